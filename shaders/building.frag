@@ -1,5 +1,34 @@
 varying vec3 v_plain;
 
+#ifdef FOG
+uniform sampler2D u_gas;
+// The gas's colour. w: the depth at which the map ends.
+uniform vec4 u_gas_colour;
+// What its other tint adds to that.
+uniform vec4 u_gas_tint;
+
+varying vec2 v_gas;
+
+// k, j and d of docs/techniques.md, for depths in view units.
+const float THICKENING = 0.9;
+const float FALLOFF = 14.0;
+#ifndef BEHIND
+#define BEHIND 0.16
+#endif
+
+// The gas before this fragment, with premultiplied alpha.
+vec4 gas_before() {
+    vec4 gas = texture2D(u_gas, v_gas * gl_FragCoord.w);
+    float dz = 1.0 / gl_FragCoord.w - gas.a * gas.a * u_gas_colour.w;
+    float thicker = THICKENING * gas.g * max(dz, 0.0);
+    float behind = max(-dz, 0.0);
+    // One of `thicker` and `behind` is zero, so this serves for gas on either side.
+    float cover = (gas.g + thicker) / (1.0 + thicker + FALLOFF * behind);
+    cover *= 1.0 - haze_amount(behind * (1.0 / BEHIND));
+    return vec4((u_gas_colour.rgb + u_gas_tint.rgb * gas.b) * (gas.r * cover), cover);
+}
+#endif
+
 #ifdef FACADES
 uniform vec4 u_tint;  // The light of a window.
 
@@ -15,7 +44,7 @@ void main() {
     colour += v_textured.rgb * texel.rgb + u_tint.rgb * (v_textured.a * (1.0 - texel.a));
 #endif
 #ifdef FOG
-    vec4 gas = compose_gas(u_gas_scale.z / gl_FragCoord.w);
+    vec4 gas = gas_before();
     colour = colour * (1.0 - gas.a) + gas.rgb;
 #endif
     gl_FragColor = vec4(colour, 1.0);

@@ -15,6 +15,11 @@ attribute vec4 a_colour;
 
 varying vec3 v_plain;
 
+#ifdef FOG
+// The place in the gas buffer, times the depth.
+varying vec2 v_gas;
+#endif
+
 #ifdef FACADES
 // The eye in cell units, and w: pixels a metre at depth 1, over the cell units in a view unit.
 uniform vec4 u_eye;
@@ -30,7 +35,7 @@ varying vec2 v_uv;
 varying vec3 v_place;
 varying vec4 v_textured;
 
-const float ROOF_GRAIN_M = 5.0;
+const float ROOF_GRAIN_M = 2.5;
 // Texture gives way to its mean colour as its grain shrinks between these sizes on screen.
 const float SHARP_PX = 8.0;
 const float GONE_PX = 5.0;
@@ -44,9 +49,13 @@ void main() {
     float sunk = dot(vec4(equal(u_sunk_numbers, a_position.wwww)), u_sunk_amounts);
     height *= 1.0 - 0.985 * sunk;
 #endif
-    gl_Position = oriented(foot + u_matrix[2] * height);
+    vec4 clip = foot + u_matrix[2] * height;
+    gl_Position = oriented(clip);
     // Parts of one building often share a wall. A nudge by number keeps them from flickering.
     gl_Position.z += fract(a_position.w * 0.382) * 6.0e-5;
+#ifdef FOG
+    v_gas = vec2(0.5, -0.5) * clip.xy + 0.5 * clip.w;
+#endif
 
     float haze = haze_amount(through_haze(gl_Position.w));
     float own = rise * (1.0 - haze);

@@ -12,8 +12,6 @@ precision mediump float;
 
 // Vertices give a texture's offset and scale in 128ths of the atlas.
 const float ATLAS_STEP = 1.0 / 128.0;
-// The gas buffer's sums saturate here, where gas is all but as opaque as it gets.
-const float GAS_SUM_RANGE = 4.0;
 const float BYTE = 1.0 / 255.0;
 
 // How much of a colour is haze, from how far through the haze it is: 0 at its start, 1 at its end.
@@ -53,28 +51,5 @@ vec4 unmipped(vec2 uv) {
 // Repeats one texture of the atlas. `place` is its offset and its scale.
 vec4 repeated(vec2 uv, vec3 place) {
     return texture2D(u_atlas, fract(uv) * place.z + place.xy);
-}
-#endif
-
-#if defined(FOG) && defined(FRAGMENT)
-uniform sampler2D u_gas;
-// x, y: the size of a pixel. z: the reciprocal of the depth at which the map ends.
-uniform vec4 u_gas_scale;
-// k, j and the reciprocal of d, for depths that are shares of the map's.
-uniform vec4 u_gas_law;
-// The gas's colour, and what its other tint adds to that.
-uniform vec4 u_gas_colour;
-uniform vec4 u_gas_tint;
-
-// The gas before a surface at `depth`, with premultiplied alpha.
-vec4 compose_gas(float depth) {
-    vec4 gas = texture2D(u_gas, gl_FragCoord.xy * u_gas_scale.xy);
-    float before = max(depth - gas.a * gas.a, 0.0);
-    float behind = max(gas.a * gas.a - depth, 0.0);
-    float j_behind = u_gas_law.y * behind;
-    // One of `before` and `behind` is zero, so this is the formula for either side.
-    float through = (1.0 - gas.g + j_behind) / (1.0 + u_gas_law.x * gas.g * before + j_behind);
-    float cover = (1.0 - through) * (1.0 - haze_amount(behind * u_gas_law.z));
-    return vec4((u_gas_colour.rgb + u_gas_tint.rgb * gas.b) * (gas.r * cover), cover);
 }
 #endif

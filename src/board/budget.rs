@@ -9,11 +9,12 @@ const MIB: usize = 1024 * KIB;
 const SMALLEST_ATLAS_PX: u32 = 1024;
 const TESSELLATOR_BYTES: usize = MIB;
 const LABEL_BYTES: usize = MIB;
-/// Three copies of its vertices, and two of its indices.
-const PUFF_BYTES: usize = 768;
+/// Four floats, two textures, and a copy on its way to them.
+const GAS_TEXEL_BYTES: usize = 28;
+const PUFF_BYTES: usize = 128;
 const OVERHEAD_BYTES: usize = MIB;
 /// Below this a city's roads no longer fit.
-const LEAST_MESH_BYTES: usize = 1536 * KIB;
+const LEAST_MESH_BYTES: usize = 1200 * KIB;
 
 /// A budget too small for the profile's display and atlas.
 #[derive(Debug, thiserror::Error)]
@@ -158,18 +159,21 @@ impl Profile {
         let planes = usize::from(display.buffers + 1 + 2 * display.samples);
         let target_bytes =
             (display.width as usize * display.height as usize).checked_mul(4 * planes)?;
-        let [gas_width, gas_height] = gas_size_px([display.width, display.height]);
-        let gas_bytes = (gas_width * gas_height) as usize * 14 + self.fog.most_puffs * PUFF_BYTES;
-        let effect_bytes = usize::from(self.fog.most_puffs > 0) * gas_bytes
-            + usize::from(self.blur.samples > 0) * target_bytes / planes;
-        Some([target_bytes, effect_bytes])
+        let gas_bytes = self.gas_size().map_or(0, |[width, height]| {
+            // Each puff has two floats for each texel of a row.
+            let puff_bytes = PUFF_BYTES + 8 * width as usize;
+            (width * height) as usize * GAS_TEXEL_BYTES + self.fog.most_puffs * puff_bytes
+        });
+        let blur_bytes = usize::from(self.blur.samples > 0) * target_bytes / planes;
+        Some([target_bytes, gas_bytes + blur_bytes])
     }
-}
 
-/// Fog has no fine detail, so its buffers are about 48 texels on the shorter side.
-pub(crate) fn gas_size_px(size_px: [u32; 2]) -> [u32; 2] {
-    let shrink = (size_px[0].min(size_px[1]) / 48).max(2);
-    size_px.map(|px| px.div_ceil(shrink))
+    /// Fog has no fine detail, so its buffer is about 48 texels on the shorter side.
+    pub(crate) fn gas_size(&self) -> Option<[u32; 2]> {
+        let size_px = [self.display.width, self.display.height];
+        let shrink = (size_px[0].min(size_px[1]) / 48).max(2);
+        (self.fog.most_puffs > 0).then(|| size_px.map(|px| px.div_ceil(shrink)))
+    }
 }
 
 fn mipped_bytes(side_px: u32) -> usize {

@@ -13,7 +13,6 @@ use std::path::Path;
 use serde::Serialize;
 
 use crate::settings::{Settings, SettingsError, SettingsFault};
-pub(crate) use budget::gas_size_px;
 pub use budget::{Budget, BudgetError};
 pub(crate) use mode::WantedMode;
 pub(crate) use profile::{

@@ -13,7 +13,7 @@ mod worker;
 use std::io;
 
 use crate::board::Budget;
-use crate::mesh::{CellKey, Recipe};
+use crate::mesh::{CellKey, Part, Recipe};
 use crate::tile::{Map, Round};
 use builder::{Built, Order, Outcome};
 pub(crate) use glyphs::{GlyphCache, SlotIndex};
@@ -163,13 +163,27 @@ impl CellCache {
     }
 
     /// Like [`Self::stream`], but with no limit, and until nothing of the view is loading.
-    pub fn fill_view(&mut self, mut write: impl FnMut(usize, &[u8])) {
+    /// It calls `chore` rather than wait for buildings, which keep the worker busy for long enough,
+    /// until that has no more to do.
+    pub fn fill_view(
+        &mut self,
+        mut write: impl FnMut(usize, &[u8]),
+        mut chore: impl FnMut() -> bool,
+    ) {
         while self.loading() > 0 || self.has_retry_due(self.round) {
             self.exchange(|worker, visit| worker.visit(visit));
-            if !self.send(&mut { usize::MAX }, &mut write) && self.upload.is_none() {
+            if !self.send(&mut { usize::MAX }, &mut write)
+                && self.upload.is_none()
+                && !(self.awaits_buildings() && chore())
+            {
                 self.worker.iter().for_each(Worker::wait);
             }
         }
+    }
+
+    fn awaits_buildings(&self) -> bool {
+        let next = self.wanted.iter().find(|&&key| self.residents.state(key).is_none());
+        next.is_some_and(|key| key.part == Part::Buildings)
     }
 
     /// Returns a spent mesh, renews the order, and takes the next finished mesh if none is in hand.

@@ -90,6 +90,11 @@ impl View {
         self.camera.pitch_deg.to_radians().tan() / FOCAL
     }
 
+    /// The depth of the ground at the foot of the picture.
+    pub fn nearest_ground_depth(&self) -> f64 {
+        1.0 / (1.0 + self.ground_slope())
+    }
+
     /// The clip y at which the map ends and the sky begins. Over 1 if that is out of the picture.
     pub fn far_edge_ndc(&self) -> f64 {
         (1.0 - 1.0 / self.far) / self.ground_slope().max(1e-6)
@@ -162,6 +167,25 @@ impl View {
             let farthest_in = DVec3::select(plane.truncate().cmpge(DVec3::ZERO), max, min);
             plane.dot(farthest_in.extend(1.0)) >= 0.0
         })
+    }
+
+    /// About the most that the level and the upright surfaces in a box are magnified, along their
+    /// foreshortened direction. Facing the eye at the centre of the picture, either would be 1.
+    pub fn most_magnified(&self, world: Rect, top_m: f64) -> [f64; 2] {
+        let [min, max] = [world.min, world.max].map(|at| self.to_view(at) - self.eye.truncate());
+        let (forward, below_eye) = (self.axes[2], self.eye.z - top_m / self.unit_m);
+        // No nearer part of a level surface is in the picture.
+        let least_depth_per_drop = self.nearest_ground_depth() / self.eye.z;
+        let mut most = [0.0_f64; 2];
+        for corner in [min, max, min.with_x(max.x), max.with_x(min.x)] {
+            let depth_at = |drop: f64| forward.dot(corner.extend(-drop)).max(NEAR);
+            for drop in [below_eye.max(NEAR), self.eye.z] {
+                most[0] =
+                    most[0].max(drop / depth_at(drop).max(drop * least_depth_per_drop).powi(2));
+            }
+            most[1] = most[1].max(corner.length() / depth_at(below_eye).powi(2));
+        }
+        most
     }
 
     /// From the eye to the nearest point of a rectangle of ground, in view units.

@@ -4,7 +4,7 @@ use std::cell::Cell;
 use std::ffi::{CStr, c_void};
 use std::rc::Rc;
 
-use glam::{Mat2, Vec2, Vec3, Vec4};
+use glam::{Mat2, Vec2, Vec3};
 use glow::HasContext;
 
 use super::DrawState;
@@ -95,8 +95,8 @@ impl GlContext {
     ///
     /// | After a renderer has been set up, loaded or has drawn | |
     /// |---|---|
-    /// | As the host had it | The framebuffer, and texture units from 5 up |
-    /// | Left as the renderer needs it | Textures on units 0 to 4, the renderbuffer, attribute pointers, viewport, clear colour and pixel alignments |
+    /// | As the host had it | The framebuffer, the renderbuffer, and texture units from 4 up |
+    /// | Left as the renderer needs it | Textures on units 0 to 3, attribute pointers, viewport, clear colour and pixel alignments |
     /// | Unit 0 | The active texture unit |
     /// | GL's initial values, after a frame | The program, both buffer bindings, attribute enables 0 to 7, every `glEnable`, and blend, cull, depth and mask state |
     ///
@@ -225,21 +225,17 @@ impl GlContext {
         &self.0.digest
     }
 
-    /// Starts the picture in the framebuffer that the host has bound.
+    /// Clears the whole framebuffer that the host has bound, which spares a tiling GPU from loading it.
     pub(crate) fn start_picture(&self, size_px: [u32; 2], colour: Vec3) {
         self.set_state(DrawState::OPAQUE);
-        self.clear(size_px.map(|px| px as i32), colour.extend(1.0));
-    }
-
-    /// Clears the whole framebuffer, which spares a tiling GPU from loading it.
-    pub(super) fn clear(&self, [width, height]: [i32; 2], colour: Vec4) {
+        let [width, height] = size_px.map(|px| px as i32);
         if !self.digest().admits((width, height, bytemuck::bytes_of(&colour))) {
             return;
         }
         // SAFETY: the context is current, and no pointer is passed.
         unsafe {
             self.raw().viewport(0, 0, width, height);
-            self.raw().clear_color(colour.x, colour.y, colour.z, colour.w);
+            self.raw().clear_color(colour.x, colour.y, colour.z, 1.0);
             self.raw().clear(glow::COLOR_BUFFER_BIT | glow::DEPTH_BUFFER_BIT);
         }
     }

@@ -16,7 +16,7 @@ mod program;
 mod query;
 mod sharing;
 mod state;
-mod target;
+mod surface;
 mod texture;
 
 pub(crate) use buffer::{Attribute, Buffer, Component, VertexFormat};
@@ -29,7 +29,7 @@ pub(crate) use context::RawOrder;
 pub(crate) use program::COMPILED;
 pub(crate) use program::{Program, Shader, Uniform};
 pub(crate) use state::{Blend, Cull, DepthTest, DrawState};
-pub(crate) use target::{Surface, Target, Unit};
+pub(crate) use surface::{Surface, Unit};
 pub(crate) use texture::Texture;
 
 /// A failure of the GL driver.

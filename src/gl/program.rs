@@ -45,8 +45,6 @@ uniforms! {
     Line = "u_line",
     Screen = "u_screen",
     Layer = "u_layer",
-    GasLaw = "u_gas_law",
-    GasScale = "u_gas_scale",
     GasColour = "u_gas_colour",
     GasTint = "u_gas_tint",
     Slot = "u_slot",

@@ -18,8 +18,6 @@ pub(crate) enum DepthTest {
 pub(crate) enum Blend {
     Replace,
     Premultiplied,
-    /// Saturates, and never wraps.
-    Add,
     /// No colour is written.
     DepthOnly,
 }
@@ -76,6 +74,7 @@ impl GlContext {
             if old.is_none() {
                 raw.enable(glow::DEPTH_TEST);
                 raw.disable(glow::DITHER);
+                raw.blend_func(glow::ONE, glow::ONE_MINUS_SRC_ALPHA);
                 let is_mirrored = self.0.orientation.get().determinant() < 0.0;
                 raw.front_face(if is_mirrored { glow::CCW } else { glow::CW });
             }
@@ -89,11 +88,7 @@ impl GlContext {
                 raw.depth_range(new.depth_range[0].into(), new.depth_range[1].into());
             }
             if changed(|a, b| a.blend == b.blend) {
-                switch(glow::BLEND, matches!(new.blend, Blend::Premultiplied | Blend::Add));
-                raw.blend_func(
-                    glow::ONE,
-                    if new.blend == Blend::Add { glow::ONE } else { glow::ONE_MINUS_SRC_ALPHA },
-                );
+                switch(glow::BLEND, new.blend == Blend::Premultiplied);
                 let writes = new.blend != Blend::DepthOnly;
                 raw.color_mask(writes, writes, writes, writes);
             }

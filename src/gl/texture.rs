@@ -58,27 +58,9 @@ impl Texture {
         self.gl.count(|counters| counters.texture_binds += u32::from(was_displaced));
     }
 
-    pub fn write(&self, level: u32, [x, y]: [u32; 2], patch: &Image) {
+    pub fn write(&self, level: u32, corner: [u32; 2], patch: &Image) {
         self.gl.digest().count_upload();
-        let pixels = glow::PixelUnpackData::Slice(Some(patch.pixels().as_flattened()));
-        let [level, x, y, width, height] =
-            [level, x, y, patch.width(), patch.height()].map(|n| n as i32);
-        // SAFETY: the context is current, and the slice holds width x height RGBA pixels, whose
-        // rows need no padding at this alignment.
-        unsafe {
-            self.gl.raw().pixel_store_i32(glow::UNPACK_ALIGNMENT, 4);
-            self.gl.raw().tex_sub_image_2d(
-                glow::TEXTURE_2D,
-                level,
-                x,
-                y,
-                width,
-                height,
-                glow::RGBA,
-                glow::UNSIGNED_BYTE,
-                pixels,
-            );
-        }
+        write_bound(&self.gl, level, corner, patch);
     }
 
     /// A lost context says of every name that it is no texture.
@@ -101,6 +83,29 @@ impl Texture {
             // SAFETY: the context is current, and no pointer is passed.
             unsafe { self.gl.raw().tex_parameter_i32(glow::TEXTURE_2D, axis, glow::REPEAT as i32) };
         }
+    }
+}
+
+/// Writes to the texture on the active unit.
+pub(super) fn write_bound(gl: &GlContext, level: u32, [x, y]: [u32; 2], patch: &Image) {
+    let pixels = glow::PixelUnpackData::Slice(Some(patch.pixels().as_flattened()));
+    let [level, x, y, width, height] =
+        [level, x, y, patch.width(), patch.height()].map(|n| n as i32);
+    // SAFETY: the context is current, and the slice holds width x height RGBA pixels, whose
+    // rows need no padding at this alignment.
+    unsafe {
+        gl.raw().pixel_store_i32(glow::UNPACK_ALIGNMENT, 4);
+        gl.raw().tex_sub_image_2d(
+            glow::TEXTURE_2D,
+            level,
+            x,
+            y,
+            width,
+            height,
+            glow::RGBA,
+            glow::UNSIGNED_BYTE,
+            pixels,
+        );
     }
 }
 

@@ -22,8 +22,8 @@ const RING_BREAK: [i16; 2] = [i16::MIN; 2];
 #[repr(C)]
 pub(crate) struct Footprint {
     pub corners: [[i16; 2]; 2],
-    /// Where its roof, its bare walls and its covered walls begin, in triangles: from the start of
-    /// the cell, of its block's walls, and of the cell's covered walls.
+    /// Where its roof, its bare walls and its covered walls begin, in triangles from where its
+    /// block's do.
     pub starts: [u16; 3],
     /// A flag, as wide as keeps the record free of padding.
     cut: u16,

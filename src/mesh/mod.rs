@@ -4,6 +4,7 @@
 //! only the part of a heavy tile that is in view is meshed. Ground and buildings are separate
 //! [`Part`]s: they want cells of different sizes, and buildings give way first when memory is short.
 
+mod blocks;
 mod buffer;
 mod buildings;
 mod clip;
@@ -29,8 +30,9 @@ use crate::geo::TileId;
 use crate::text::Fonts;
 use crate::theme::Style;
 use crate::tile::{Storage, Tile};
+pub(crate) use blocks::{BLOCKS, Block, Buildings, Side};
 pub(crate) use buffer::{Contents, Mesh, Tables};
-pub(crate) use buildings::{BUILDING_LEVELS, Block, Buildings, OVERHANG_WORLD};
+pub(crate) use buildings::{BUILDING_LEVELS, OVERHANG_WORLD};
 pub(crate) use footprint::{Footprint, Footprints, SightLine};
 pub(crate) use frame::CELL_UNITS;
 pub(crate) use ground::{DEEPEST_GROUND_LEVEL, Ground};

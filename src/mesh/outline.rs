@@ -1,6 +1,8 @@
 //! One polygon or line at a time: clipped, simplified, and ready to be triangulated or stroked.
 
-use earcut::Earcut;
+use std::ops::RangeInclusive;
+
+use earcut::{Earcut, Refiner};
 use glam::DVec2;
 
 use super::Full;
@@ -10,6 +12,8 @@ use crate::geo::{Rect, simplify};
 
 /// Bounds the triangulator's memory and time. A larger polygon is cut into quarters.
 const MOST_POINTS: usize = 4096;
+/// A smaller polygon has little to gain by flipping edges, and a larger would take over 160 KiB.
+const REFINED_INDICES: RangeInclusive<usize> = 15..=2048;
 /// Outer rings are clipped this much wider than holes, so that the two never share an edge,
 /// which the triangulator handles badly.
 const HOLE_CLEARANCE: f64 = 1.0;
@@ -19,6 +23,7 @@ pub(super) struct Outline {
     hole_starts: Vec<u16>,
     rect: Rect,
     earcut: Earcut<f64>,
+    refiner: Refiner,
     triangles: Vec<u16>,
 }
 
@@ -29,6 +34,7 @@ impl Outline {
             hole_starts: Vec::with_capacity(MOST_POINTS / 3),
             rect: Rect::EMPTY,
             earcut: Earcut::new(),
+            refiner: Refiner::new(),
             triangles: Vec::with_capacity(5 * MOST_POINTS),
         }
     }
@@ -103,6 +109,10 @@ impl Outline {
     pub fn triangulate(&mut self) {
         let points: &[[f64; 2]] = bytemuck::cast_slice(&self.points);
         self.earcut.earcut_slice(points, &self.hole_starts, &mut self.triangles);
+        // A GPU shades pixels in blocks, so the long edges of slivers have them shaded many times.
+        if REFINED_INDICES.contains(&self.triangles.len()) {
+            self.refiner.refine(&mut self.triangles, points);
+        }
         for point in &mut self.points {
             *point = point.clamp(self.rect.min, self.rect.max);
         }

@@ -1,7 +1,7 @@
 //! The heights of a cell's buildings on a coarse grid, which says how much of a wall its
 //! neighbours hide. In an old city most walls are party walls, which seldom need drawing.
 
-use glam::DVec2;
+use glam::{DVec2, Vec2};
 
 use super::frame::CELL_UNITS;
 
@@ -17,7 +17,19 @@ pub(super) const STEP_DM: u16 = 5;
 pub(super) struct Skyline {
     /// In steps, rounded down.
     heights: Vec<u8>,
-    edges: Vec<[DVec2; 2]>,
+    edges: Vec<Edge>,
+}
+
+/// In texels.
+struct Edge {
+    top: Vec2,
+    foot_y: f32,
+    /// The change in x for each row down.
+    slope: f32,
+}
+
+fn in_texels(point: DVec2) -> Vec2 {
+    (point / SKYLINE_TEXEL_UNITS).as_vec2()
 }
 
 impl Skyline {
@@ -34,13 +46,12 @@ impl Skyline {
         let Some([low, high]) = self.load(rings) else { return };
         let height = u8::try_from(top_dm / STEP_DM).unwrap_or(u8::MAX);
         // The first texel whose middle is past a place.
-        let first_past = |texels: f64| ((texels + 0.5) as usize).min(SIDE);
+        let first_past = |texels: f32| ((texels + 0.5) as i32).clamp(0, SIDE as i32) as usize;
         for row in first_past(low)..first_past(high) {
-            let y = row as f64 + 0.5;
+            let y = row as f32 + 0.5;
             let mut crossings = heapless::Vec::<usize, MOST_CROSSINGS>::new();
-            let crossed = self.edges.iter().filter(|[from, to]| (from.y < y) != (to.y < y));
-            let xs =
-                crossed.map(|[from, to]| from.x + (to.x - from.x) * (y - from.y) / (to.y - from.y));
+            let crossed = self.edges.iter().filter(|edge| (edge.top.y < y) & (y <= edge.foot_y));
+            let xs = crossed.map(|edge| edge.top.x + edge.slope * (y - edge.top.y));
             if xs.map(first_past).try_for_each(|column| crossings.push(column)).is_err() {
                 continue;
             }
@@ -56,18 +67,21 @@ impl Skyline {
     fn load(
         &mut self,
         rings: impl Iterator<Item = impl Iterator<Item = DVec2>>,
-    ) -> Option<[f64; 2]> {
+    ) -> Option<[f32; 2]> {
         self.edges.clear();
-        let [mut low, mut high] = [f64::MAX, f64::MIN];
+        let [mut low, mut high] = [f32::MAX, f32::MIN];
         for ring in rings {
-            let mut points = ring.map(|point| point / SKYLINE_TEXEL_UNITS);
+            let mut points = ring.map(in_texels);
             let first = points.next()?;
             let mut from = first;
             for to in points.chain([first]) {
                 if self.edges.len() == MOST_EDGES {
                     return None;
                 }
-                self.edges.push([std::mem::replace(&mut from, to), to]);
+                let (top, foot) = if from.y < to.y { (from, to) } else { (to, from) };
+                let slope = (foot.x - top.x) / (foot.y - top.y);
+                self.edges.push(Edge { top, foot_y: foot.y, slope });
+                from = to;
                 [low, high] = [low.min(to.y), high.max(to.y)];
             }
         }
@@ -76,12 +90,14 @@ impl Skyline {
 
     /// The height up to which buildings stand all along a line, short of its very ends.
     pub fn lowest_dm(&self, from: DVec2, to: DVec2) -> u16 {
-        let samples = (from.distance(to) / SKYLINE_TEXEL_UNITS) as u32 + 2;
+        let [from, to] = [from, to].map(in_texels);
+        let samples = from.distance(to) as u32 + 2;
+        let step = (to - from) / (samples + 1) as f32;
         let mut lowest = u8::MAX;
-        for sample in 0..samples {
-            let at = from.lerp(to, (f64::from(sample) + 1.0) / f64::from(samples + 1))
-                / SKYLINE_TEXEL_UNITS;
-            let is_inside = at.min_element() >= 0.0 && at.max_element() < SIDE as f64;
+        for sample in 1..=samples {
+            // The offset keeps what is just outside from being truncated into the first texel.
+            let at = (from + step * sample as f32 + 1.0).as_ivec2() - 1;
+            let is_inside = (at.x as usize) < SIDE && (at.y as usize) < SIDE;
             lowest = lowest.min(if is_inside {
                 self.heights[at.y as usize * SIDE + at.x as usize]
             } else {

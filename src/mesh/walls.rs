@@ -64,6 +64,11 @@ impl WallQuads {
     pub fn new() -> Self {
         Self { bare: Vec::with_capacity(MOST_QUADS), covered: Vec::with_capacity(MOST_QUADS) }
     }
+
+    pub fn clear(&mut self) {
+        self.bare.clear();
+        self.covered.clear();
+    }
 }
 
 fn push_quad(quads: &mut Vec<[u16; 4]>, [top, foot]: [[u16; 2]; 2]) -> Result<(), Full> {

@@ -8,11 +8,9 @@ use super::lighting::ramp;
 use super::shaders::{FACADE_FORMAT, PLAIN_FORMAT};
 use super::{Frame, depth};
 use crate::gl::{Cull, DrawState, Program, Uniform, VertexFormat};
-use crate::scene::{BuildingCell, MOST_SINKING, Sunk, rising_depths};
+use crate::scene::{BuildingCell, MOST_DRAWN, MOST_SINKING, Runs, Scene, Sunk, rising_depths};
 
 const SUNK_PER_DRAW: usize = 4;
-/// What the cells leave of these is spent on drawing the nearest in quarters.
-const USUAL_DRAWS: u32 = 22;
 
 pub(super) fn draw(frame: &Frame) {
     frame.gl.set_state(DrawState {
@@ -22,28 +20,28 @@ pub(super) fn draw(frame: &Frame) {
     });
     frame.meshes.bind();
     let programs = &frame.programs.buildings[2 * usize::from(frame.gas.is_some())..][..2];
-    let cells = || frame.scene.building_cells(frame.cache);
-    let mut spare_draws = USUAL_DRAWS.saturating_sub(cells().count() as u32);
+    let Scene { view, sinkings, .. } = frame.scene;
+    let cells = heapless::Vec::<_, MOST_DRAWN>::from_iter(frame.scene.building_cells(frame.cache));
+    let mut runs = Runs::default();
+    for (number, cell) in cells.iter().enumerate() {
+        runs.add(number, cell, !sinkings.in_cell(cell).is_empty(), view);
+    }
     let mut selected_textured = None;
-    for cell in cells() {
-        let (sunk, mut is_placed) = (frame.scene.sinkings.in_cell(&cell), false);
-        for run in cell.visible_runs(&frame.scene.view, !sunk.is_empty(), &mut spare_draws) {
-            let program = &programs[usize::from(run.is_textured)];
-            if selected_textured.replace(run.is_textured) != Some(run.is_textured) {
-                select(frame, program);
-                is_placed = false;
-            }
-            if !std::mem::replace(&mut is_placed, true) {
-                place(frame, program, &cell);
-                let format = match (run.is_textured, cell.buildings.textured) {
-                    (true, _) => FACADE_FORMAT,
-                    (false, true) => VertexFormat { stride: FACADE_FORMAT.stride, ..PLAIN_FORMAT },
-                    (false, false) => PLAIN_FORMAT,
-                };
-                frame.meshes.use_vertices(format, cell.resident.vertex_offset);
-            }
-            draw_run(frame, program, &cell, run.indices, &sunk);
+    for alike in runs.finish().chunk_by(|a, b| (a.cell, a.is_textured) == (b.cell, b.is_textured)) {
+        let (cell, is_textured) = (&cells[alike[0].cell], alike[0].is_textured);
+        let program = &programs[usize::from(is_textured)];
+        if selected_textured.replace(is_textured) != Some(is_textured) {
+            select(frame, program);
         }
+        place(frame, program, cell);
+        let format = match (is_textured, cell.buildings.textured) {
+            (true, _) => FACADE_FORMAT,
+            (false, true) => VertexFormat { stride: FACADE_FORMAT.stride, ..PLAIN_FORMAT },
+            (false, false) => PLAIN_FORMAT,
+        };
+        frame.meshes.use_vertices(format, cell.resident.vertex_offset);
+        let sunk = sinkings.in_cell(cell);
+        alike.iter().for_each(|run| draw_run(frame, program, cell, run.indices.clone(), &sunk));
     }
 }
 

@@ -5,6 +5,7 @@ use std::time::Duration;
 
 use super::overlay::UnitQuad;
 use super::passes::Passes;
+use super::warm_up::WarmUp;
 use super::{Programs, RenderError, Renderer};
 use crate::atlas::Atlas;
 use crate::gl::{Buffer, GlContext, Texture};
@@ -77,6 +78,7 @@ impl Renderer {
         let route = self.passes.route.mesh.route().cloned();
         let passes = Passes::new(gl, &self.board, &self.budget, &atlas, panel)?;
         self.programs = Programs::new(gl, profile.fog.most_puffs > 0)?;
+        self.warm_up = WarmUp::new(gl)?;
         gl.release_compiler();
         (self.meshes, self.quad) = (Buffer::new(gl, self.budget.mesh_bytes)?, UnitQuad::new(gl)?);
         let old = std::mem::replace(&mut self.passes, passes).overlay;

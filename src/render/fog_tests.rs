@@ -2,23 +2,21 @@
 
 use glam::{Mat4, Vec2, Vec3, Vec4};
 
-use super::fog::{FogPass, Gas, GasLaw, LAW};
+use super::fog::{FogPass, Gas};
 use super::overlay::UnitQuad;
 use super::shaders::{BUILDING, PLAIN_FORMAT};
 use crate::atlas::Image;
 use crate::gl::{Buffer, Program, Uniform};
 use crate::mesh::PlainVertex;
-use crate::scene::Puff;
+use crate::scene::{GasBuffer, Puff};
 use crate::{Board, Display, Headless};
 
 const SIZE: Vec2 = Vec2::new(800.0, 480.0);
 const FAR: f32 = 2.0;
 /// The wall's grey.
 const SURFACE: f32 = 40.0;
-/// Of 255. The buffers have eight bits and are filtered; the reference is neither.
+/// Of 255. The buffer has eight bits and is filtered; the reference is neither.
 const TOLERANCE: f32 = 3.0;
-/// Each of 300 faint puffs is rounded on its own.
-const CROWDED_TOLERANCE: f32 = 6.0;
 
 /// A depth near 1 that the gas buffer holds exactly.
 const GAS_DEPTH: f32 = FAR * (180.0 / 255.0) * (180.0 / 255.0);
@@ -57,8 +55,7 @@ impl Disc {
 
 /// The grey of a pixel of wall at `depth`, straight from the formulas.
 fn reference(discs: &[Disc], pixel: Vec2, depth: f32) -> f32 {
-    let GasLaw { scatter: s, falloff: j, most_opacity, absorption: c, thickening: k, behind: d } =
-        LAW;
+    let (s, j, most_opacity, c, k, d) = (0.025, 14.0, 0.86, 1.0, 0.9, 0.16);
     let nearest =
         (0..discs.len()).min_by(|&a, &b| discs[a].depth.total_cmp(&discs[b].depth)).unwrap();
     let others =
@@ -81,26 +78,32 @@ fn reference(discs: &[Disc], pixel: Vec2, depth: f32) -> f32 {
     a * SURFACE + (1.0 - a) * gas * 255.0
 }
 
-/// Draws a wall that fills the picture, with these depths at its left and right edges.
-fn picture(discs: &[Disc], [left, right]: [f32; 2], law: GasLaw) -> Image {
+/// A display whose textures hold the gas of `discs`, over level ground at depth 1 in the middle.
+fn in_gas(discs: &[Disc], ground_slope: f32) -> (Headless, FogPass, Gas) {
     let board = Board::load("pi3").unwrap();
-    let mut display = Headless::new(&board).unwrap();
-    let gl = display.gl().clone();
-    let gas = Gas { law, size_px: SIZE, target_px: SIZE, far: FAR, colours: [Vec3::ONE; 2] };
-    let mut pass = FogPass::new(&gl, board.size_px(), 300).unwrap();
-    pass.update(&Vec::from_iter(discs.iter().map(Disc::puff)));
-    pass.draw_gas(&gl, &gas, &UnitQuad::new(&gl).unwrap());
+    let (display, size) = (Headless::new(&board).unwrap(), board.profile.gas_size().unwrap());
+    let gas = Gas { far: FAR, ground_slope, colours: [Vec3::ONE; 2] };
+    let mut buffer = GasBuffer::new(size, discs.len());
+    buffer.compose(&Vec::from_iter(discs.iter().map(Disc::puff)), SIZE, FAR);
+    let mut pass = FogPass::new(display.gl(), size).unwrap();
+    pass.update(&buffer, &gas);
+    display.gl().start_picture(board.size_px(), Vec3::splat(SURFACE / 255.0));
+    (display, pass, gas)
+}
 
+/// Draws a wall that fills the picture, with these depths at its left and right edges.
+fn picture(discs: &[Disc], [left, right]: [f32; 2], defines: &[&str]) -> Image {
+    let (mut display, _pass, gas) = in_gas(discs, 0.0);
+    let gl = display.gl().clone();
     let corners = [(-1.0, -1.0, left), (1.0, -1.0, right), (1.0, 1.0, right), (-1.0, 1.0, left)];
     let vertices = corners.map(|(x, y, depth)| PlainVertex {
         position: [x * depth, y * depth, depth, 0.0].map(|units: f32| (units * 10_000.0) as i16),
         colour: [SURFACE as u8, SURFACE as u8, SURFACE as u8, 0],
     });
     let (program, buffer) =
-        (Program::new(&gl, BUILDING, &["FOG"]).unwrap(), Buffer::new(&gl, 128).unwrap());
+        (Program::new(&gl, BUILDING, defines).unwrap(), Buffer::new(&gl, 128).unwrap());
     buffer.write(0, bytemuck::cast_slice(&vertices));
     buffer.write(64, bytemuck::cast_slice(&[0_u16, 1, 2, 0, 2, 3]));
-    gl.start_picture(board.size_px(), Vec3::X);
     let matrix = Mat4::from_cols(Vec4::X, Vec4::Y, Vec4::W, Vec4::ZERO) * 1e-4;
     gas.set_on(
         program
@@ -116,11 +119,15 @@ fn picture(discs: &[Disc], [left, right]: [f32; 2], law: GasLaw) -> Image {
 }
 
 fn worst_error(discs: &[Disc], wall_depth: f32) -> f32 {
-    let image = picture(discs, [wall_depth; 2], LAW);
+    worst_error_in(&picture(discs, [wall_depth; 2], &["FOG"]), discs, |_| wall_depth)
+}
+
+fn worst_error_in(image: &Image, discs: &[Disc], depth_of_row: impl Fn(f32) -> f32) -> f32 {
     // The filter has no neighbours beyond the picture's edge.
     let pixels = (20..780).step_by(7).flat_map(|x| (20..460).step_by(7).map(move |y| (x, y)));
     let errors = pixels.map(|(x, y)| {
-        let expected = reference(discs, Vec2::new(x as f32, y as f32) + 0.5, wall_depth);
+        let expected =
+            reference(discs, Vec2::new(x as f32, y as f32) + 0.5, depth_of_row(y as f32 + 0.5));
         (f32::from(image.pixel(x, y)[1]) - expected).abs()
     });
     errors.fold(0.0, f32::max)
@@ -159,11 +166,25 @@ fn pixels_match_the_formulas_for_gas_in_front_just_behind_and_far_behind() {
 }
 
 #[test]
+fn ground_that_runs_into_the_gas_matches_the_formulas_too() {
+    let (discs, slope) = (bank(8, 0.5), 0.3);
+    let (mut display, pass, _) = in_gas(&discs, slope);
+    pass.draw_on_ground(display.gl(), &UnitQuad::new(display.gl()).unwrap());
+    display.present().unwrap();
+    let depth_of_row = |y: f32| 1.0 / (1.0 - (1.0 - 2.0 * y / SIZE.y) * slope);
+    let error = worst_error_in(display.picture(), &discs, depth_of_row);
+    println!("ground: off by at most {error:.2} of 255");
+    // The ground is composed for every tenth row, and the formulas have a corner where it meets the gas.
+    assert!(error <= 3.0 * TOLERANCE, "{error}");
+    assert_eq!(display.picture().pixel(400, 479)[1], SURFACE as u8, "the foot is before the gas");
+}
+
+#[test]
 fn shuffling_the_puffs_changes_nothing() {
     let mut discs = bank(60, 0.1);
-    let in_order = picture(&discs, [0.8, 1.6], LAW);
+    let in_order = picture(&discs, [0.8, 1.6], &["FOG"]);
     fastrand::Rng::with_seed(1).shuffle(&mut discs);
-    let shuffled = picture(&discs, [0.8, 1.6], LAW);
+    let shuffled = picture(&discs, [0.8, 1.6], &["FOG"]);
     let pairs = in_order.pixels().iter().zip(shuffled.pixels());
     assert!(pairs.map(|(a, b)| a[1].abs_diff(b[1])).max().unwrap() <= 1);
 }
@@ -172,18 +193,18 @@ fn shuffling_the_puffs_changes_nothing() {
 fn three_hundred_puffs_neither_wrap_nor_band() {
     let faint = worst_error(&bank(300, 0.012), GAS_DEPTH + 0.3);
     println!("300 faint puffs: off by at most {faint:.2} of 255");
-    assert!(faint <= CROWDED_TOLERANCE, "{faint}");
-    let thick = picture(&bank(300, 1.0), [GAS_DEPTH + 0.3; 2], LAW);
+    assert!(faint <= TOLERANCE, "{faint}");
+    let thick = picture(&bank(300, 1.0), [GAS_DEPTH + 0.3; 2], &["FOG"]);
     assert!(thick.pixels().iter().all(|pixel| pixel[1] >= 190));
 }
 
 #[test]
 fn a_bank_meets_a_wall_with_no_step_and_a_plain_depth_test_makes_one() {
-    let steepest = |law| {
-        let image = picture(&bank(8, 0.5), [0.6, 1.5], law);
+    let steepest = |defines: &[&str]| {
+        let image = picture(&bank(8, 0.5), [0.6, 1.5], defines);
         image.row(240).windows(2).map(|pair| pair[0][1].abs_diff(pair[1][1])).max().unwrap()
     };
-    let (composed, depth_tested) = (steepest(LAW), steepest(GasLaw { behind: 1e-5, ..LAW }));
+    let (composed, depth_tested) = (steepest(&["FOG"]), steepest(&["FOG", "BEHIND 1.0e-5"]));
     println!(
         "the largest step between neighbours: {composed}, and {depth_tested} with a depth test"
     );

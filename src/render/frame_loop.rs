@@ -23,7 +23,10 @@ impl Renderer {
         }
         self.claim_context();
         self.scene.request(&mut self.cache, self.slots.as_mut(), false);
-        self.cache.fill_view(|offset, bytes| self.meshes.write(offset, bytes));
+        self.cache.fill_view(
+            |offset, bytes| self.meshes.write(offset, bytes),
+            || self.warm_up.step(&self.gl, &self.programs),
+        );
         self.stream_imagery(true);
         self.passes.overlay.receive_tiles(&self.atlas, true);
         if self.scene.is_new {
@@ -60,7 +63,7 @@ impl Renderer {
             return false;
         }
         self.claim_context();
-        let lighting = self.prepare(now);
+        let (lighting, gas) = self.prepare(now);
         let frame = Frame {
             gl: &self.gl,
             programs: &self.programs,
@@ -69,7 +72,7 @@ impl Renderer {
             meshes: &self.meshes,
             imagery: self.slots.as_ref(),
             atlas_px: self.budget.atlas_px,
-            gas: Gas::of(&self.scene.weather, &self.scene.view, &lighting, self.board.screen_px()),
+            gas,
             lighting,
             quad: &self.quad,
             pixel_scale: self.board.profile.pixel_scale(),
@@ -85,7 +88,7 @@ impl Renderer {
     }
 
     /// Does every upload before the first draw, so that a tiling GPU never stalls in mid-frame.
-    fn prepare(&mut self, now: Duration) -> Lighting {
+    fn prepare(&mut self, now: Duration) -> (Lighting, Option<Gas>) {
         let elapsed_s = self.scene.advance(now);
         self.recipe.storage.set_time(now);
         self.cache.set_round(self.recipe.storage.round());
@@ -115,7 +118,12 @@ impl Renderer {
         self.cache.stream(allowance_bytes, |offset, bytes| self.meshes.write(offset, bytes));
         self.scene.arrange(&self.cache, self.slots.as_ref(), elapsed_s);
         self.scene.sink_buildings(&self.cache, elapsed_s);
-        self.passes.fog.iter_mut().for_each(|fog| fog.update(&self.scene.weather.puffs));
+        let gas = Gas::of(&self.scene.weather, &self.scene.view, &lighting);
+        if let Some((fog, (buffer, gas))) =
+            self.passes.fog.as_mut().zip(self.scene.weather.gas().zip(gas))
+        {
+            fog.update(buffer, &gas);
+        }
 
         self.place_labels(elapsed_s, false);
         if let Some(glyphs) = &mut self.glyphs {
@@ -123,7 +131,7 @@ impl Renderer {
             self.passes.labels.update(&self.scene.labels, glyphs, &lighting);
         }
         self.warn_if_off_the_map();
-        lighting
+        (lighting, gas)
     }
 
     /// Returns the bytes uploaded.

@@ -77,6 +77,7 @@ fn areas<'a>(frame: &Frame, cells: impl Iterator<Item = Cell<'a>> + Clone) {
     let fade = depth_where(PATTERN_GONE_PX)..depth_where(PATTERN_SHARP_PX);
     let patterned_end = |cell: &Cell| {
         let shows = cell.placed.cell.z >= PATTERNS_FROM_LEVEL
+            && fade.start > view.nearest_ground_depth()
             && view.sees(cell.placed.rect(), 0.0, fade.start);
         if shows { cell.ground.patterned_end } else { 0 }
     };

@@ -29,6 +29,7 @@ mod seam_tests;
 mod shaders;
 mod sprites;
 mod stats;
+mod warm_up;
 
 use crate::cache::{CellCache, ImageryCache};
 use crate::geo::Rect;

@@ -33,10 +33,9 @@ impl Passes {
         atlas: &Texture,
         panel: Panel,
     ) -> Result<Self, GlError> {
-        let (profile, screen_px, most_puffs) =
-            (&board.profile, board.screen_px(), board.profile.fog.most_puffs);
+        let (profile, screen_px) = (&board.profile, board.screen_px());
         Ok(Self {
-            fog: (most_puffs > 0).then(|| FogPass::new(gl, screen_px, most_puffs)).transpose()?,
+            fog: profile.gas_size().map(|size| FogPass::new(gl, size)).transpose()?,
             blur: (profile.blur.samples > 0)
                 .then(|| BlurPass::new(gl, screen_px, profile.blur))
                 .transpose()?,
@@ -60,15 +59,10 @@ impl Passes {
     }
 
     pub fn draw(&self, frame: &Frame) {
-        let (scene, fog) = (frame.scene, self.fog.as_ref().zip(frame.gas.as_ref()));
+        let (scene, fog) = (frame.scene, self.fog.as_ref().filter(|_| frame.gas.is_some()));
         let blur =
             |cells, slot_px| self.blur.iter().for_each(|blur| blur.draw(frame, cells, slot_px));
         frame.gl.start_frame();
-        if let Some((fog, gas)) = &fog {
-            fog.draw_gas(frame.gl, gas, frame.quad);
-            fog.compose_with_ground(frame, gas);
-        }
-
         frame.gl.start_picture(self.screen_px, frame.lighting.land);
         buildings::draw(frame);
         ground::draw_areas(frame);
@@ -78,7 +72,7 @@ impl Passes {
         ground::draw_lines(frame);
         ground::draw_fading(frame);
         blur(&scene.ground.shortfalls, None);
-        fog.iter().for_each(|(fog, _)| fog.draw_on_ground(frame));
+        fog.iter().for_each(|fog| fog.draw_on_ground(frame.gl, frame.quad));
 
         // Nothing above may hide what the driver steers by.
         self.route.draw(frame);

@@ -6,6 +6,7 @@ use std::time::Duration;
 use super::overlay::UnitQuad;
 use super::passes::Passes;
 use super::repeats::Repeats;
+use super::warm_up::WarmUp;
 use super::{Programs, ShownLabel, Stats};
 use crate::atlas::{Atlas, AtlasError, Regions};
 use crate::board::{Board, Budget, BudgetError};
@@ -52,6 +53,7 @@ pub struct Renderer {
     pub(super) board: Board,
     pub(super) budget: Budget,
     pub(super) programs: Programs,
+    pub(super) warm_up: WarmUp,
     pub(super) atlas: Texture,
     pub(super) meshes: Buffer,
     pub(super) quad: UnitQuad,
@@ -89,6 +91,7 @@ impl Renderer {
             budget,
             programs: Programs::new(gl, profile.fog.most_puffs > 0)?,
             passes: Passes::new(gl, board, &budget, &atlas, panel)?,
+            warm_up: WarmUp::new(gl)?,
             glyphs: None,
             atlas,
             meshes: Buffer::new(gl, budget.mesh_bytes)?,

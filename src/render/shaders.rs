@@ -1,6 +1,5 @@
 //! The shaders, and the vertex formats that feed them.
 
-use super::fog::PuffVertex;
 use super::label_quads::LabelVertex;
 use super::sprites::SpriteVertex;
 use crate::gl::Component::{F32, I8, I16, U8};
@@ -27,9 +26,6 @@ pub(super) const COVER: Shader = shader!("cover", "a_position");
 pub(super) const LABEL: Shader =
     shader!("label", "a_position", "a_texel_reach", "a_fill", "a_halo");
 pub(super) const IMAGERY: Shader = shader!("imagery", "a_corner");
-pub(super) const PUFF: Shader = shader!("puff", "a_projected", "a_place_look");
-pub(super) const GAS: Shader = shader!("gas", "a_corner");
-pub(super) const GROUND_FOG: Shader = shader!("ground_fog", "a_corner");
 pub(super) const GAS_OVER: Shader = shader!("gas_over", "a_corner");
 pub(super) const BLUR: Shader = shader!("blur", "a_corner");
 pub(super) const BACKDROP: Shader = shader!("backdrop", "a_corner");
@@ -50,8 +46,6 @@ pub(super) const LINE_FORMAT: VertexFormat =
 pub(super) const COVER_FORMAT: VertexFormat = format::<[f32; 3]>(&[Attribute(F32, 3)]);
 pub(super) const LABEL_FORMAT: VertexFormat =
     format::<LabelVertex>(&[Attribute(F32, 3), Attribute(I16, 4), COLOUR, COLOUR]);
-pub(super) const PUFF_FORMAT: VertexFormat =
-    format::<PuffVertex>(&[Attribute(F32, 4), Attribute(I16, 4)]);
 pub(super) const SPRITE_FORMAT: VertexFormat =
     format::<SpriteVertex>(&[Attribute(F32, 4), COLOUR, COLOUR, COLOUR]);
 pub(super) const CORNER_FORMAT: VertexFormat = format::<[i16; 2]>(&[Attribute(I16, 2)]);

@@ -4,10 +4,12 @@ mod buildings;
 mod cover;
 mod drape;
 mod fade;
+mod gas;
 mod labels;
 mod layers;
 mod prefetch;
 mod puffs;
+mod runs;
 mod sinking;
 mod stand_in;
 mod weather;
@@ -28,11 +30,15 @@ use buildings::BuildingItem;
 use cover::{Cover, MOST_CELLS, building_cover, ground_cover};
 pub(crate) use cover::{Coverage, PlacedCell, rising_depths};
 use drape::Drape;
+pub(crate) use gas::{FALLOFF, GasBuffer};
 pub(crate) use labels::{BADGE_EM, HALO_EM, Label, Labels, MOST_COVER_VERTICES, MOST_QUADS, Pane};
 pub(crate) use layers::{Layer, Shortfall};
 use layers::{Layers, Supply, previews};
 use prefetch::Motion;
+#[cfg(test)]
+#[cfg(feature = "headless")]
 pub(crate) use puffs::Puff;
+pub(crate) use runs::Runs;
 pub(crate) use sinking::{MOST_SINKING, Sinkings, Sunk};
 pub(crate) use weather::Weather;
 
@@ -82,7 +88,7 @@ impl Scene {
             shows_buildings: true,
             ground: Layers::default(),
             drape: Drape::default(),
-            weather: Weather::new(profile.fog.most_puffs),
+            weather: Weather::new(profile),
             last_building_cover: Cover::new(),
             fade: profile.fade,
             has_bare_ground: true,

@@ -5,7 +5,7 @@
 //! other fades in, and so no puff ever appears or vanishes at once.
 
 use fastrand::Rng;
-use glam::{DVec2, DVec3, FloatExt, Mat3, Vec2, Vec3};
+use glam::{DVec2, DVec3, FloatExt, Vec3};
 
 use crate::camera::View;
 use crate::fog::{Bank, MOST_BANK_EDGES};
@@ -38,16 +38,6 @@ pub(crate) struct Puff {
     /// Which of the frame's two colours it has: 0 or 1.
     pub tint: f32,
     pub distance: f32,
-}
-
-impl Puff {
-    /// As `shaders/puff.frag` has it.
-    pub(super) fn opacity_at(&self, pixel: Vec2) -> f32 {
-        let place =
-            Mat3::from_cols(self.axes[0], self.axes[1], self.centre).inverse() * pixel.extend(1.0);
-        let thickness = 1.0 - (place.truncate() / place.z).length_squared();
-        if place.z > 0.0 && thickness > 0.0 { self.opacity * thickness * thickness } else { 0.0 }
-    }
 }
 
 pub(crate) type Puffs = heapless::Vec<Puff, MOST_PUFFS>;

@@ -125,7 +125,7 @@ impl Sinkings {
             let amount = self.amount(cell, footprint)?;
             Some(Sunk {
                 number: number as u16,
-                first_indices: cell.buildings.first_indices(block, footprint),
+                first_indices: block.first_indices(footprint),
                 amount,
             })
         });

@@ -1,8 +1,10 @@
 //! Fog and haze over time: each change is eased in.
 
-use glam::{DVec2, FloatExt, Vec3};
+use glam::{DVec2, FloatExt, Vec2, Vec3};
 
+use super::GasBuffer;
 use super::puffs::{Puffs, Scatterer, rising};
+use crate::board::Profile;
 use crate::camera::View;
 use crate::fog::{Bank, Fog};
 use crate::theme::Colour;
@@ -11,13 +13,15 @@ const CHANGE_S: f64 = 3.0;
 /// Clear air, as far as a map can tell.
 const CLEAREST_M: f64 = 100_000.0;
 const MOST_BANKS_IN_VIEW: usize = 16;
-/// Under this summed opacity, faint detail on the ground is lost.
-const VEILING_OPACITY: f32 = 0.4;
+/// Under this opacity, faint detail on the ground is lost.
+const VEILING_OPACITY: f32 = 0.28;
 /// Places in the picture, as shares of its size.
-const NEAR_GROUND: [DVec2; 3] = [DVec2::new(0.2, 0.7), DVec2::new(0.5, 0.7), DVec2::new(0.8, 0.7)];
+const NEAR_GROUND: [Vec2; 3] = [Vec2::new(0.2, 0.7), Vec2::new(0.5, 0.7), Vec2::new(0.8, 0.7)];
 
 pub(crate) struct Weather {
-    pub puffs: Puffs,
+    puffs: Puffs,
+    /// There is one unless the profile has fog off.
+    gas: Option<GasBuffer>,
     /// The colours of puffs whose tint is 0 and 1. `None` is the theme's.
     pub tints: [Option<Colour>; 2],
     /// How much fog lies over the near ground, from 0 to 1.
@@ -31,10 +35,12 @@ pub(crate) struct Weather {
 }
 
 impl Weather {
-    pub(super) fn new(most_puffs: usize) -> Self {
+    pub(super) fn new(profile: &Profile) -> Self {
+        let most_puffs = profile.fog.most_puffs;
         let (puffs, fogs) = Default::default();
         Self {
             puffs,
+            gas: profile.gas_size().map(|size| GasBuffer::new(size, most_puffs)),
             tints: [None; 2],
             veil: 0.0,
             fogs,
@@ -60,6 +66,11 @@ impl Weather {
         if target != self.murk[1] {
             (self.murk, self.murk_progress) = ([1.0 / self.visibility_m(), target], 0.0);
         }
+    }
+
+    /// `None` with no puff in view.
+    pub fn gas(&self) -> Option<&GasBuffer> {
+        self.gas.as_ref().filter(|_| !self.puffs.is_empty())
     }
 
     pub fn visibility_m(&self) -> f64 {
@@ -104,11 +115,11 @@ impl Weather {
             scatterer.add(bank, shift, strength as f32, tint);
         }
         scatterer.finish(self.most_puffs);
-        let veils = NEAR_GROUND.map(|share| {
-            let pixel = (share * view.size_px).as_vec2();
-            self.puffs.iter().map(|puff| puff.opacity_at(pixel)).sum::<f32>()
-        });
-        self.veil =
-            veils.into_iter().fold(1.0, |least, sum| least.min(f64::from(sum / VEILING_OPACITY)));
+        self.veil = 0.0;
+        if let Some(gas) = self.gas.as_mut().filter(|_| !self.puffs.is_empty()) {
+            gas.compose(&self.puffs, view.size_px.as_vec2(), view.far as f32);
+            let veils = NEAR_GROUND.map(|share| gas.opacity_at(share) / VEILING_OPACITY);
+            self.veil = veils.into_iter().fold(1.0, f32::min).into();
+        }
     }
 }

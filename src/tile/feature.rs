@@ -102,6 +102,14 @@ impl<'a> Tile<'a> {
         feature.points(self.points).iter().copied().map(to_vector)
     }
 
+    /// The features whose bounds hold a point: a scan quick enough to run for each label.
+    pub fn around(&self, point: DVec2) -> impl Iterator<Item = &'a Feature> + use<'a> {
+        let (x, y) = (point.x.floor() as i16, point.y.floor() as i16);
+        self.features.iter().filter(move |Feature { corners: [min, max], .. }| {
+            (min[0] <= x) & (x <= max[0]) & (min[1] <= y) & (y <= max[1])
+        })
+    }
+
     /// Whether a point is inside a polygon's outer ring.
     pub fn holds(&self, polygon: &Feature, point: DVec2) -> bool {
         if !polygon.bounds().contains(point) {

@@ -12,7 +12,7 @@ fn shaders(report: &Value) -> &[Value] {
 fn a_machine_with_no_screen_but_sound_gl_gets_advice_and_passes() {
     let folder = Folder::new();
     let report = folder.run("doctor --json").json();
-    assert!(shaders(&report).len() >= 20 && report["ok"] == true);
+    assert!(shaders(&report).len() >= 16 && report["ok"] == true);
     assert!(
         shaders(&report).iter().all(|it| it["is_pixel_right"] == true && it["error"].is_null())
     );
@@ -33,7 +33,7 @@ fn a_driver_that_draws_nothing_fails_on_pixels_and_not_on_errors() {
     let report: Value = serde_json::from_str(&outcome.stdout).unwrap();
     assert!(outcome.status == Some(1) && report["ok"] == false, "{outcome:?}");
     assert!(shaders(&report).iter().all(|it| it["error"].is_null()));
-    assert!(shaders(&report).iter().filter(|it| it["is_pixel_right"] == false).count() >= 19);
+    assert!(shaders(&report).iter().filter(|it| it["is_pixel_right"] == false).count() >= 15);
 }
 
 #[test]

@@ -75,7 +75,7 @@ fn a_tower_stands_out_of_low_fog_and_the_route_and_vehicle_stay_clear() {
 }
 
 #[test]
-fn a_county_takes_no_more_than_the_cap_and_a_bank_out_of_view_takes_nothing() {
+fn a_county_takes_one_draw_and_a_bank_out_of_view_takes_nothing() {
     let (mut rig, camera) = (Rig::of(&sea()), HOME.camera([0.0; 2], 17.0, 60.0));
     let mut cost = |fog: Fog| {
         rig.renderer.set_fog(&fog);
@@ -88,8 +88,7 @@ fn a_county_takes_no_more_than_the_cap_and_a_bank_out_of_view_takes_nothing() {
     assert_eq!((behind.0, behind.1, behind.2.differences(&clear, 0)), (calls, triangles, 0));
     for radius_m in [150.0, 40_000.0] {
         let (with_calls, with_triangles, shot) = cost(bank([0.0; 2], radius_m, json!({})));
-        assert_eq!(with_calls, calls + 5);
-        assert!(with_triangles - triangles <= 2 * 8 * 96 + 6);
+        assert_eq!((with_calls, with_triangles), (calls + 1, triangles + 2), "one quad");
         assert!(fog_at(&shot, [0.0; 2]) > 140, "{radius_m} m");
     }
 }

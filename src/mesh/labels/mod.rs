@@ -145,7 +145,7 @@ fn is_a_fountain(job: &Job, place: DVec2) -> bool {
 }
 
 fn roof_over(job: &Job, place: DVec2) -> u16 {
-    let tops = job.tile.features.iter().filter_map(|feature| match feature.kind {
+    let tops = job.tile.around(place).filter_map(|feature| match feature.kind {
         Kind::Building(building) if job.tile.holds(feature, place) => Some(building.top_dm),
         _ => None,
     });

@@ -1,7 +1,5 @@
 //! For each variant of each shader, inputs whose result can be worked out by hand.
 
-use glam::Vec4;
-
 use super::{PROBE_PX, fraction};
 use crate::gl::{Blend, DrawState, Shader, Uniform as U, Unit, VertexFormat};
 use crate::render::shaders::*;
@@ -11,11 +9,8 @@ pub(super) const BACKGROUND: [u8; 3] = [0, 0, 32];
 pub(super) const PAINT: [u8; 3] = [200, 100, 50];
 /// It halves green.
 pub(super) const TEXEL: [u8; 4] = [255, 128, 255, 255];
-pub(super) const GAS_BUFFERS: [(Unit, Vec4); 3] = [
-    (Unit::NearestGas, Vec4::new(0.5, 0.0, 0.25, 0.0)),
-    (Unit::SummedGas, Vec4::new(0.25, 0.25, 0.25, 0.0)),
-    (Unit::Gas, Vec4::new(1.0, 0.5, 0.0, 0.0)),
-];
+pub(super) const GAS_TEXELS: [(Unit, [u8; 4]); 2] =
+    [(Unit::Gas, [255, 128, 0, 0]), (Unit::GroundGas, [128, 0, 64, 0])];
 const TEXTURED: [u8; 3] = [200, 50, 50];
 const PIXEL: f32 = 1.0 / PROBE_PX as f32;
 const NONE: [f32; 4] = [0.0; 4];
@@ -62,13 +57,13 @@ fn paint(alpha: f32) -> [f32; 4] {
     [PAINT[0].into(), PAINT[1].into(), PAINT[2].into(), alpha]
 }
 
-/// Green gas that half hides what is behind it.
+/// Green gas at the eye, half opaque, which hides 0.655 of what is at a depth of 1.
 fn fog() -> Uniforms {
-    vec![(U::GasScale, [PIXEL, PIXEL, 1.0, 0.0]), (U::GasColour, [0.0, 1.0, 0.0, 0.0])]
+    vec![(U::GasColour, [0.0, 1.0, 0.0, 1.0])]
 }
 
 pub(super) fn all() -> Vec<Case> {
-    [buildings(), ground(), gas(), overlays()].into_iter().flatten().collect()
+    [buildings(), ground(), overlays()].into_iter().flatten().collect()
 }
 
 fn buildings() -> Vec<Case> {
@@ -81,8 +76,8 @@ fn buildings() -> Vec<Case> {
     vec![
         building(PLAIN_FORMAT),
         building(FACADE_FORMAT).with(&["FACADES"]).gives(TEXTURED),
-        building(PLAIN_FORMAT).with(&["FOG"]).gives([100, 178, 25]),
-        building(FACADE_FORMAT).with(&["FACADES", "FOG"]).gives([100, 153, 25]),
+        building(PLAIN_FORMAT).with(&["FOG"]).gives([69, 202, 17]),
+        building(FACADE_FORMAT).with(&["FACADES", "FOG"]).gives([69, 184, 17]),
     ]
 }
 
@@ -114,21 +109,6 @@ fn ground() -> Vec<Case> {
         blur(&["SAMPLES 1"]),
         blur(&["SAMPLES 5"]),
         blur(&["SAMPLES 29"]),
-    ]
-}
-
-fn gas() -> Vec<Case> {
-    let puff = || {
-        let middle: Vertex = |x, y| vec![[x, y, 1.0, 1.0], [0.0, 0.0, 4096.0, 2048.0]];
-        Case::new(PUFF, PUFF_FORMAT, middle, vec![(U::Screen, [2.0, -2.0, 1.0, 0.0])])
-    };
-    // Sums of 1 give an opacity of 1 - 1/e.
-    let law = vec![(U::GasLaw, [0.0, 0.0, 1.0, 1.0])];
-    vec![
-        puff().with(&["NEAREST"]).gives([128, 128, 64]),
-        puff().blending(Blend::Add).gives([64, 64, 96]),
-        Case::quad(GAS, law).blending(Blend::Replace).gives([128, 161, 64]),
-        Case::quad(GROUND_FOG, fog()).with(&["FOG"]).blending(Blend::Replace).gives([0, 128, 0]),
         Case::quad(GAS_OVER, vec![]).blending(Blend::Premultiplied).gives([128, 0, 96]),
     ]
 }

@@ -7,13 +7,13 @@ mod cases;
 
 use std::sync::mpsc::Receiver;
 
-use glam::{Mat4, U8Vec3, Vec3, Vec4};
+use glam::{Mat4, U8Vec3, Vec3};
 use serde::Serialize;
 
 use crate::atlas::Image;
 use crate::board::MipFilter;
 use crate::gl::{
-    Attribute, Buffer, Component, GlContext, GlError, Program, Surface, Target, Texture, Unit,
+    Attribute, Buffer, Component, GlContext, GlError, Program, Surface, Texture, Unit,
 };
 use cases::Case;
 
@@ -76,7 +76,7 @@ fn fraction(colour: [u8; 3]) -> Vec3 {
 /// Each unit's texture, in one known colour.
 struct Textures {
     _atlas: Texture,
-    _gas: Vec<Target>,
+    _gas: Vec<Surface>,
     _scene: Surface,
 }
 
@@ -87,12 +87,12 @@ impl Textures {
             let side = PROBE_PX >> level;
             atlas.write(level, [0; 2], &Image::filled(side, side, cases::TEXEL));
         }
-        let filled = |(unit, colour): (Unit, Vec4)| {
-            let target = Target::new(gl, unit, [PROBE_PX; 2], matches!(unit, Unit::NearestGas))?;
-            gl.off_screen(|| target.start(colour));
-            Ok(target)
+        let filled = |(unit, texel)| {
+            let surface = Surface::new(gl, unit, [PROBE_PX; 2])?;
+            surface.rewrite(&Image::filled(PROBE_PX, PROBE_PX, texel));
+            Ok(surface)
         };
-        let gas = cases::GAS_BUFFERS.into_iter().map(filled).collect::<Result<_, GlError>>()?;
+        let gas = cases::GAS_TEXELS.into_iter().map(filled).collect::<Result<_, GlError>>()?;
         let scene = Surface::new(gl, Unit::SceneCopy, [PROBE_PX; 2])?;
         gl.start_picture([PROBE_PX; 2], fraction(cases::PAINT));
         scene.copy_framebuffer();

@@ -1,0 +1,104 @@
+//! The effects' textures. Each is bound to a unit of its own when it is made, and stays there.
+
+use glow::HasContext;
+
+use super::loss::Home;
+use super::{GlContext, GlError};
+use crate::atlas::Image;
+
+/// The texture units, by what is on them. The atlas has unit 0.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Unit {
+    Gas = 1,
+    GroundGas,
+    SceneCopy,
+}
+
+impl Unit {
+    pub(super) const SAMPLERS: [(Self, &str); 3] =
+        [(Self::Gas, "u_gas"), (Self::GroundGas, "u_ground_gas"), (Self::SceneCopy, "u_scene")];
+}
+
+/// A texture with no mips, which is replaced whole.
+pub(crate) struct Surface {
+    gl: Home,
+    id: glow::Texture,
+    unit: Unit,
+    size: [i32; 2],
+}
+
+impl Surface {
+    pub fn new(gl: &GlContext, unit: Unit, size_px: [u32; 2]) -> Result<Self, GlError> {
+        // SAFETY: the context is current, and no pointer is passed.
+        let id = unsafe { gl.raw().create_texture() }.map_err(GlError::Object)?;
+        let surface = Self { gl: Home::new(gl), id, unit, size: size_px.map(|px| px as i32) };
+        // A framebuffer with no alpha can be copied only to a texture with none.
+        let (format, key) = match unit {
+            Unit::SceneCopy => (glow::RGB, "blur.samples"),
+            _ => (glow::RGBA, "fog.most_puffs"),
+        };
+        gl.take_failure();
+        // SAFETY: the context is current, and the texture is made with no data.
+        surface.on_its_unit(|raw, [width, height]| unsafe {
+            raw.bind_texture(glow::TEXTURE_2D, Some(id));
+            super::texture::set_filters(raw, glow::LINEAR);
+            let nothing = glow::PixelUnpackData::Slice(None);
+            raw.tex_image_2d(
+                glow::TEXTURE_2D,
+                0,
+                format as i32,
+                width,
+                height,
+                0,
+                format,
+                glow::UNSIGNED_BYTE,
+                nothing,
+            );
+        });
+        if gl.take_failure() {
+            let bytes = size_px[0] as usize * size_px[1] as usize * 4;
+            return Err(GlError::OutOfMemory { what: "an effect's texture", bytes, key });
+        }
+        Ok(surface)
+    }
+
+    /// Binds it again if a host has displaced it.
+    pub fn reclaim_unit(&self) {
+        self.gl.rebind(self.unit as u32, self.id);
+    }
+
+    /// Replaces it with an image of its size. No driver need wait for the last frame to do that.
+    pub fn rewrite(&self, image: &Image) {
+        debug_assert_eq!([image.width() as i32, image.height() as i32], self.size);
+        self.gl.digest().note(image.pixels().as_flattened());
+        self.on_its_unit(|_, _| super::texture::write_bound(&self.gl, 0, [0; 2], image));
+    }
+
+    /// Takes a copy of what has been drawn so far.
+    pub fn copy_framebuffer(&self) {
+        if !self.gl.digest().admits(self.id) {
+            return;
+        }
+        // SAFETY: the context is current, and no pointer is passed.
+        self.on_its_unit(|raw, [width, height]| unsafe {
+            raw.copy_tex_sub_image_2d(glow::TEXTURE_2D, 0, 0, 0, 0, 0, width, height);
+        });
+    }
+
+    fn on_its_unit(&self, work: impl FnOnce(&glow::Context, [i32; 2])) {
+        let raw = self.gl.raw();
+        // SAFETY: the context is current, and every GL has eight units.
+        unsafe { raw.active_texture(glow::TEXTURE0 + self.unit as u32) };
+        work(raw, self.size);
+        // SAFETY: as above.
+        unsafe { raw.active_texture(glow::TEXTURE0) };
+    }
+}
+
+impl Drop for Surface {
+    fn drop(&mut self) {
+        let Some(raw) = self.gl.enter() else { return };
+        // SAFETY: the context is current, and nothing else holds the name.
+        unsafe { raw.delete_texture(self.id) };
+    }
+}
