@@ -37,6 +37,13 @@ mod atlas;
 mod board;
 mod cache;
 mod camera;
+#[cfg(target_os = "linux")]
+mod cores;
+#[cfg(not(target_os = "linux"))]
+mod cores {
+    pub(crate) fn claim_for_frames() {}
+    pub(crate) fn make_way() {}
+}
 #[cfg(any(feature = "headless", feature = "kms", feature = "window"))]
 mod display;
 mod fog;

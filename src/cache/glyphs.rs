@@ -60,6 +60,7 @@ impl GlyphCache {
         let mut rasteriser = Rasteriser::new(fonts);
         std::thread::Builder::new().name("fogline-glyphs".to_owned()).spawn(move || {
             ordered.iter().try_for_each(|(slot, key)| {
+                crate::cores::make_way();
                 deliver.send(Drawn { slot, key, image: rasteriser.draw(key) }).ok()
             })
         })?;

@@ -51,7 +51,10 @@ impl ImageryCache {
             (sync_channel::<Parcel>(1), sync_channel(1));
         let mut loader = Loader::new(imagery.clone(), cuts, storage.clone());
         std::thread::Builder::new().name("fogline-imagery".to_owned()).spawn(move || {
-            ordered.iter().try_for_each(|parcel| deliver.send(loader.fill(parcel)).ok())
+            ordered.iter().try_for_each(|parcel| {
+                crate::cores::make_way();
+                deliver.send(loader.fill(parcel)).ok()
+            })
         })?;
         let mips = (0..=slot_px.ilog2())
             .map(|level| Image::filled(slot_px >> level, slot_px >> level, [0; 4]));

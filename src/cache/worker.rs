@@ -98,6 +98,7 @@ impl Worker {
         let thread =
             std::thread::Builder::new().name("fogline-tiles".to_owned()).spawn(move || {
                 while let Some((order, mesh)) = theirs.next_job() {
+                    crate::cores::make_way();
                     theirs.deliver(builder.build(order, mesh));
                 }
             })?;

@@ -90,9 +90,9 @@ impl View {
         self.camera.pitch_deg.to_radians().tan() / FOCAL
     }
 
-    /// The depth of the ground at the foot of the picture.
-    pub fn nearest_ground_depth(&self) -> f64 {
-        1.0 / (1.0 + self.ground_slope())
+    /// The depth of the ground at a clip y below the horizon.
+    pub fn ground_depth_at(&self, clip_y: f64) -> f64 {
+        (1.0 - clip_y * self.ground_slope()).recip()
     }
 
     /// The clip y at which the map ends and the sky begins. Over 1 if that is out of the picture.
@@ -175,7 +175,7 @@ impl View {
         let [min, max] = [world.min, world.max].map(|at| self.to_view(at) - self.eye.truncate());
         let (forward, below_eye) = (self.axes[2], self.eye.z - top_m / self.unit_m);
         // No nearer part of a level surface is in the picture.
-        let least_depth_per_drop = self.nearest_ground_depth() / self.eye.z;
+        let least_depth_per_drop = self.ground_depth_at(-1.0) / self.eye.z;
         let mut most = [0.0_f64; 2];
         for corner in [min, max, min.with_x(max.x), max.with_x(min.x)] {
             let depth_at = |drop: f64| forward.dot(corner.extend(-drop)).max(NEAR);

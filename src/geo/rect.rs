@@ -60,6 +60,22 @@ impl Rect {
         self.min.cmple(point).all() && point.cmplt(self.max).all()
     }
 
+    /// The part of a segment that is inside, as fractions of its length.
+    pub fn span_of(self, from: DVec2, to: DVec2) -> Option<[f64; 2]> {
+        let [mut enter, mut leave] = [0.0_f64, 1.0];
+        for axis in 0..2 {
+            let run = to[axis] - from[axis];
+            let (low, high) = (self.min[axis] - from[axis], self.max[axis] - from[axis]);
+            if run != 0.0 {
+                enter = enter.max((low / run).min(high / run));
+                leave = leave.min((low / run).max(high / run));
+            } else if low > 0.0 || high < 0.0 {
+                return None;
+            }
+        }
+        (enter <= leave).then_some([enter, leave])
+    }
+
     pub fn distance_to(self, point: DVec2) -> f64 {
         point.distance(point.max(self.min).min(self.max))
     }

@@ -4,7 +4,7 @@ use std::cell::Cell;
 use std::ffi::{CStr, c_void};
 use std::rc::Rc;
 
-use glam::{Mat2, Vec2, Vec3};
+use glam::{Mat2, UVec2, Vec2, Vec3};
 use glow::HasContext;
 
 use super::DrawState;
@@ -76,6 +76,7 @@ pub(super) struct Device {
     pub counters: Cell<Counters>,
     /// From the picture's clip space to the screen's.
     pub orientation: Cell<Mat2>,
+    pub screen_px: Cell<UVec2>,
     pub digest: Digest,
     /// Counts the times that the context has been lost.
     pub generation: Cell<u32>,
@@ -96,7 +97,7 @@ impl GlContext {
     /// | After a renderer has been set up, loaded or has drawn | |
     /// |---|---|
     /// | As the host had it | The framebuffer, the renderbuffer, and texture units from 4 up |
-    /// | Left as the renderer needs it | Textures on units 0 to 3, attribute pointers, viewport, clear colour and pixel alignments |
+    /// | Left as the renderer needs it | Textures on units 0 to 3, attribute pointers, viewport, scissor box, clear colour and pixel alignments |
     /// | Unit 0 | The active texture unit |
     /// | GL's initial values, after a frame | The program, both buffer bindings, attribute enables 0 to 7, every `glEnable`, and blend, cull, depth and mask state |
     ///
@@ -123,7 +124,8 @@ impl GlContext {
         };
         // SAFETY: the context is current, and the caller vouches for the loader.
         let raw = unsafe { glow::Context::from_loader_function_cstr(loader) };
-        let (state, enabled_attributes, counters, orientation, digest) = Default::default();
+        let (state, enabled_attributes, counters, orientation, screen_px, digest) =
+            Default::default();
         Self(Rc::new(Device {
             raw,
             release_compiler,
@@ -131,6 +133,7 @@ impl GlContext {
             enabled_attributes,
             counters,
             orientation,
+            screen_px,
             digest,
             generation: Cell::new(0),
             owner,
@@ -228,6 +231,7 @@ impl GlContext {
     /// Clears the whole framebuffer that the host has bound, which spares a tiling GPU from loading it.
     pub(crate) fn start_picture(&self, size_px: [u32; 2], colour: Vec3) {
         self.set_state(DrawState::OPAQUE);
+        self.0.screen_px.set(size_px.into());
         let [width, height] = size_px.map(|px| px as i32);
         if !self.digest().admits((width, height, bytemuck::bytes_of(&colour))) {
             return;

@@ -3,6 +3,7 @@
 use glow::HasContext;
 
 use super::GlContext;
+use crate::geo::Rect;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[repr(u32)]
@@ -36,6 +37,8 @@ pub(crate) struct DrawState {
     pub depth_range: [f32; 2],
     pub blend: Blend,
     pub cull: Cull,
+    /// In the picture's clip space. Nothing outside it is drawn.
+    pub scissor: Option<Rect>,
 }
 
 impl DrawState {
@@ -45,6 +48,7 @@ impl DrawState {
         depth_range: [0.0, 1.0],
         blend: Blend::Replace,
         cull: Cull::Nothing,
+        scissor: None,
     };
     pub const OVERLAY: Self = Self {
         depth_test: DepthTest::Always,
@@ -60,9 +64,17 @@ impl DrawState {
 
 impl GlContext {
     pub(crate) fn set_state(&self, new: DrawState) {
-        let DrawState { depth_test, depth_write, depth_range, blend, cull } = new;
+        let DrawState { depth_test, depth_write, depth_range, blend, cull, scissor } = new;
+        let scissor = scissor.map(|window| self.scissor_box(window));
         let range = depth_range.map(f32::to_bits);
-        if !self.digest().admits((depth_test as u32, depth_write, range, blend as u8, cull as u8)) {
+        if !self.digest().admits((
+            depth_test as u32,
+            depth_write,
+            range,
+            blend as u8,
+            cull as u8,
+            scissor,
+        )) {
             return;
         }
         let (old, raw) = (self.0.state.replace(Some(new)), self.raw());
@@ -95,6 +107,21 @@ impl GlContext {
             if changed(|a, b| a.cull == b.cull) {
                 switch(glow::CULL_FACE, new.cull != Cull::Nothing);
             }
+            if changed(|a, b| a.scissor == b.scissor) {
+                switch(glow::SCISSOR_TEST, scissor.is_some());
+                scissor
+                    .into_iter()
+                    .for_each(|[x, y, width, height]| raw.scissor(x, y, width, height));
+            }
         }
+    }
+
+    /// The pixels of the screen that hold a part of the picture: a corner and a size.
+    fn scissor_box(&self, window: Rect) -> [i32; 4] {
+        let (orientation, screen_px) = (self.0.orientation.get(), self.0.screen_px.get().as_vec2());
+        let [a, b] = [window.min, window.max]
+            .map(|corner| (orientation * corner.as_vec2() + 1.0) / 2.0 * screen_px);
+        let (corner, end) = (a.min(b).as_ivec2(), (a.max(b) + 0.999).as_ivec2());
+        [corner.x, corner.y, end.x - corner.x, end.y - corner.y]
     }
 }

@@ -78,6 +78,7 @@ impl Panel {
             let (deliver, drawn) = sync_channel(1);
             std::thread::Builder::new().name("fogline-panel".to_owned()).spawn(move || {
                 ordered.iter().try_for_each(|mut sheet| {
+                    crate::cores::make_way();
                     sheet.draw(texel_scale);
                     deliver.send(sheet).ok()
                 })

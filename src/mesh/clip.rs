@@ -52,22 +52,6 @@ impl<F: FnMut(DVec2)> RingClipper<F> {
     }
 }
 
-/// The part of a segment inside `rect`, as fractions of its length.
-pub(super) fn segment_span(from: DVec2, to: DVec2, rect: Rect) -> Option<[f64; 2]> {
-    let [mut enter, mut leave] = [0.0_f64, 1.0];
-    for axis in 0..2 {
-        let run = to[axis] - from[axis];
-        let (low, high) = (rect.min[axis] - from[axis], rect.max[axis] - from[axis]);
-        if run != 0.0 {
-            enter = enter.max((low / run).min(high / run));
-            leave = leave.min((low / run).max(high / run));
-        } else if low > 0.0 || high < 0.0 {
-            return None;
-        }
-    }
-    (enter <= leave).then_some([enter, leave])
-}
-
 /// Whether a point lies on one of the rectangle's sides.
 pub(super) fn on_edge(point: DVec2, rect: Rect) -> bool {
     point.cmpeq(rect.min).any() || point.cmpeq(rect.max).any()
@@ -97,8 +81,8 @@ mod tests {
 
     #[test]
     fn a_segment_is_cut_where_it_enters_and_leaves() {
-        assert_eq!(segment_span(dvec2(-1.0, 0.5), dvec2(3.0, 0.5), UNIT), Some([0.25, 0.5]));
-        assert_eq!(segment_span(dvec2(-1.0, 2.0), dvec2(3.0, 2.0), UNIT), None);
-        assert_eq!(segment_span(dvec2(-1.0, 0.5), dvec2(0.5, 3.0), UNIT), None);
+        assert_eq!(UNIT.span_of(dvec2(-1.0, 0.5), dvec2(3.0, 0.5)), Some([0.25, 0.5]));
+        assert_eq!(UNIT.span_of(dvec2(-1.0, 2.0), dvec2(3.0, 2.0)), None);
+        assert_eq!(UNIT.span_of(dvec2(-1.0, 0.5), dvec2(0.5, 3.0)), None);
     }
 }

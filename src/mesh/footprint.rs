@@ -1,9 +1,8 @@
 //! Building outlines kept on the CPU, to tell what stands in a line of sight.
 
 use bytemuck::{Pod, Zeroable};
-use glam::{DVec2, DVec3};
+use glam::{DVec2, DVec3, Vec2};
 
-use super::clip::segment_span;
 use super::frame::{packed, unpacked};
 use super::outline::Outline;
 use super::{Full, Mesh, Tables};
@@ -110,7 +109,7 @@ impl SightLine {
     /// Whether it passes through a box that stands on the ground.
     pub fn meets_box(&self, bounds: Rect, top_dm: u16) -> bool {
         self.course(0, top_dm).is_some_and(|[from, to]| {
-            Rect::around([from, to]).meets(bounds) && segment_span(from, to, bounds).is_some()
+            Rect::around([from, to]).meets(bounds) && bounds.span_of(from, to).is_some()
         })
     }
 }
@@ -154,18 +153,25 @@ impl<'a> Footprints<'a> {
         let words =
             &self.triangles[footprint.first_triangle as usize..][..footprint.triangle_count.into()];
         words.iter().map(|word| {
-            [0, 1, 2].map(|nth| {
-                unpacked(points[(word >> (nth * CORNER_BITS)) as usize % (1 << CORNER_BITS)])
-            })
+            let corner =
+                |nth| unpacked(points[(word >> (nth * CORNER_BITS)) as usize % (1 << CORNER_BITS)]);
+            [corner(0), corner(1), corner(2)]
         })
+    }
+
+    /// The corners of its outer ring.
+    pub fn outer_corners(&self, footprint: &Footprint) -> impl Iterator<Item = Vec2> + use<'a> {
+        let points = &self.points[footprint.first_point as usize..][..footprint.point_count.into()];
+        let outer = points.iter().take_while(|&&point| point != RING_BREAK);
+        outer.map(|&[x, y]| Vec2::new(x.into(), y.into()))
     }
 
     /// Each wall, with the building on its right.
     pub fn walls(&self, footprint: &Footprint) -> impl Iterator<Item = [DVec2; 2]> + use<'a> {
         let points = &self.points[footprint.first_point as usize..][..footprint.point_count.into()];
         points.split(|&point| point == RING_BREAK).flat_map(|ring| {
-            let pairs = ring.iter().zip(ring.iter().cycle().skip(1));
-            pairs.map(|(&from, &to)| [from, to].map(unpacked))
+            let next = move |index: usize| *ring.get(index + 1).unwrap_or(&ring[0]);
+            (0..ring.len()).map(move |index| [unpacked(ring[index]), unpacked(next(index))])
         })
     }
 }

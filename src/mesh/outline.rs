@@ -6,7 +6,7 @@ use earcut::{Earcut, Refiner};
 use glam::DVec2;
 
 use super::Full;
-use super::clip::{RingClipper, on_edge, segment_span};
+use super::clip::{RingClipper, on_edge};
 use super::frame::{packed, unpacked};
 use crate::geo::{Rect, simplify};
 
@@ -154,7 +154,7 @@ impl Outline {
         run.clear();
         let Some(mut from) = line.next() else { return Ok(()) };
         for to in line {
-            if let Some([enter, leave]) = segment_span(from, to, rect) {
+            if let Some([enter, leave]) = rect.span_of(from, to) {
                 let at = |share| unpacked(packed(from.lerp(to, share)));
                 if run.is_empty() {
                     run.push(at(enter));

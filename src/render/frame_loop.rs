@@ -22,6 +22,7 @@ impl Renderer {
             return;
         }
         self.claim_context();
+        crate::cores::claim_for_frames();
         self.scene.request(&mut self.cache, self.slots.as_mut(), false);
         self.cache.fill_view(
             |offset, bytes| self.meshes.write(offset, bytes),
@@ -63,6 +64,7 @@ impl Renderer {
             return false;
         }
         self.claim_context();
+        crate::cores::claim_for_frames();
         let (lighting, gas) = self.prepare(now);
         let frame = Frame {
             gl: &self.gl,
@@ -118,6 +120,7 @@ impl Renderer {
         self.cache.stream(allowance_bytes, |offset, bytes| self.meshes.write(offset, bytes));
         self.scene.arrange(&self.cache, self.slots.as_ref(), elapsed_s);
         self.scene.sink_buildings(&self.cache, elapsed_s);
+        self.scene.find_ground_windows(&self.cache);
         let gas = Gas::of(&self.scene.weather, &self.scene.view, &lighting);
         if let Some((fog, (buffer, gas))) =
             self.passes.fog.as_mut().zip(self.scene.weather.gas().zip(gas))

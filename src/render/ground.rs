@@ -7,6 +7,7 @@ use super::lighting::ramp;
 use super::shaders::{FILL_FORMAT, LINE_FORMAT};
 use super::{Frame, depth, imagery};
 use crate::cache::Resident;
+use crate::geo::Rect;
 use crate::gl::{Blend, DepthTest, DrawState, Program, Uniform};
 use crate::mesh::{CELL_UNITS, CellKey, Contents, Ground, Part};
 use crate::scene::{Layer, PlacedCell};
@@ -26,12 +27,20 @@ struct Cell<'a> {
     resident: Resident<'a>,
     ground: &'a Ground,
     depth: f32,
+    /// In clip space. The rest of the cell is behind buildings.
+    window: Rect,
+}
+
+impl Cell<'_> {
+    fn state(&self, state: DrawState, depth_test: DepthTest) -> DrawState {
+        DrawState { scissor: Some(self.window), ..state.at_depth(self.depth, depth_test) }
+    }
 }
 
 /// The finest first, and nearest in depth, so that a stand-in shows only where they leave a hole.
 fn cells<'a>(frame: &'a Frame) -> impl DoubleEndedIterator<Item = Cell<'a>> + Clone {
-    frame.scene.ground.drawn.iter().enumerate().filter_map(
-        |(index, Layer { placed, opacity, .. })| {
+    frame.scene.ground.drawn.iter().zip(&frame.scene.ground_windows).enumerate().filter_map(
+        |(index, (Layer { placed, opacity, .. }, &window))| {
             let resident = frame.cache.get(CellKey { part: Part::Ground, cell: placed.cell })?;
             let Contents::Ground(ground) = resident.contents else { return None };
             Some(Cell {
@@ -41,6 +50,7 @@ fn cells<'a>(frame: &'a Frame) -> impl DoubleEndedIterator<Item = Cell<'a>> + Cl
                 resident,
                 ground,
                 depth: depth::ground_cell(index),
+                window: window?,
             })
         },
     )
@@ -59,11 +69,7 @@ pub(super) fn draw_lines(frame: &Frame) {
 pub(super) fn draw_fading(frame: &Frame) {
     for cell in cells(frame).rev().filter(|cell| cell.opacity < 1.0) {
         areas(frame, [cell].into_iter());
-        imagery::draw(
-            frame,
-            DrawState::OVERLAY.at_depth(cell.depth, DepthTest::Equal),
-            cell.placed.rect(),
-        );
+        imagery::draw(frame, cell.state(DrawState::OVERLAY, DepthTest::Equal), cell.placed.rect());
         lines(frame, [cell].into_iter());
     }
 }
@@ -77,15 +83,13 @@ fn areas<'a>(frame: &Frame, cells: impl Iterator<Item = Cell<'a>> + Clone) {
     let fade = depth_where(PATTERN_GONE_PX)..depth_where(PATTERN_SHARP_PX);
     let patterned_end = |cell: &Cell| {
         let shows = cell.placed.cell.z >= PATTERNS_FROM_LEVEL
-            && fade.start > view.nearest_ground_depth()
+            && fade.start > view.ground_depth_at(cell.window.min.y)
             && view.sees(cell.placed.rect(), 0.0, fade.start);
         if shows { cell.ground.patterned_end } else { 0 }
     };
     let draw = |program: &Program, cell: &Cell, indices| {
         let blend = if cell.opacity < 1.0 { Blend::Premultiplied } else { Blend::Replace };
-        frame.gl.set_state(
-            DrawState { blend, ..DrawState::OPAQUE }.at_depth(cell.depth, DepthTest::Less),
-        );
+        frame.gl.set_state(cell.state(DrawState { blend, ..DrawState::OPAQUE }, DepthTest::Less));
         let (origin, unit_world) = cell.placed.placement();
         program
             .set_matrix(view.matrix(origin, unit_world))
@@ -118,7 +122,7 @@ fn lines<'a>(frame: &Frame, cells: impl Iterator<Item = Cell<'a>>) {
     frame.meshes.bind();
     let program = select_lines(frame);
     for cell in cells.filter(|cell| cell.ground.lines_end > cell.ground.fills_end) {
-        frame.gl.set_state(DrawState::OVERLAY.at_depth(cell.depth, DepthTest::Equal));
+        frame.gl.set_state(cell.state(DrawState::OVERLAY, DepthTest::Equal));
         place_lines(frame, program, cell.placed.placement(), scales);
         program.set(Uniform::HazeColour, (frame.lighting.haze, cell.opacity));
         let offset = cell.resident.vertex_offset + cell.ground.line_vertex_offset as usize;

@@ -36,7 +36,7 @@ impl Lighting {
         let clear = (view.far * CLEAR_SHARE).max(1.0)..view.far;
         let end = (1.0 + visibility_m / view.unit_m).min(view.far);
         let murk = (view.far - end) / (view.far - 1.0);
-        let nearest_ground = view.nearest_ground_depth();
+        let nearest_ground = view.ground_depth_at(-1.0);
         let start = clear.start + (nearest_ground - clear.start) * (2.0 * murk).min(1.0);
         let style = &theme.scene;
         Self {

@@ -10,6 +10,7 @@ mod layers;
 mod prefetch;
 mod puffs;
 mod runs;
+mod sight;
 mod sinking;
 mod stand_in;
 mod weather;
@@ -39,6 +40,7 @@ use prefetch::Motion;
 #[cfg(feature = "headless")]
 pub(crate) use puffs::Puff;
 pub(crate) use runs::Runs;
+use sight::{Sight, WHOLE_PICTURE};
 pub(crate) use sinking::{MOST_SINKING, Sinkings, Sunk};
 pub(crate) use weather::Weather;
 
@@ -56,6 +58,8 @@ pub(crate) struct Scene {
     pub vehicle: Option<Vehicle>,
     pub shows_buildings: bool,
     pub ground: Layers,
+    /// For each cell of `ground` that is drawn, the part of clip space in which it may show.
+    pub ground_windows: heapless::Vec<Option<Rect>, MOST_DRAWN>,
     pub drape: Drape,
     pub weather: Weather,
     /// Whether ground cells leave any of the view bare.
@@ -87,6 +91,7 @@ impl Scene {
             vehicle: None,
             shows_buildings: true,
             ground: Layers::default(),
+            ground_windows: heapless::Vec::new(),
             drape: Drape::default(),
             weather: Weather::new(profile),
             last_building_cover: Cover::new(),
@@ -214,6 +219,19 @@ impl Scene {
         let in_view = |&world: &DVec2| self.view.sees(Rect::square(world, 0.0), 0.0, self.view.far);
         let cells = self.buildings.iter().filter_map(|&item| BuildingCell::get(item, cache));
         self.sinkings.update(&self.view, vehicle.filter(in_view), cells, elapsed_s);
+    }
+
+    /// Finds where the ground shows between the buildings, once those have their heights.
+    pub fn find_ground_windows(&mut self, cache: &CellCache) {
+        let mut sight = Sight::new(&self.view);
+        if let Some(sight) = &mut sight {
+            self.building_cells(cache).for_each(|cell| sight.hide_behind(&cell, &self.sinkings));
+        }
+        let window = |layer: &Layer| match &sight {
+            Some(sight) => sight.window_on(layer.placed.rect()),
+            None => Some(WHOLE_PICTURE),
+        };
+        self.ground_windows = self.ground.drawn.iter().map(window).collect();
     }
 
     /// Places labels among what [`Self::arrange`] has settled, clear of the `reserved` panes.

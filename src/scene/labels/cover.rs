@@ -71,7 +71,7 @@ impl<'a> Obstacles<'a> {
     /// Passes `emit` each patch before `pane`, and returns the share of the pane that stays clear.
     /// Buildings round the world position `home` do not count.
     pub fn cover(&self, pane: &Pane, home: Option<DVec2>, mut emit: impl FnMut(&Patch)) -> f32 {
-        let mut hidden = 0_u64;
+        let (mut hidden, mut patch, mut spare) = (0_u64, Patch::new(), Patch::new());
         let cells = self.cells.iter().map(|obstacle| &obstacle.cell);
         let pieces = LazyCell::new(|| Pieces::around(home.unwrap_or_default(), cells));
         for obstacle in &self.cells {
@@ -91,10 +91,8 @@ impl<'a> Obstacles<'a> {
                 if frustum.meets(footprint.corners, footprint.top_dm) && !home.is_some_and(is_home)
                 {
                     self.for_each_face(obstacle, footprint, &frustum, |face| {
-                        if let Some(patch) =
-                            clip(face).filter(|patch| is_partly_before(patch, pane))
-                        {
-                            hidden |= hidden_samples(&patch, pane);
+                        if clip(face, &mut patch, &mut spare) && is_partly_before(&patch, pane) {
+                            hidden |= hidden_samples(&patch, pane, hidden);
                             emit(&patch);
                         }
                     });
@@ -131,16 +129,16 @@ impl<'a> Obstacles<'a> {
         let [base, top] = [base, top].map(|dm| frustum.columns[2] * dm);
         for [from, to] in footprints.walls(footprint) {
             if ((to - from).perp_dot(eye - from) > 0.0) == (self.faces == Faces::Back) {
-                let [from, to] = [from, to].map(on_ground);
+                let (from, to) = (on_ground(from), on_ground(to));
                 visit(&[from + base, to + base, to + top, from + top]);
             }
         }
         // Seen from above, the floor is a back face too.
         let lid = if self.faces == Faces::Back { base } else { top };
         if lid != Vec3::ZERO || frustum.meets(footprint.corners, 0) {
-            footprints
-                .triangles(footprint)
-                .for_each(|corners| visit(&corners.map(|corner| on_ground(corner) + lid)));
+            for [a, b, c] in footprints.triangles(footprint) {
+                visit(&[on_ground(a) + lid, on_ground(b) + lid, on_ground(c) + lid]);
+            }
         }
     }
 }
@@ -175,8 +173,8 @@ impl Frustum {
 
     /// Whether a box that stands on the ground may reach into it.
     fn meets(&self, corners: [[i16; 2]; 2], top_dm: u16) -> bool {
-        let [min, max] = corners.map(|[x, y]| Vec3::new(x.into(), y.into(), 0.0));
-        let max = max.with_z(top_dm.into());
+        let at = |[x, y]: [i16; 2], dm: u16| Vec3::new(x.into(), y.into(), dm.into());
+        let (min, max) = (at(corners[0], 0), at(corners[1], top_dm));
         let (mut inside, mut nearest) = (self.sides[3], self.columns[3].z);
         for axis in 0..3 {
             inside += (self.sides[axis] * min[axis]).max(self.sides[axis] * max[axis]);
@@ -186,35 +184,43 @@ impl Frustum {
     }
 }
 
-/// What lies within the pane of a face that is given in the pane's projected space.
-fn clip(face: &[Vec3]) -> Option<Patch> {
+/// Puts in `patch` what lies within the pane of a face that is given in the pane's projected space,
+/// and returns whether anything does.
+#[inline]
+fn clip(face: &[Vec3], patch: &mut Patch, spare: &mut Patch) -> bool {
     let inside = |point: Vec3| Vec4::new(point.x, -point.x, point.y, -point.y) + point.z;
     let outside = face.iter().map(|&point| inside(point).cmplt(Vec4::ZERO).bitmask());
     let (all_outside, any_outside) =
         outside.fold((0xf, 0), |(all, any), mask| (all & mask, any | mask));
-    if all_outside != 0 {
-        return None;
-    }
-    let mut both = [Patch::from_slice(face).ok()?, Patch::new()];
-    let [mut patch, mut uncut] = both.each_mut();
-    for side in (0..4).filter(|side| any_outside & (1 << side) != 0) {
-        std::mem::swap(&mut patch, &mut uncut);
-        patch.clear();
+    all_outside == 0 && cut_to_sides(face, any_outside, patch, spare).is_some() && patch.len() >= 3
+}
+
+/// `sides` has a bit for each side of the pane that the face crosses.
+fn cut_to_sides(face: &[Vec3], sides: u32, patch: &mut Patch, uncut: &mut Patch) -> Option<()> {
+    // Each cut goes from one buffer to the other, and the last must end in `patch`.
+    let (mut source, mut cut) =
+        if sides.count_ones().is_multiple_of(2) { (patch, uncut) } else { (uncut, patch) };
+    source.clear();
+    source.extend(face.iter().copied());
+    for side in (0..4).filter(|side| sides & (1 << side) != 0) {
+        cut.clear();
         let inward = [Vec3::X, Vec3::NEG_X, Vec3::Y, Vec3::NEG_Y][side] + Vec3::Z;
-        let mut from = *uncut.last()?;
-        for &to in uncut.iter() {
-            let (before, after) = (inward.dot(from), inward.dot(to));
+        let mut from = *source.last()?;
+        let mut before = inward.dot(from);
+        for &to in source.iter() {
+            let after = inward.dot(to);
             if (before < 0.0) != (after < 0.0) {
-                patch.push(from.lerp(to, before / (before - after))).ok()?;
+                cut.push(from.lerp(to, before / (before - after))).ok()?;
             }
             if after >= 0.0 {
-                patch.push(to).ok()?;
+                cut.push(to).ok()?;
             }
-            from = to;
+            (from, before) = (to, after);
         }
+        std::mem::swap(&mut source, &mut cut);
     }
-    patch.iter_mut().for_each(|point| *point = point.xy().extend(1.0) / point.z.max(1e-3));
-    (patch.len() >= 3).then(|| std::mem::take(patch))
+    source.iter_mut().for_each(|point| *point = point.xy().extend(1.0) / point.z.max(1e-3));
+    Some(())
 }
 
 /// How much nearer than the label a point of a patch is.
@@ -226,11 +232,14 @@ fn is_partly_before(patch: &Patch, pane: &Pane) -> bool {
     patch.iter().any(|&point| lead(point, pane) > 0.0)
 }
 
-/// A bit for each sample of the pane that the patch hides.
-fn hidden_samples(patch: &Patch, pane: &Pane) -> u64 {
+/// A bit for each sample of the pane that the patch hides, bar rows that are `known` to be hidden.
+fn hidden_samples(patch: &Patch, pane: &Pane, known: u64) -> u64 {
     let mut hidden = 0;
     for (number, row) in (0..).zip(SAMPLE_ROWS) {
-        let edges = patch.iter().zip(patch.iter().cycle().skip(1));
+        if (!known >> (number * SAMPLE_COLUMNS)).trailing_zeros() >= SAMPLE_COLUMNS {
+            continue;
+        }
+        let edges = patch.iter().zip(&patch[1..]).chain([(&patch[patch.len() - 1], &patch[0])]);
         let mut crossings =
             edges.filter(|(from, to)| (from.y < row) != (to.y < row)).map(|(&from, &to)| {
                 let point = from.lerp(to, (row - from.y) / (to.y - from.y));
@@ -248,8 +257,9 @@ fn hidden_samples(patch: &Patch, pane: &Pane) -> u64 {
             (false, true) => [level, last],
             (false, false) => continue,
         };
-        let [a, b] = ends
-            .map(|x| (((x + 1.0) * SAMPLE_COLUMNS as f32 / 2.0 + 0.5) as u32).min(SAMPLE_COLUMNS));
+        let column =
+            |x: f32| (((x + 1.0) * SAMPLE_COLUMNS as f32 / 2.0 + 0.5) as u32).min(SAMPLE_COLUMNS);
+        let (a, b) = (column(ends[0]), column(ends[1]));
         hidden |= (((1_u64 << a) - 1) ^ ((1 << b) - 1)) << (number * SAMPLE_COLUMNS);
     }
     hidden

@@ -1,0 +1,237 @@
+//! The ground that tall buildings leave in sight, so that the GPU is spared the rest.
+//!
+//! A place is given by how far it is *ahead* of the eye, and by its *tangent*: how far it is to the
+//! right, over that. In those terms an upright wall hides a plain rectangle of ground. Each row of a
+//! mask is a band of the picture, and each bit is a range of tangents that is surely hidden there.
+
+use glam::{Affine2, DVec2, Mat2, Vec2};
+
+use super::{BuildingCell, Sinkings, rising_depths};
+use crate::camera::{View, direction};
+use crate::geo::Rect;
+
+const ROWS: usize = 64;
+const COLUMNS: f64 = u128::BITS as f64;
+/// From more nearly above, buildings hide little and tangents grow without bound.
+const LEAST_PITCH_DEG: f64 = 40.0;
+/// Of the eye's height. Lower buildings hide little more than they stand on.
+const LEAST_HEIGHT_SHARE: f64 = 0.2;
+/// In view units. Nearer than this, a building may be cut open by the near plane.
+const LEAST_AHEAD: f32 = 0.08;
+/// In clip space, for rounding and for the overlap of cells.
+const MARGIN: f64 = 0.01;
+
+pub(super) const WHOLE_PICTURE: Rect = Rect { min: DVec2::NEG_ONE, max: DVec2::ONE };
+
+pub(super) struct Sight<'a> {
+    view: &'a View,
+    ahead: DVec2,
+    /// As [`View::ground_slope`].
+    slope: f64,
+    /// The sine of the pitch, by which depth grows with the distance ahead.
+    depth_per_ahead: f64,
+    /// From the foot of the picture up, in clip space.
+    row_height: f64,
+    /// At the picture's lower corners.
+    most_tangent: f64,
+    hidden: [u128; ROWS],
+}
+
+impl<'a> Sight<'a> {
+    /// With nothing hidden yet. `None` where the view is too steep for it to pay.
+    pub fn new(view: &'a View) -> Option<Self> {
+        let mut sight = Self {
+            view,
+            ahead: direction(view.camera.bearing_deg),
+            slope: view.ground_slope(),
+            depth_per_ahead: view.eye.truncate().length(),
+            row_height: (view.far_edge_ndc().min(1.0) + 1.0) / ROWS as f64,
+            most_tangent: 0.0,
+            hidden: [0; ROWS],
+        };
+        let foot = sight.edge_of_row(0);
+        sight.most_tangent = foot.half_width / foot.ahead;
+        (view.camera.pitch_deg >= LEAST_PITCH_DEG).then_some(sight)
+    }
+
+    pub fn hide_behind(&mut self, cell: &BuildingCell, sinkings: &Sinkings) {
+        let (view, placed) = (self.view, cell.item.placed);
+        let (eye_dm, rising) = (10.0 * view.eye_world().z, rising_depths(view));
+        let is_tall = |top_dm: u16| f64::from(top_dm) > LEAST_HEIGHT_SHARE * eye_dm;
+        let (origin, unit) = placed.placement();
+        let turn = Mat2::from_cols(self.ahead.perp().as_vec2(), self.ahead.as_vec2()).transpose();
+        let from_eye = Affine2::from_mat2_translation(
+            turn * (unit / view.unit_world) as f32,
+            turn * (view.to_view(origin) - view.eye.truncate()).as_vec2(),
+        );
+        let blocks = cell.blocks().filter(|block| {
+            let top_m = f64::from(block.top_dm) / 10.0;
+            is_tall(block.top_dm) && view.sees(placed.to_world(block.bounds()), top_m, rising.end)
+        });
+        let footprints = blocks.flat_map(|block| &cell.footprints.all[block.footprints()]);
+        for footprint in footprints.filter(|footprint| is_tall(footprint.top_dm)) {
+            let (mut least, mut most) = (Vec2::MAX, Vec2::MIN);
+            for corner in cell.footprints.outer_corners(footprint) {
+                let place = from_eye.transform_point2(corner);
+                let place = Vec2::new(place.x / place.y, place.y);
+                (least, most) = (least.min(place), most.max(place));
+            }
+            // Beyond where they stand whole, buildings lean into the ground.
+            if least.y > LEAST_AHEAD && self.depth_at(most.y.into()) < rising.end {
+                let share = f64::from(sinkings.height_share(cell, footprint)) / eye_dm;
+                let heights = [footprint.base_dm, footprint.top_dm].map(|dm| f64::from(dm) * share);
+                self.hide_behind_solid(
+                    Rect { min: least.as_dvec2(), max: most.as_dvec2() },
+                    heights,
+                );
+            }
+        }
+    }
+
+    /// `plan` spans tangents and distances ahead, and the heights are shares of the eye's.
+    ///
+    /// Any line of sight among those tangents crosses the solid's plan somewhere. It is stopped if
+    /// it is under the top at the near end, and over the base at the far end.
+    fn hide_behind_solid(&mut self, plan: Rect, [base, top]: [f64; 2]) {
+        let row_past = |ahead: f64, height: f64| self.row_at(ahead / (1.0 - height).max(1e-6));
+        let first_row = (row_past(plan.max.y, base) + 1.0) as usize;
+        let end_row = (row_past(plan.min.y, top) as usize).min(ROWS);
+        let columns = bits(self.column_at(plan.min.x) + 1.0, self.column_at(plan.max.x));
+        self.hidden.iter_mut().take(end_row).skip(first_row).for_each(|row| *row |= columns);
+    }
+
+    /// The part of the picture, in clip space, outside which nothing of some ground shows.
+    pub fn window_on(&self, world: Rect) -> Option<Rect> {
+        let [min, max] =
+            [world.min, world.max].map(|at| self.view.to_view(at) - self.view.eye.truncate());
+        let (ground, mut window) = (Rect { min, max }, Rect::EMPTY);
+        let mut far = self.edge_of_row(0);
+        for (row, hidden) in self.hidden.iter().enumerate() {
+            let near = std::mem::replace(&mut far, self.edge_of_row(row + 1));
+            // The band meets the ground where its middle line meets the ground grown by half of it.
+            let middle = self.ahead * near.ahead.midpoint(far.ahead);
+            let right = self.ahead.perp() * far.half_width;
+            let grown = ground.grown((far.ahead - near.ahead) / 2.0);
+            let Some(span) = grown.span_of(middle - right, middle + right) else { continue };
+            let [left, right] = span.map(|share| (2.0 * share - 1.0) * far.half_width);
+            let first = self.column_at((left / near.ahead).min(left / far.ahead));
+            let last = self.column_at((right / near.ahead).max(right / far.ahead));
+            let open = bits(first, last + 1.0) & !hidden;
+            if open != 0 {
+                for column in [open.trailing_zeros(), u128::BITS - open.leading_zeros()] {
+                    let tangent = (2.0 * f64::from(column) / COLUMNS - 1.0) * self.most_tangent;
+                    window =
+                        window.extended(near.in_picture(tangent)).extended(far.in_picture(tangent));
+                }
+            }
+        }
+        (window != Rect::EMPTY).then(|| window.grown(MARGIN).within(WHOLE_PICTURE))
+    }
+
+    fn depth_at(&self, ahead: f64) -> f64 {
+        ahead * self.depth_per_ahead + self.view.eye.z * self.view.eye.z
+    }
+
+    fn row_at(&self, ahead: f64) -> f64 {
+        ((1.0 - self.depth_at(ahead).recip()) / self.slope + 1.0) / self.row_height
+    }
+
+    fn column_at(&self, tangent: f64) -> f64 {
+        (tangent / self.most_tangent + 1.0) * COLUMNS / 2.0
+    }
+
+    /// The lower edge.
+    fn edge_of_row(&self, row: usize) -> Edge {
+        let clip_y = row as f64 * self.row_height - 1.0;
+        let depth = (1.0 - clip_y * self.slope).recip();
+        Edge {
+            clip_y,
+            ahead: (depth - self.depth_at(0.0)) / self.depth_per_ahead,
+            half_width: depth * self.view.size_px.x / 2.0 / self.view.unit_px(),
+        }
+    }
+}
+
+/// A line across the picture, and the ground under it.
+#[derive(Clone, Copy)]
+struct Edge {
+    clip_y: f64,
+    ahead: f64,
+    half_width: f64,
+}
+
+impl Edge {
+    fn in_picture(&self, tangent: f64) -> DVec2 {
+        DVec2::new(tangent * self.ahead / self.half_width, self.clip_y)
+    }
+}
+
+/// The columns from `first` up to `end`, each rounded down.
+fn bits(first: f64, end: f64) -> u128 {
+    let from = |column: f64| u128::MAX.checked_shl(column as u32).unwrap_or(0);
+    from(first) & !from(end)
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+    use crate::{Camera, LonLat};
+
+    fn view(bearing_deg: f64, pitch_deg: f64) -> View {
+        View::new(
+            Camera::new(LonLat::new(2.0, 48.0), 17.0, bearing_deg, pitch_deg),
+            [800, 480],
+            5.0,
+        )
+    }
+
+    fn plan(tangents: [f64; 2], ahead: [f64; 2]) -> Rect {
+        Rect { min: DVec2::new(tangents[0], ahead[0]), max: DVec2::new(tangents[1], ahead[1]) }
+    }
+
+    #[test]
+    fn a_tower_crops_the_ground_behind_it_and_one_on_stilts_does_not() {
+        let view = view(0.0, 60.0);
+        let beyond = Rect::square(
+            view.centre - DVec2::new(4.0, 8.5) * view.unit_world,
+            8.0 * view.unit_world,
+        );
+        let window = |tangents, heights| {
+            let mut sight = Sight::new(&view).unwrap();
+            sight.hide_behind_solid(plan(tangents, [0.5, 0.6]), heights);
+            sight.window_on(beyond)
+        };
+        assert_eq!(window([-9.0, 9.0], [0.0, 1.5]), None);
+        assert!(window([-9.0, 0.0], [0.0, 1.5]).unwrap().min.x.abs() < 0.03);
+        assert_eq!(window([-9.0, 9.0], [0.9, 1.5]).unwrap().size().x, 2.0);
+    }
+
+    proptest! {
+        #![proptest_config(crate::seeded_cases(128))]
+
+        #[test]
+        fn every_pixel_of_ground_that_shows_is_in_its_window(
+            (bearing_deg, pitch_deg) in (0.0..360.0, LEAST_PITCH_DEG..75.0),
+            (x, y, side) in (-1.5..1.0, -1.5..1.0, 0.05..3.0),
+            (tangent, width, ahead, top) in (-1.5..0.5, 0.0..2.5, 0.1..1.5, 0.2..1.5),
+        ) {
+            let view = view(bearing_deg, pitch_deg);
+            let ground = Rect::square(view.centre + DVec2::new(x, y) * view.unit_world, side * view.unit_world);
+            let mut sight = Sight::new(&view).unwrap();
+            sight.hide_behind_solid(plan([tangent, tangent + width], [ahead; 2]), [0.0, top]);
+            let window = sight.window_on(ground).unwrap_or(Rect::EMPTY);
+            for sample in 0..61 * 61 {
+                let clip = DVec2::new(f64::from(sample % 61), f64::from(sample / 61)) / 30.01 - 0.9995;
+                let world = view.ground_under((clip * DVec2::new(1.0, -1.0) + 1.0) / 2.0 * view.size_px);
+                let from_eye = view.to_view(world) - view.eye.truncate();
+                let (right, distance) = (from_eye.dot(sight.ahead.perp()), from_eye.dot(sight.ahead));
+                let is_hidden = (tangent..tangent + width).contains(&(right / distance))
+                    && (0.0..top).contains(&(1.0 - ahead / distance));
+                let shows = ground.contains(world) && clip.y < view.far_edge_ndc() && !is_hidden;
+                prop_assert!(!shows || window.contains(clip), "{clip} is outside {window:?}");
+            }
+        }
+    }
+}
