@@ -97,7 +97,12 @@ impl View {
 
     /// The clip y at which the map ends and the sky begins. Over 1 if that is out of the picture.
     pub fn far_edge_ndc(&self) -> f64 {
-        (1.0 - 1.0 / self.far) / self.ground_slope().max(1e-6)
+        self.clip_y_at(self.far)
+    }
+
+    /// The clip y at which the ground has a depth.
+    pub fn clip_y_at(&self, depth: f64) -> f64 {
+        (1.0 - 1.0 / depth) / self.ground_slope().max(1e-6)
     }
 
     /// How many pixels a view unit spans at the centre of the picture.

@@ -18,13 +18,15 @@ pub fn run(args: &RenderArgs) -> Result<(), Error> {
         renderer.set_look(Look::by_the_sun(args.at, SystemTime::now()));
     }
     let mut recorder = Recorder::new();
-    recorder.frame(&mut renderer, |renderer| {
-        renderer.set_camera(Camera::new(args.at, args.zoom, args.bearing, args.pitch));
-        renderer.wait_until_loaded();
-        // A first frame has no past to fade from.
-        renderer.frame(Duration::ZERO);
-        display.present()
-    })?;
+    recorder
+        .frame(&mut renderer, |renderer| {
+            renderer.set_camera(Camera::new(args.at, args.zoom, args.bearing, args.pitch));
+            renderer.wait_until_loaded();
+            // A first frame has no past to fade from.
+            renderer.frame(Duration::ZERO);
+            Some(display.present())
+        })
+        .transpose()?;
     stage.outputs.png(&args.out, display.picture())?;
     args.report.iter().try_for_each(|path| stage.outputs.text(path, &recorder.report(&renderer)))
 }

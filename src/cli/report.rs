@@ -29,20 +29,8 @@ impl Recorder {
         Self { histogram: vec![0; BUCKETS], ..Self::default() }
     }
 
-    /// Times `draw`, which makes and presents one frame.
+    /// Times `draw`, which makes and presents one frame, or gives `None` if there was nothing new.
     pub fn frame<T>(
-        &mut self,
-        renderer: &mut Renderer,
-        draw: impl FnOnce(&mut Renderer) -> T,
-    ) -> T {
-        let start = Instant::now();
-        let result = draw(renderer);
-        self.count(start.elapsed(), renderer.stats());
-        result
-    }
-
-    /// As [`Self::frame`], for a `draw` that gives `None` if there was nothing new to draw.
-    pub fn frame_if_drawn<T>(
         &mut self,
         renderer: &mut Renderer,
         draw: impl FnOnce(&mut Renderer) -> Option<T>,

@@ -5,6 +5,7 @@
 
 use glam::DVec2;
 
+use super::chains::Pieces;
 use super::clip::along_edge;
 use super::frame::{CELL, CELL_UNITS, packed};
 use super::greens::Greens;
@@ -26,6 +27,10 @@ const TILE_NOISE_M: f64 = 0.2;
 /// From afar a park's winding paths are faint, and would have more triangles than all its roads.
 const PATH_SLACK: f64 = 2.0;
 const MOST_QUARTERINGS: u8 = 5;
+/// From here on roads are wide enough for their caps to matter.
+const FIRST_JOINED_LEVEL: u8 = 15;
+/// Joining takes the square of the lines' number.
+const MOST_JOINED: usize = 512;
 
 /// The index ranges of a ground mesh, which follow each other.
 #[derive(Clone, Copy, Debug, Default)]
@@ -185,7 +190,12 @@ fn add_lines(mesher: &mut Mesher, job: &Job, mesh: &mut Mesh) -> Result<u32, Ful
     while let Some(&(key, _)) = rest.peek() {
         let of_storey = |&(other, _): &(u32, _)| other / CLASS_KEYS == key / CLASS_KEYS;
         for is_casing in [true, false] {
-            for (_, feature) in rest.clone().take_while(of_storey) {
+            let features = rest.clone().take_while(of_storey);
+            let joins =
+                job.frame.level >= FIRST_JOINED_LEVEL && features.clone().count() <= MOST_JOINED;
+            let mut pieces =
+                Pieces::new(job.tile, features.clone().filter(|_| joins).filter_map(keyed_line));
+            for (_, feature) in features {
                 let pen = match feature.kind {
                     Kind::Line(line) if !is_casing => Some(fill_pen(style, line, job)),
                     Kind::Line(line) if detail_level >= first_cased_level(style, line) => {
@@ -194,8 +204,14 @@ fn add_lines(mesher: &mut Mesher, job: &Job, mesh: &mut Mesh) -> Result<u32, Ful
                     Kind::Area(_) if !is_casing => Some(shore_pen(style)),
                     _ => None,
                 };
-                if let Some(pen) = pen {
-                    stroke_feature(outline, job, feature, reach, &pen, mesh)?;
+                let Some(pen) = pen else { continue };
+                let mut stroke = |points: &mut dyn Iterator<Item = DVec2>| {
+                    stroke_points(outline, job, (feature, points), reach, &pen, mesh)
+                };
+                if !joins || !matches!(feature.kind, Kind::Line(_)) {
+                    job.tile.rings(feature).try_for_each(|mut ring| stroke(&mut ring))?;
+                } else if let Some(chain) = pieces.take_chain(feature) {
+                    stroke(&mut chain.points(job.tile))?;
                 }
             }
         }
@@ -212,10 +228,17 @@ fn first_cased_level(style: &Style, line: Line) -> u8 {
     style.lines[&line.class].from_zoom.saturating_add(2).clamp(9, 15)
 }
 
-fn stroke_feature(
+/// A line, with a key that it shares with all that are drawn alike.
+fn keyed_line((sort_key, feature): (u32, &Feature)) -> Option<(u32, &Feature)> {
+    let Kind::Line(line) = feature.kind else { return None };
+    Some((sort_key << 1 | u32::from(line.level < 0), feature))
+}
+
+/// Strokes one ring of a feature, or a line that starts or runs through it.
+fn stroke_points(
     outline: &mut Outline,
     job: &Job,
-    feature: &Feature,
+    (feature, in_tile): (&Feature, impl Iterator<Item = DVec2>),
     reach: Rect,
     pen: &Pen,
     mesh: &mut Mesh,
@@ -224,19 +247,13 @@ fn stroke_feature(
     let is_path = matches!(feature.kind, Kind::Line(line) if line.class == LineClass::Path);
     let tolerance = tolerance(job)
         * if is_path && job.frame.level < DEEPEST_GROUND_LEVEL { PATH_SLACK } else { 1.0 };
-    for ring in job.tile.rings(feature) {
-        let mut points = ring.map(|point| job.frame.point(point)).peekable();
-        let closing = points.peek().copied().filter(|_| is_ring);
-        outline.for_each_run(points.chain(closing), reach, tolerance, |run| {
-            // Where a tile's edge cut a lake, there is no shore.
-            let joined =
-                |&a: &DVec2, &b: &DVec2| !is_ring || !along_edge(a, b, job.frame.tile_rect());
-            run.chunk_by(joined)
-                .filter(|run| run.len() >= 2)
-                .try_for_each(|run| pen.stroke(run, mesh))
-        })?;
-    }
-    Ok(())
+    let mut points = in_tile.map(|point| job.frame.point(point)).peekable();
+    let closing = points.peek().copied().filter(|_| is_ring);
+    outline.for_each_run(points.chain(closing), reach, tolerance, |run| {
+        // Where a tile's edge cut a lake, there is no shore.
+        let joined = |&a: &DVec2, &b: &DVec2| !is_ring || !along_edge(a, b, job.frame.tile_rect());
+        run.chunk_by(joined).filter(|run| run.len() >= 2).try_for_each(|run| pen.stroke(run, mesh))
+    })
 }
 
 /// A hairline in the water's own colour, which anti-aliases the strongest edge on the ground.

@@ -7,6 +7,7 @@
 mod blocks;
 mod buffer;
 mod buildings;
+mod chains;
 mod clip;
 mod footprint;
 mod frame;

@@ -19,6 +19,8 @@ const PATTERN_SHARP_PX: f64 = 64.0;
 const PATTERN_GONE_PX: f64 = 32.0;
 /// A coarser cell has too many repeats for FP16.
 const PATTERNS_FROM_LEVEL: u8 = 15;
+/// In clip space.
+const LEAST_SPLIT_HEIGHT: f64 = 0.4;
 
 #[derive(Clone, Copy)]
 struct Cell<'a> {
@@ -32,6 +34,16 @@ struct Cell<'a> {
 }
 
 impl Cell<'_> {
+    /// The parts of it below and above a row of clip space, if two draws would pay.
+    fn split_at(self, clip_y: f64) -> (Self, Option<Self>) {
+        let Rect { min, max } = self.window;
+        if (clip_y - min.y).min(max.y - clip_y) < LEAST_SPLIT_HEIGHT {
+            return (self, None);
+        }
+        let within = |min, max| Self { window: Rect { min, max }, ..self };
+        (within(min, max.with_y(clip_y)), Some(within(min.with_y(clip_y), max)))
+    }
+
     fn state(&self, state: DrawState, depth_test: DepthTest) -> DrawState {
         DrawState { scissor: Some(self.window), ..state.at_depth(self.depth, depth_test) }
     }
@@ -81,9 +93,10 @@ fn areas<'a>(frame: &Frame, cells: impl Iterator<Item = Cell<'a>> + Clone) {
     let repeat_px = (-f64::from(PATTERN_ZOOM)).exp2() / view.camera.world_per_px() * clear;
     let depth_where = |px: f64| (repeat_px * view.eye.z / px).sqrt();
     let fade = depth_where(PATTERN_GONE_PX)..depth_where(PATTERN_SHARP_PX);
+    let gone_y = view.clip_y_at(fade.start);
     let patterned_end = |cell: &Cell| {
         let shows = cell.placed.cell.z >= PATTERNS_FROM_LEVEL
-            && fade.start > view.ground_depth_at(cell.window.min.y)
+            && gone_y > cell.window.min.y
             && view.sees(cell.placed.rect(), 0.0, fade.start);
         if shows { cell.ground.patterned_end } else { 0 }
     };
@@ -107,10 +120,11 @@ fn areas<'a>(frame: &Frame, cells: impl Iterator<Item = Cell<'a>> + Clone) {
             Uniform::Pattern,
             [repeats / CELL_UNITS as f32, -repeats / 2.0, strength.x, strength.y],
         );
-        draw(program, &cell, 0..cell.ground.patterned_end);
+        draw(program, &cell.split_at(gone_y).0, 0..cell.ground.patterned_end);
     }
     let program = frame.lighting.select(&frame.programs.plain_fill);
     for cell in cells {
+        cell.split_at(gone_y).1.iter().for_each(|far| draw(program, far, 0..patterned_end(&cell)));
         draw(program, &cell, patterned_end(&cell)..cell.ground.fills_end);
     }
 }

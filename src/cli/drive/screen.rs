@@ -101,7 +101,7 @@ impl Screen {
         let mut diagnostics = Diagnostics::default();
         (diagnostics.frame_time, diagnostics.receiver) = (self.last_frame.drawing, sight.receiver);
         self.renderer.set_diagnostics(sight.shows_diagnostics.then_some(&diagnostics));
-        let presented = self.recorder.frame_if_drawn(&mut self.renderer, |renderer| {
+        let presented = self.recorder.frame(&mut self.renderer, |renderer| {
             renderer.set_guidance(sight.guidance.as_ref());
             renderer.set_camera(sight.camera);
             renderer.set_look(sight.look);

@@ -2,13 +2,13 @@
 //!
 //! Nothing here reaches the GPU. The frame loop chooses among the anchors, and copies what it shows.
 
-mod chains;
 mod table;
 
 use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
 
 use glam::DVec2;
 
+use super::chains::Pieces;
 use super::frame::{CELL, CELL_UNITS};
 use super::{Full, Job, Mesh, Mesher};
 use crate::geo::Rect;
@@ -76,9 +76,13 @@ pub(super) fn build(mesher: &mut Mesher, job: &Job, mesh: &mut Mesh) -> Result<(
 
 fn add_all(mesher: &mut Mesher, job: &Job, reach: Rect, mesh: &mut Mesh) -> Result<(), Full> {
     let Mesher { order, outline, namer, .. } = mesher;
-    let is_line = |(_, feature): &(u32, &Feature)| !feature.is_point();
-    let mut pieces =
-        chains::Pieces::new(job.tile, order.iter(&job.tile).filter(is_line).map(|(_, f)| f));
+    let named_lines = order.iter(&job.tile).filter_map(|(_, feature)| match feature.kind {
+        Kind::Label(label) if !feature.is_point() => {
+            Some((hash((label.class.is_shield(), job.tile.names(label)[0])), feature))
+        }
+        _ => None,
+    });
+    let mut pieces = Pieces::new(job.tile, named_lines);
     let mut of_class = [0; 32];
     for (_, feature) in order.iter(&job.tile) {
         let Kind::Label(label) = feature.kind else { continue };

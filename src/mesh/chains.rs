@@ -1,16 +1,16 @@
-//! Joins the pieces of a street end to end. Tiles often break one at every junction, and no piece
-//! alone would be long enough for its name.
+//! Joins the pieces of a street end to end. Tiles often break one at every junction: no piece
+//! alone would be long enough for its name, and each would be drawn with two caps.
 
 use glam::DVec2;
 
-use crate::tile::{Feature, Kind, Tile};
+use crate::tile::{Feature, Tile};
 
 const MOST_PIECES: usize = 2048;
 const MOST_LINKS: usize = 96;
 /// The cosine of the sharpest turn that a street is followed round, 50°.
 const LEAST_STRAIGHTNESS: f64 = 0.64;
 
-/// The labelled lines that are in no chain yet, each with a hash of its class and name.
+/// The lines that are in no chain yet, each with its key.
 pub(super) struct Pieces<'a> {
     tile: Tile<'a>,
     loose: heapless::Vec<(u32, &'a Feature), MOST_PIECES>,
@@ -49,26 +49,21 @@ impl<'a> Chain<'a> {
 }
 
 impl<'a> Pieces<'a> {
-    pub fn new(tile: Tile<'a>, lines: impl Iterator<Item = &'a Feature>) -> Self {
-        let named = lines.filter_map(|piece| match piece.kind {
-            Kind::Label(label) => {
-                Some((super::hash((label.class.is_shield(), tile.names(label)[0])), piece))
-            }
-            _ => None,
-        });
-        Self { tile, loose: named.take(MOST_PIECES).collect() }
+    /// Only lines with the same key are joined.
+    pub fn new(tile: Tile<'a>, keyed: impl Iterator<Item = (u32, &'a Feature)>) -> Self {
+        Self { tile, loose: keyed.take(MOST_PIECES).collect() }
     }
 
     /// The straightest chain through `piece`, unless an earlier chain has taken that.
     pub fn take_chain(&mut self, piece: &Feature) -> Option<Chain<'a>> {
         let index = self.loose.iter().position(|&(_, loose)| std::ptr::eq(loose, piece))?;
-        let (name, piece) = self.loose.swap_remove(index);
+        let (key, piece) = self.loose.swap_remove(index);
         let mut links = heapless::Vec::from_array([Link { piece, is_reversed: false }]);
         for _end in 0..2 {
-            while let Some(next) = links.last().and_then(|&last| self.take_following(name, last)) {
-                if links.push(next).is_err() {
-                    break;
-                }
+            while !links.is_full()
+                && let Some(next) = links.last().and_then(|&last| self.take_following(key, last))
+            {
+                links.extend([next]);
             }
             links.reverse();
             links.iter_mut().for_each(|link| *link = link.reversed());
@@ -76,10 +71,10 @@ impl<'a> Pieces<'a> {
         Some(Chain(links))
     }
 
-    fn take_following(&mut self, name: u32, last: Link<'a>) -> Option<Link<'a>> {
+    fn take_following(&mut self, key: u32, last: Link<'a>) -> Option<Link<'a>> {
         let (end, backwards) = last.reversed().start(self.tile);
-        let same_name = self.loose.iter().enumerate().filter(|(_, (other, _))| *other == name);
-        let links = same_name.flat_map(|(index, &(_, piece))| {
+        let alike = self.loose.iter().enumerate().filter(|(_, (other, _))| *other == key);
+        let links = alike.flat_map(|(index, &(_, piece))| {
             [false, true].map(|is_reversed| (index, Link { piece, is_reversed }))
         });
         let meeting = links.filter_map(|(index, link)| {
