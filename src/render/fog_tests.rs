@@ -174,8 +174,7 @@ fn ground_that_runs_into_the_gas_matches_the_formulas_too() {
     let depth_of_row = |y: f32| 1.0 / (1.0 - (1.0 - 2.0 * y / SIZE.y) * slope);
     let error = worst_error_in(display.picture(), &discs, depth_of_row);
     println!("ground: off by at most {error:.2} of 255");
-    // The ground is composed for every tenth row, and the formulas have a corner where it meets the gas.
-    assert!(error <= 3.0 * TOLERANCE, "{error}");
+    assert!(error <= TOLERANCE, "{error}");
     assert_eq!(display.picture().pixel(400, 479)[1], SURFACE as u8, "the foot is before the gas");
 }
 
