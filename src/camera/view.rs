@@ -35,6 +35,7 @@ pub(crate) struct View {
     /// Right, up and forward.
     axes: [DVec3; 3],
     planes: [DVec4; 4],
+    ground_slope: f64,
 }
 
 impl View {
@@ -69,6 +70,7 @@ impl View {
             projection,
             axes,
             planes,
+            ground_slope: camera.pitch_deg.to_radians().tan() / FOCAL,
         };
         let corners = [DVec2::ZERO, DVec2::X, DVec2::Y, DVec2::ONE];
         Self {
@@ -87,7 +89,7 @@ impl View {
 
     /// How fast the ground's reciprocal depth falls, from 1 at the centre, per unit of clip y.
     pub fn ground_slope(&self) -> f64 {
-        self.camera.pitch_deg.to_radians().tan() / FOCAL
+        self.ground_slope
     }
 
     /// The depth of the ground at a clip y below the horizon.

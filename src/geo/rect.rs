@@ -80,3 +80,19 @@ impl Rect {
         point.distance(point.max(self.min).min(self.max))
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use glam::dvec2;
+
+    use super::*;
+
+    const UNIT: Rect = Rect { min: DVec2::ZERO, max: DVec2::ONE };
+
+    #[test]
+    fn a_segment_is_cut_where_it_enters_and_leaves() {
+        assert_eq!(UNIT.span_of(dvec2(-1.0, 0.5), dvec2(3.0, 0.5)), Some([0.25, 0.5]));
+        assert_eq!(UNIT.span_of(dvec2(-1.0, 2.0), dvec2(3.0, 2.0)), None);
+        assert_eq!(UNIT.span_of(dvec2(-1.0, 0.5), dvec2(0.5, 3.0)), None);
+    }
+}

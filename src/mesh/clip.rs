@@ -78,11 +78,4 @@ mod tests {
         assert_eq!(corners.len(), 4);
         assert_eq!(Rect::around(corners), UNIT);
     }
-
-    #[test]
-    fn a_segment_is_cut_where_it_enters_and_leaves() {
-        assert_eq!(UNIT.span_of(dvec2(-1.0, 0.5), dvec2(3.0, 0.5)), Some([0.25, 0.5]));
-        assert_eq!(UNIT.span_of(dvec2(-1.0, 2.0), dvec2(3.0, 2.0)), None);
-        assert_eq!(UNIT.span_of(dvec2(-1.0, 0.5), dvec2(0.5, 3.0)), None);
-    }
 }

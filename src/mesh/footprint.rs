@@ -159,17 +159,20 @@ impl<'a> Footprints<'a> {
         })
     }
 
+    /// Ring after ring, with a break between each two.
+    fn points_of(&self, footprint: &Footprint) -> &'a [[i16; 2]] {
+        &self.points[footprint.first_point as usize..][..footprint.point_count.into()]
+    }
+
     /// The corners of its outer ring.
     pub fn outer_corners(&self, footprint: &Footprint) -> impl Iterator<Item = Vec2> + use<'a> {
-        let points = &self.points[footprint.first_point as usize..][..footprint.point_count.into()];
-        let outer = points.iter().take_while(|&&point| point != RING_BREAK);
+        let outer = self.points_of(footprint).iter().take_while(|&&point| point != RING_BREAK);
         outer.map(|&[x, y]| Vec2::new(x.into(), y.into()))
     }
 
     /// Each wall, with the building on its right.
     pub fn walls(&self, footprint: &Footprint) -> impl Iterator<Item = [DVec2; 2]> + use<'a> {
-        let points = &self.points[footprint.first_point as usize..][..footprint.point_count.into()];
-        points.split(|&point| point == RING_BREAK).flat_map(|ring| {
+        self.points_of(footprint).split(|&point| point == RING_BREAK).flat_map(|ring| {
             let next = move |index: usize| *ring.get(index + 1).unwrap_or(&ring[0]);
             (0..ring.len()).map(move |index| [unpacked(ring[index]), unpacked(next(index))])
         })

@@ -189,13 +189,13 @@ fn add_lines(mesher: &mut Mesher, job: &Job, mesh: &mut Mesh) -> Result<u32, Ful
     let mut rest = order.iter(&job.tile).peekable();
     while let Some(&(key, _)) = rest.peek() {
         let of_storey = |&(other, _): &(u32, _)| other / CLASS_KEYS == key / CLASS_KEYS;
+        let features = rest.clone().take_while(of_storey);
+        let joins =
+            job.frame.level >= FIRST_JOINED_LEVEL && features.clone().count() <= MOST_JOINED;
         for is_casing in [true, false] {
-            let features = rest.clone().take_while(of_storey);
-            let joins =
-                job.frame.level >= FIRST_JOINED_LEVEL && features.clone().count() <= MOST_JOINED;
             let mut pieces =
                 Pieces::new(job.tile, features.clone().filter(|_| joins).filter_map(keyed_line));
-            for (_, feature) in features {
+            for (_, feature) in features.clone() {
                 let pen = match feature.kind {
                     Kind::Line(line) if !is_casing => Some(fill_pen(style, line, job)),
                     Kind::Line(line) if detail_level >= first_cased_level(style, line) => {

@@ -12,7 +12,7 @@ use super::{Lighting, depth};
 use crate::atlas::Image;
 use crate::camera::View;
 use crate::gl::{DepthTest, DrawState, GlContext, GlError, Program, Surface, Uniform, Unit};
-use crate::scene::{FALLOFF, GasBuffer, Weather};
+use crate::scene::{FALLOFF, GasBuffer, Weather, rising};
 
 /// `k` and `d`, as in `shaders/building.frag`.
 const THICKENING: f32 = 0.9;
@@ -53,8 +53,7 @@ impl Gas {
             let thicker = THICKENING * opacity * dz;
             (opacity + thicker) / (1.0 + thicker)
         } else {
-            let t = (-dz / BEHIND).min(1.0);
-            opacity / (1.0 - FALLOFF * dz) * (1.0 - t * t * (3.0 - 2.0 * t))
+            opacity / (1.0 - FALLOFF * dz) * (1.0 - rising((-dz / BEHIND).into()) as f32)
         };
         let [first, second] = self.colours;
         (first.lerp(second, tint) * luminance.min(1.0)).extend(1.0) * cover

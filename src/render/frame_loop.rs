@@ -22,7 +22,6 @@ impl Renderer {
             return;
         }
         self.claim_context();
-        crate::cores::claim_for_frames();
         self.scene.request(&mut self.cache, self.slots.as_mut(), false);
         self.cache.fill_view(
             |offset, bytes| self.meshes.write(offset, bytes),
@@ -64,7 +63,6 @@ impl Renderer {
             return false;
         }
         self.claim_context();
-        crate::cores::claim_for_frames();
         let (lighting, gas) = self.prepare(now);
         let frame = Frame {
             gl: &self.gl,

@@ -184,6 +184,7 @@ impl Renderer {
 
     /// Comes before any GL work, since a host may have drawn since the last.
     pub(super) fn claim_context(&self) {
+        crate::cores::claim_for_frames();
         self.gl.make_current();
         if self.gl.is_shared() && !self.is_context_lost() {
             self.gl.reset_state();

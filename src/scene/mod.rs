@@ -39,6 +39,7 @@ use prefetch::Motion;
 #[cfg(test)]
 #[cfg(feature = "headless")]
 pub(crate) use puffs::Puff;
+pub(crate) use puffs::rising;
 pub(crate) use runs::Runs;
 use sight::{Sight, WHOLE_PICTURE};
 pub(crate) use sinking::{MOST_SINKING, Sinkings, Sunk};

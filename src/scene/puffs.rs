@@ -183,7 +183,7 @@ fn keep_nearest(puffs: &mut Puffs, puff: Puff) {
 }
 
 /// Smoothly from 0 to 1, as its argument goes from 0 to 1.
-pub(super) fn rising(through: f64) -> f64 {
+pub(crate) fn rising(through: f64) -> f64 {
     let t = through.clamp(0.0, 1.0);
     t * t * (3.0 - 2.0 * t)
 }

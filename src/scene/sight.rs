@@ -26,8 +26,6 @@ pub(super) const WHOLE_PICTURE: Rect = Rect { min: DVec2::NEG_ONE, max: DVec2::O
 pub(super) struct Sight<'a> {
     view: &'a View,
     ahead: DVec2,
-    /// As [`View::ground_slope`].
-    slope: f64,
     /// The sine of the pitch, by which depth grows with the distance ahead.
     depth_per_ahead: f64,
     /// From the foot of the picture up, in clip space.
@@ -43,7 +41,6 @@ impl<'a> Sight<'a> {
         let mut sight = Self {
             view,
             ahead: direction(view.camera.bearing_deg),
-            slope: view.ground_slope(),
             depth_per_ahead: view.eye.truncate().length(),
             row_height: (view.far_edge_ndc().min(1.0) + 1.0) / ROWS as f64,
             most_tangent: 0.0,
@@ -133,7 +130,7 @@ impl<'a> Sight<'a> {
     }
 
     fn row_at(&self, ahead: f64) -> f64 {
-        ((1.0 - self.depth_at(ahead).recip()) / self.slope + 1.0) / self.row_height
+        (self.view.clip_y_at(self.depth_at(ahead)) + 1.0) / self.row_height
     }
 
     fn column_at(&self, tangent: f64) -> f64 {
@@ -143,7 +140,7 @@ impl<'a> Sight<'a> {
     /// The lower edge.
     fn edge_of_row(&self, row: usize) -> Edge {
         let clip_y = row as f64 * self.row_height - 1.0;
-        let depth = (1.0 - clip_y * self.slope).recip();
+        let depth = self.view.ground_depth_at(clip_y);
         Edge {
             clip_y,
             ahead: (depth - self.depth_at(0.0)) / self.depth_per_ahead,

@@ -123,3 +123,26 @@ impl Weather {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use serde_json::json;
+
+    use super::*;
+    use crate::{Board, Camera, LonLat};
+
+    #[test]
+    fn a_county_takes_no_more_puffs_than_the_cap() {
+        let profile = Board::load("pi3").unwrap().profile;
+        let view = View::new(Camera::new(LonLat::new(2.0, 48.0), 17.0, 0.0, 60.0), [800, 480], 5.0);
+        for radius_m in [150, 40_000] {
+            let geometry = json!({"type": "Point", "coordinates": [2, 48]});
+            let properties = json!({"radius_m": radius_m, "base_m": 0, "top_m": 40, "density": 1});
+            let bank = json!({"type": "Feature", "geometry": geometry, "properties": properties});
+            let mut weather = Weather::new(&profile);
+            weather.set_fog(Fog::parse(&bank.to_string()).unwrap());
+            weather.update(&view, 0.0, CHANGE_S);
+            assert!((1..=96).contains(&weather.puffs.len()), "{radius_m} m");
+        }
+    }
+}
