@@ -1,5 +1,5 @@
 # shellcheck shell=sh
-# Sourced by scripts that need system packages. The names are Debian's and Ubuntu's.
+# Sourced by the other scripts. Packages have Debian's and Ubuntu's names.
 
 # A linker and a compiler for SQLite; Mesa, with GBM for KMS; and what winit loads at run time for X11 and Wayland.
 BASE_PACKAGES="gcc libc6-dev
@@ -30,6 +30,12 @@ install_packages() {
 
 as_root() {
     if [ "$(id -u)" -eq 0 ]; then "$@"; else sudo "$@"; fi
+}
+
+# For a bash script's exit trap. A listed job may have ended already, which must not change the exit status.
+end_jobs() {
+    jobs -p | xargs -r kill 2>/dev/null || true
+    wait
 }
 
 # Straight after rustup has run, cargo is not on the path yet.
