@@ -9,6 +9,9 @@ uniform vec4 u_windows;
 // x, y: turn a depth into how fully a building stands, which is 0 where buildings end.
 // z: cell units in a decimetre. w: how far the cell has yet to rise, after arriving.
 uniform vec4 u_rise;
+// Up to four buildings that are sinking out of the vehicle's way.
+uniform vec4 u_sunk_numbers;
+uniform vec4 u_sunk_amounts;
 
 attribute vec4 a_position;
 attribute vec4 a_colour;
@@ -23,9 +26,6 @@ varying vec2 v_gas;
 #ifdef FACADES
 // The eye in cell units, and w: pixels a metre at depth 1, over the cell units in a view unit.
 uniform vec4 u_eye;
-// Up to four buildings that are sinking out of the vehicle's way.
-uniform vec4 u_sunk_numbers;
-uniform vec4 u_sunk_amounts;
 
 attribute vec2 a_uv;
 attribute vec4 a_normal_offset;
@@ -44,11 +44,8 @@ const float GONE_PX = 5.0;
 void main() {
     vec4 foot = u_matrix * vec4(a_position.xy, 0.0, 1.0);
     float rise = clamp(foot.w * u_rise.x + u_rise.y, 0.0, 1.0) * (1.0 - u_rise.w);
-    float height = a_position.z * rise;
-#ifdef FACADES
     float sunk = dot(vec4(equal(u_sunk_numbers, a_position.wwww)), u_sunk_amounts);
-    height *= 1.0 - 0.985 * sunk;
-#endif
+    float height = a_position.z * rise * (1.0 - 0.985 * sunk);
     vec4 clip = foot + u_matrix[2] * height;
     gl_Position = oriented(clip);
     // Parts of one building often share a wall. A nudge by number keeps them from flickering.

@@ -27,7 +27,7 @@ impl TileBench {
             storage: Default::default(),
             facades: true,
             ground_patterns: true,
-            most_ground_bytes: budget.mesh_bytes / 12,
+            most_ground_bytes: budget.mesh_bytes / 9,
         };
         Ok(Self {
             decoded: Decoded::with_bytes(budget.decoded_bytes),

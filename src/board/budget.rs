@@ -7,14 +7,14 @@ use super::Profile;
 const KIB: usize = 1024;
 const MIB: usize = 1024 * KIB;
 const SMALLEST_ATLAS_PX: u32 = 1024;
-const TESSELLATOR_BYTES: usize = MIB;
+const TESSELLATOR_BYTES: usize = 768 * KIB;
 const LABEL_BYTES: usize = MIB;
 /// Four floats, two textures, and a copy on its way to them.
 const GAS_TEXEL_BYTES: usize = 28;
 const PUFF_BYTES: usize = 128;
 const OVERHEAD_BYTES: usize = MIB;
 /// Below this a city's roads no longer fit.
-const LEAST_MESH_BYTES: usize = 1200 * KIB;
+const LEAST_CELL_BYTES: usize = 1860 * KIB;
 
 /// A budget too small for the profile's display and atlas.
 #[derive(Debug, thiserror::Error)]
@@ -44,10 +44,12 @@ pub struct Budget {
     pub target_bytes: usize,
     /// GPU: the gas buffers and puffs of fog, and the copy of the picture that is blurred.
     pub effect_bytes: usize,
-    /// GPU: the vertices and indices of all cached cells.
+    /// GPU: the vertices of all cached cells.
     pub mesh_bytes: usize,
-    /// Heap: what the frame loop knows about cached cells, such as building outlines.
+    /// Heap: what the frame loop knows about cached cells, such as their triangles and outlines.
     pub table_bytes: usize,
+    /// Heap, and twice on the GPU: the indices of the triangles that a frame draws.
+    pub index_bytes: usize,
     /// Heap: finished cells on their way from the worker to the GPU.
     pub staging_bytes: usize,
     /// Heap: one inflated tile. A larger tile is refused.
@@ -117,9 +119,11 @@ impl Budget {
         let extra_bytes = archive_extra(tile_bytes);
         let cells = flexible.checked_sub(tile_bytes + decoded_bytes + extra_bytes)?;
         let staging_bytes = (cells / 7).min(12 * MIB);
-        let table_bytes = cells / 9;
-        let mesh_bytes = cells - staging_bytes - table_bytes;
-        (mesh_bytes >= LEAST_MESH_BYTES).then_some(Self {
+        // The floor has room for the roads of a large city, seen from above.
+        let index_bytes = (cells / 9).max((cells / 4).min(1200 * KIB));
+        let table_bytes = (cells - staging_bytes - index_bytes) / 4;
+        let mesh_bytes = cells - staging_bytes - index_bytes - table_bytes;
+        (cells >= LEAST_CELL_BYTES).then_some(Self {
             limit_bytes,
             atlas_px,
             atlas_bytes,
@@ -127,6 +131,7 @@ impl Budget {
             effect_bytes,
             mesh_bytes,
             table_bytes,
+            index_bytes,
             staging_bytes,
             tile_bytes,
             decoded_bytes,
@@ -142,6 +147,7 @@ impl Budget {
         self.atlas_bytes
             + self.target_bytes
             + self.effect_bytes
+            + self.index_bytes
             + self.staging_bytes
             + self.tile_bytes
             + self.decoded_bytes

@@ -223,19 +223,15 @@ impl CellCache {
     fn send(&mut self, allowance_bytes: &mut usize, write: &mut impl FnMut(usize, &[u8])) -> bool {
         let Some(upload) = &mut self.upload else { return false };
         let Some(gpu_offset) = upload.gpu_offset else { return false };
-        let mut start = 0;
-        for section in [upload.built.mesh.vertex_bytes(), upload.built.mesh.index_bytes()] {
-            let unsent = section.get(upload.sent_bytes - start..).unwrap_or_default();
-            let piece = &unsent[..unsent.len().min(*allowance_bytes)];
-            if !piece.is_empty() {
-                write(gpu_offset + upload.sent_bytes, piece);
-            }
-            upload.sent_bytes += piece.len();
-            *allowance_bytes -= piece.len();
-            if piece.len() < unsent.len() {
-                return false;
-            }
-            start += section.len();
+        let unsent = &upload.built.mesh.vertex_bytes()[upload.sent_bytes..];
+        let piece = &unsent[..unsent.len().min(*allowance_bytes)];
+        if !piece.is_empty() {
+            write(gpu_offset + upload.sent_bytes, piece);
+        }
+        upload.sent_bytes += piece.len();
+        *allowance_bytes -= piece.len();
+        if piece.len() < unsent.len() {
+            return false;
         }
         upload.gpu_offset = None;
         self.residents.mark_ready(upload.built.key);

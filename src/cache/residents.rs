@@ -39,7 +39,8 @@ struct Entry {
     needed_in_frame: u64,
     gpu: Span,
     words: Span,
-    vertex_bytes: usize,
+    /// They follow the tables, two to a word.
+    index_count: usize,
     tables: [Range<usize>; Mesh::TABLE_COUNT],
     contents: Contents,
     simplified: bool,
@@ -50,7 +51,7 @@ struct Entry {
 pub(crate) struct Resident<'a> {
     pub contents: &'a Contents,
     pub vertex_offset: usize,
-    pub index_offset: usize,
+    pub indices: &'a [u16],
     pub tables: Tables<'a>,
     pub simplified: bool,
 }
@@ -154,18 +155,20 @@ impl Residents {
         Some(Resident {
             contents: &entry.contents,
             vertex_offset: entry.gpu.start,
-            index_offset: entry.gpu.start + entry.vertex_bytes,
+            indices: &bytemuck::cast_slice(&self.words[entry.tables[Mesh::TABLE_COUNT - 1].end..])
+                [..entry.index_count],
             tables: entry.tables.clone().map(|range| &self.words[range]),
             simplified: entry.simplified,
         })
     }
 
-    /// Finds room for a mesh, and returns the GPU offset for its vertices and then its indices.
+    /// Finds room for a mesh, and returns the GPU offset for its vertices.
     pub fn admit(&mut self, key: CellKey, rank: Option<Rank>, mesh: &Mesh) -> Option<usize> {
         let rank = rank.unwrap_or(UNNEEDED - 1);
-        let vertex_bytes = mesh.vertex_bytes().len();
-        let gpu_bytes = (vertex_bytes + mesh.index_bytes().len()).next_multiple_of(GPU_ALIGNMENT);
-        let word_count = mesh.tables().iter().map(|table| table.len()).sum();
+        let (index_count, vertex_bytes) = (mesh.indices().len(), mesh.vertex_bytes().len());
+        let gpu_bytes = vertex_bytes.next_multiple_of(GPU_ALIGNMENT);
+        let word_count =
+            mesh.tables().iter().map(|table| table.len()).sum::<usize>() + index_count.div_ceil(2);
         self.remove(key);
         if self.entries.len() == MOST_ENTRIES {
             self.evict_one(Some(rank))?;
@@ -184,6 +187,10 @@ impl Residents {
             }
             start..end
         });
+        if spans.is_some() {
+            bytemuck::cast_slice_mut(&mut self.words[end..])[..index_count]
+                .copy_from_slice(mesh.indices());
+        }
         let shed =
             State::Shed { retry_below_bytes: outranking_bytes.saturating_sub(gpu_bytes / 4) };
         let entry = Entry {
@@ -193,7 +200,7 @@ impl Residents {
             needed_in_frame: self.frame,
             gpu,
             words,
-            vertex_bytes,
+            index_count,
             tables,
             contents: mesh.contents,
             simplified: mesh.simplified,

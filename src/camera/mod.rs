@@ -1,6 +1,7 @@
 //! Where the map is seen from.
 
 mod chase;
+mod frustum;
 mod spring;
 mod view;
 
@@ -8,6 +9,7 @@ use glam::DVec2;
 
 use crate::geo::{LonLat, MAX_LATITUDE_DEG};
 pub use chase::{CameraMode, ChaseCamera};
+pub(crate) use frustum::Frustum;
 pub(crate) use view::View;
 
 /// The side of a tile on screen at its own zoom.

@@ -5,7 +5,7 @@
 
 use glam::{DMat4, DVec2, DVec3, DVec4, Mat4, Vec3};
 
-use super::{Camera, direction};
+use super::{Camera, Frustum, direction};
 use crate::geo::{Rect, metres_per_world_unit};
 
 /// The cotangent of half the vertical field of view of 36.87°.
@@ -15,6 +15,8 @@ const NEAR: f64 = 0.04;
 const LEAST_FAR_M: f64 = 900.0;
 /// Keeps the depth buffer's precision at the closest zooms.
 const MOST_FAR: f64 = 120.0;
+/// The smoothed edge of a line that is this far outside the picture may still reach into it.
+const FRINGE_PX: f64 = 2.0;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct View {
@@ -176,23 +178,11 @@ impl View {
         })
     }
 
-    /// About the most that the level and the upright surfaces in a box are magnified, along their
-    /// foreshortened direction. Facing the eye at the centre of the picture, either would be 1.
-    pub fn most_magnified(&self, world: Rect, top_m: f64) -> [f64; 2] {
-        let [min, max] = [world.min, world.max].map(|at| self.to_view(at) - self.eye.truncate());
-        let (forward, below_eye) = (self.axes[2], self.eye.z - top_m / self.unit_m);
-        // No nearer part of a level surface is in the picture.
-        let least_depth_per_drop = self.ground_depth_at(-1.0) / self.eye.z;
-        let mut most = [0.0_f64; 2];
-        for corner in [min, max, min.with_x(max.x), max.with_x(min.x)] {
-            let depth_at = |drop: f64| forward.dot(corner.extend(-drop)).max(NEAR);
-            for drop in [below_eye.max(NEAR), self.eye.z] {
-                most[0] =
-                    most[0].max(drop / depth_at(drop).max(drop * least_depth_per_drop).powi(2));
-            }
-            most[1] = most[1].max(corner.length() / depth_at(below_eye).powi(2));
-        }
-        most
+    /// What shows within the depth `far`, for vertices as in [`Self::matrix`].
+    pub fn frustum(&self, (origin, unit_world): (DVec2, f64), far: f64) -> Frustum {
+        let shrink = (self.size_px / (self.size_px + 2.0 * FRINGE_PX)).extend(1.0).as_vec3();
+        let columns = self.matrix(origin, unit_world).to_cols_array_2d();
+        Frustum::new(columns.map(|[x, y, _, w]| Vec3::new(x, y, w) * shrink), far as f32)
     }
 
     /// From the eye to the nearest point of a rectangle of ground, in view units.

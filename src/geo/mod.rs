@@ -5,6 +5,7 @@
 //! is how lines stay whole across the antimeridian.
 
 mod lon_lat;
+mod plot;
 mod polygon;
 mod rect;
 mod simplify;
@@ -12,6 +13,7 @@ mod tile_id;
 
 pub use lon_lat::{Bounds, LonLat};
 pub(crate) use lon_lat::{MAX_LATITUDE_DEG, metres_per_world_unit};
+pub(crate) use plot::Plot;
 pub(crate) use polygon::{crosses, encloses};
 pub(crate) use rect::Rect;
 pub(crate) use simplify::{simplify, squared_distance};

@@ -1,4 +1,4 @@
-//! Buffers of fixed size that hold vertices and 16-bit indices together, and draws from them.
+//! Buffers of fixed size that hold vertices, 16-bit indices or both, and draws from them.
 
 use std::ops::Range;
 
@@ -58,10 +58,14 @@ impl Buffer {
 
     /// Makes it the source of the draws that follow.
     pub fn bind(&self) {
-        // SAFETY: the context is current, and the buffer lives.
+        self.bind_with_indices_of(self);
+    }
+
+    pub fn bind_with_indices_of(&self, other: &Self) {
+        // SAFETY: the context is current, and the buffers live.
         unsafe {
             self.gl.raw().bind_buffer(glow::ARRAY_BUFFER, Some(self.id));
-            self.gl.raw().bind_buffer(glow::ELEMENT_ARRAY_BUFFER, Some(self.id));
+            self.gl.raw().bind_buffer(glow::ELEMENT_ARRAY_BUFFER, Some(other.id));
         }
     }
 

@@ -1,9 +1,5 @@
-//! Where a cell's buildings lie among its indices.
-//!
-//! They are sorted into blocks along a Z curve, so that a quarter or a sixteenth of the cell can be
-//! culled, or stand in for a finer cell. Roofs come before walls, most of which they hide: block by
-//! block in a plain cell, and all together in a textured one, since a roof loses its texture long
-//! before a wall does. Walls that stand against a neighbour come last, where they can be left undrawn.
+//! A cell's buildings, sorted into blocks along a Z curve, so that a quarter or a sixteenth of the
+//! cell can be culled, or stand in for a finer cell.
 
 use std::ops::Range;
 
@@ -11,48 +7,22 @@ use glam::DVec2;
 
 use super::footprint::Footprint;
 use super::frame::{CELL_UNITS, packed, unpacked};
-use crate::geo::{Rect, TileId};
+use super::surfaces::Surfaces;
+use crate::geo::{Plot, Rect, TileId};
 
 const BLOCK_LEVELS: u8 = 2;
 pub(crate) const BLOCKS: usize = 1 << (2 * BLOCK_LEVELS);
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) enum Side {
-    Roofs,
-    BareWalls,
-    CoveredWalls,
-}
-
-impl Side {
-    pub const ALL: [Self; 3] = [Self::Roofs, Self::BareWalls, Self::CoveredWalls];
-}
-
 /// The buildings of a sixteenth of a cell.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Block {
-    /// For each [`Side`].
-    indices: [[u32; 2]; 3],
+    pub surfaces: Surfaces,
     footprints: [u16; 2],
-    pub corners: [[i16; 2]; 2],
+    corners: [[i16; 2]; 2],
     pub top_dm: u16,
 }
 
 impl Block {
-    pub fn indices(&self, side: Side) -> Range<u32> {
-        let [start, end] = self.indices[side as usize];
-        start..end
-    }
-
-    pub(super) fn set_indices(&mut self, side: Side, indices: Range<u32>) {
-        self.indices[side as usize] = [indices.start, indices.end];
-    }
-
-    /// The index at which each side of one of its buildings begins.
-    pub fn first_indices(&self, footprint: &Footprint) -> [u32; 3] {
-        Side::ALL
-            .map(|side| self.indices(side).start + 3 * u32::from(footprint.starts[side as usize]))
-    }
-
     /// The numbers of its buildings.
     pub fn footprints(&self) -> Range<usize> {
         self.footprints[0].into()..self.footprints[1].into()
@@ -62,13 +32,19 @@ impl Block {
         Rect { min: unpacked(self.corners[0]), max: unpacked(self.corners[1]) }
     }
 
+    pub fn plot(&self) -> Plot {
+        Plot::new(self.corners, self.top_dm)
+    }
+
     pub(super) fn take_in(&mut self, footprint: &Footprint, number: u16) {
         if self.footprints().is_empty() {
             (self.footprints[0], self.corners) = (number, footprint.corners);
+            self.surfaces = footprint.surfaces;
         }
         let bounds =
             self.bounds().extended(footprint.bounds().min).extended(footprint.bounds().max);
         self.corners = [bounds.min, bounds.max].map(packed);
+        self.surfaces = self.surfaces.through(footprint.surfaces);
         self.footprints[1] = number + 1;
         self.top_dm = self.top_dm.max(footprint.top_dm);
     }
@@ -84,11 +60,6 @@ pub(crate) struct Buildings {
 }
 
 impl Buildings {
-    /// How many blocks in a row have all their roofs before any of their walls.
-    pub fn group_length(&self) -> usize {
-        if self.textured { BLOCKS } else { 1 }
-    }
-
     /// The blocks of `cell` that lie in `region`, which is the cell itself or a descendant.
     pub fn blocks_in(&self, cell: TileId, region: TileId) -> &[Block] {
         let depth = (region.z - cell.z).min(BLOCK_LEVELS);

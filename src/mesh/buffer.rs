@@ -4,7 +4,7 @@ use bytemuck::Pod;
 
 use super::{Buildings, Full, Ground};
 
-/// How a mesh's indices divide into draws.
+/// What a mesh is of, and how its tables divide.
 #[derive(Clone, Copy, Debug, Default)]
 #[expect(clippy::large_enum_variant, reason = "boxing would allocate on the frame thread")]
 pub(crate) enum Contents {
@@ -31,7 +31,7 @@ pub(crate) struct Mesh {
 }
 
 impl Mesh {
-    pub const TABLE_COUNT: usize = 3;
+    pub const TABLE_COUNT: usize = 4;
 
     /// Shares `bytes` of heap among its buffers, as a dense city's buildings need them.
     pub fn with_bytes(bytes: usize) -> Self {
@@ -40,7 +40,7 @@ impl Mesh {
             simplified: false,
             vertices: Vec::with_capacity(bytes * 62 / 100),
             indices: Vec::with_capacity(bytes * 16 / 100 / size_of::<u16>()),
-            tables: [7, 7, 8]
+            tables: [6, 6, 8, 2]
                 .map(|percent| Vec::with_capacity(bytes * percent / 100 / size_of::<u32>())),
             batch_vertices: 0,
             most_bytes: usize::MAX,
@@ -56,7 +56,7 @@ impl Mesh {
         self.reset(usize::MAX);
     }
 
-    /// Empties it, and caps the GPU bytes of what comes next.
+    /// Empties it, and caps the bytes of the vertices and indices that come next.
     pub(super) fn reset(&mut self, most_bytes: usize) {
         self.vertices.clear();
         self.indices.clear();
@@ -69,8 +69,8 @@ impl Mesh {
         &self.vertices
     }
 
-    pub fn index_bytes(&self) -> &[u8] {
-        bytemuck::cast_slice(&self.indices)
+    pub fn indices(&self) -> &[u16] {
+        &self.indices
     }
 
     pub fn tables(&self) -> Tables<'_> {
@@ -82,9 +82,9 @@ impl Mesh {
     }
 
     /// Starts vertices of another format, and returns their byte offset.
-    pub(super) fn start_batch(&mut self) -> u32 {
+    pub(super) fn start_batch(&mut self) -> usize {
         self.batch_vertices = 0;
-        self.vertices.len() as u32
+        self.vertices.len()
     }
 
     /// Adds a vertex and returns its index.
@@ -99,6 +99,13 @@ impl Mesh {
         self.batch_vertices += 1;
         self.vertices.extend_from_slice(bytemuck::bytes_of(&vertex));
         Ok(index)
+    }
+
+    /// A vertex of the batch that starts at byte `offset`.
+    #[inline]
+    pub(super) fn vertex_at<V: Pod>(&self, offset: usize, index: u16) -> V {
+        let start = offset + usize::from(index) * size_of::<V>();
+        bytemuck::pod_read_unaligned(&self.vertices[start..][..size_of::<V>()])
     }
 
     /// The index that the next vertex will get.
@@ -134,6 +141,10 @@ impl Mesh {
         let chunks = bytemuck::bytes_of(&record).chunks_exact(4);
         words.extend(chunks.map(bytemuck::pod_read_unaligned::<u32>));
         Ok(self.record_count::<T>(table) - 1)
+    }
+
+    pub(super) fn room_for<T>(&self, table: usize) -> usize {
+        (self.tables[table].capacity() - self.tables[table].len()) * 4 / size_of::<T>()
     }
 
     pub(super) fn record_count<T>(&self, table: usize) -> u32 {

@@ -1,21 +1,21 @@
-//! A cell's extruded buildings, of all materials, in one run of indices.
+//! A cell's extruded buildings, of all materials.
 //!
 //! A building belongs whole to the cell that holds its middle. Only one that is very large, or that
 //! its tile cuts, is clipped.
 
-use std::ops::{Range, RangeInclusive};
+use std::ops::RangeInclusive;
 
 use fastrand::Rng;
 use glam::{DVec2, Vec3};
 
-use super::blocks::{Block, Buildings, Side, block_at};
+use super::blocks::{Block, Buildings, block_at};
 use super::footprint::{self, Footprint};
 use super::frame::{CELL, CELL_UNITS};
 use super::material::Material;
 use super::outline::{Outline, edges};
 use super::skyline::Skyline;
-use super::walls::{VertexWriter, WallQuads, Walls};
-use super::{Full, Job, Mesh, Mesher, Recipe};
+use super::walls::{VertexWriter, Walls};
+use super::{Full, Job, Mesh, Mesher, Recipe, Surfaces};
 use crate::geo::Rect;
 use crate::tile::{Building, Feature, Kind};
 
@@ -31,7 +31,7 @@ const ROOF_REPEAT_M: f64 = 14.0;
 const HEIGHT_KEYS: u32 = 64;
 
 pub(super) fn build(mesher: &mut Mesher, job: &Job, mesh: &mut Mesh) -> Result<Buildings, Full> {
-    let Mesher { recipe, outline, order, skyline, wall_quads: quads, .. } = mesher;
+    let Mesher { recipe, outline, order, skyline, .. } = mesher;
     mesh.clear();
     order.select(&job.tile, |feature| sort_key(job, feature))?;
     skyline.clear();
@@ -46,28 +46,13 @@ pub(super) fn build(mesher: &mut Mesher, job: &Job, mesh: &mut Mesh) -> Result<B
         && order.iter(&job.tile).count() < SPARSE_BUILDINGS;
     let textured = recipe.facades && job.thrift == 0 && (is_near(job) || is_sparse);
     let mut built = Buildings { textured, blocks: Default::default(), whole: Block::default() };
-    let group_length = built.group_length();
-    let mut site = Site { job, recipe, outline, skyline, quads, textured };
-    site.quads.clear();
-
-    let (mut rest, mut places) = (order.iter(&job.tile).peekable(), 0..);
-    for group in built.blocks.chunks_mut(group_length) {
-        for (block, place) in group.iter_mut().zip(&mut places) {
-            let starts = site.index_counts(mesh);
-            while let Some((_, feature)) = rest.next_if(|(key, _)| key / HEIGHT_KEYS == place) {
-                if let Some((number, footprint)) = site.add(feature, starts, mesh)? {
-                    block.take_in(&footprint, number);
-                    built.whole.take_in(&footprint, number);
-                }
-            }
-            let ends = site.index_counts(mesh);
-            for side in Side::ALL {
-                block.set_indices(side, starts[side as usize]..ends[side as usize]);
-            }
+    let mut site = Site { job, recipe, outline, skyline, textured };
+    for (key, feature) in order.iter(&job.tile) {
+        if let Some((number, footprint)) = site.add(feature, mesh)? {
+            built.blocks[(key / HEIGHT_KEYS) as usize].take_in(&footprint, number);
+            built.whole.take_in(&footprint, number);
         }
-        flush_walls(&mut site.quads.bare, Side::BareWalls, group, mesh)?;
     }
-    flush_walls(&mut site.quads.covered, Side::CoveredWalls, &mut built.blocks, mesh)?;
     Ok(built)
 }
 
@@ -84,54 +69,32 @@ fn sort_key(job: &Job, feature: &Feature) -> Option<u32> {
     shown.then(|| block_at(middle) * HEIGHT_KEYS + lowness)
 }
 
-/// Writes the indices of waiting walls. Until now their blocks have counted from the first of them.
-fn flush_walls(
-    quads: &mut Vec<[u16; 4]>,
-    side: Side,
-    blocks: &mut [Block],
-    mesh: &mut Mesh,
-) -> Result<(), Full> {
-    for block in blocks {
-        let Range { start, end } = block.indices(side);
-        block.set_indices(side, start + mesh.index_count()..end + mesh.index_count());
-    }
-    quads.drain(..).try_for_each(|quad| mesh.quad(quad))
-}
-
 /// What each building of a cell is made with.
 struct Site<'a> {
     job: &'a Job<'a>,
     recipe: &'a Recipe,
     outline: &'a mut Outline,
     skyline: &'a Skyline,
-    quads: &'a mut WallQuads,
     textured: bool,
 }
 
 impl Site<'_> {
-    /// For each [`Side`].
-    fn index_counts(&self, mesh: &Mesh) -> [u32; 3] {
-        [mesh.index_count(), 6 * self.quads.bare.len() as u32, 6 * self.quads.covered.len() as u32]
-    }
-
     /// Returns the building's number and footprint, if anything of it is left to draw.
     fn add(
         &mut self,
         feature: &Feature,
-        block_starts: [u32; 3],
         mesh: &mut Mesh,
     ) -> Result<Option<(u16, Footprint)>, Full> {
         let Kind::Building(building) = feature.kind else { return Ok(None) };
-        let counts = self.index_counts(mesh);
-        let starts = std::array::from_fn(|side| (counts[side] - block_starts[side]) / 3);
-        let Self { job, recipe, outline, skyline, quads, textured } = self;
+        let Self { job, recipe, outline, skyline, textured } = self;
         let (unit_m, tolerance) = (job.frame.unit_m, tolerance(job));
         let (clip, may_be_cut) = clip_rect(job, feature);
         if !outline.load_polygon(rings(job, feature), job.frame.bounds(feature), clip, tolerance)? {
             return Ok(None);
         }
         outline.triangulate();
-        let (number, footprint) = footprint::record(outline, building, may_be_cut, starts, mesh)?;
+        let number = footprint::next_number(mesh)?;
+        let (start, first_vertex) = (Surfaces::next_in(mesh)?, mesh.next_index());
         let writer = VertexWriter { textured: *textured, building_number: number };
         let (material, mut rng) = dress(recipe, job, feature, building);
         add_roof(outline, building, &material, unit_m, writer, mesh)?;
@@ -144,9 +107,11 @@ impl Site<'_> {
             skyline,
             tolerance,
             keeps_covered: *textured || is_near(job),
-            quads,
         };
         outline.rings().try_for_each(|ring| walls.add_ring(ring, &mut rng, mesh))?;
+        let surfaces = start.through(Surfaces::next_in(mesh)?);
+        let footprint =
+            footprint::record(outline, building, may_be_cut, (surfaces, first_vertex), mesh)?;
         Ok(Some((number as u16, footprint)))
     }
 }
@@ -211,9 +176,9 @@ fn add_roof(
     let along = longest.unwrap_or(DVec2::X).normalize_or(DVec2::X) * unit_m / ROOF_REPEAT_M;
     let middle = Rect::around(outline.points()).centre();
     let (vertex, first) = (material.roof.lit(Vec3::ONE), mesh.next_index());
-    for point in outline.points() {
+    for point in footprint::points_and_breaks(outline).map(|point| point.unwrap_or(middle)) {
         let uv = DVec2::new((point - middle).dot(along), (point - middle).perp_dot(along)) + 0.5;
         writer.write(vertex, (point, building.top_dm.into()), uv, mesh)?;
     }
-    mesh.triangles(outline.triangles(first))
+    mesh.triangles(outline.triangles(0).map(|point| first + point + outline.ring_of(point) as u16))
 }

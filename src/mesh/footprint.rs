@@ -5,15 +5,12 @@ use glam::{DVec2, DVec3, Vec2};
 
 use super::frame::{packed, unpacked};
 use super::outline::Outline;
-use super::{Full, Mesh, Tables};
-use crate::geo::{Rect, crosses, encloses};
+use super::{Full, Mesh, Surfaces, Tables};
+use crate::geo::{Plot, Rect, crosses, encloses};
 use crate::tile::Building;
 
 const FOOTPRINT_TABLE: usize = 0;
 const POINT_TABLE: usize = 1;
-/// Three corners to a word, counted from the building's first point and past its ring breaks.
-const TRIANGLE_TABLE: usize = 2;
-const CORNER_BITS: u32 = 10;
 const RING_BREAK: [i16; 2] = [i16::MIN; 2];
 
 /// One building of a cell. Its place in the table is the number that its vertices carry.
@@ -21,15 +18,13 @@ const RING_BREAK: [i16; 2] = [i16::MIN; 2];
 #[repr(C)]
 pub(crate) struct Footprint {
     pub corners: [[i16; 2]; 2],
-    /// Where its roof, its bare walls and its covered walls begin, in triangles from where its
-    /// block's do.
-    pub starts: [u16; 3],
+    pub surfaces: Surfaces,
     /// A flag, as wide as keeps the record free of padding.
     cut: u16,
-    first_point: u32,
-    first_triangle: u32,
+    first_point: u16,
+    /// Its roof has a vertex for each point, ring breaks and all.
+    first_vertex: u16,
     point_count: u16,
-    triangle_count: u16,
     pub base_dm: u16,
     pub top_dm: u16,
 }
@@ -39,54 +34,54 @@ impl Footprint {
         Rect { min: unpacked(self.corners[0]), max: unpacked(self.corners[1]) }
     }
 
+    #[inline]
+    pub fn plot(&self) -> Plot {
+        Plot::new(self.corners, self.top_dm)
+    }
+
     /// Whether another cell may hold another piece of the same building.
     pub fn may_be_cut(&self) -> bool {
         self.cut != 0
     }
 }
 
-/// Notes a building whose triangles come next, and returns its number.
+/// The number that the next building will have.
+pub(super) fn next_number(mesh: &Mesh) -> Result<i16, Full> {
+    i16::try_from(mesh.record_count::<Footprint>(FOOTPRINT_TABLE)).map_err(|_| Full)
+}
+
+/// An outline's points in the order that the table and the roof have them, with `None` between rings.
+pub(super) fn points_and_breaks(outline: &Outline) -> impl Iterator<Item = Option<DVec2>> {
+    outline
+        .rings()
+        .flat_map(|ring| [None].into_iter().chain(ring.iter().copied().map(Some)))
+        .skip(1)
+}
+
+/// Notes a building whose surfaces have just been added.
 pub(super) fn record(
     outline: &Outline,
     building: Building,
     may_be_cut: bool,
-    starts: [u32; 3],
+    (surfaces, first_vertex): (Surfaces, u16),
     mesh: &mut Mesh,
-) -> Result<(i16, Footprint), Full> {
-    if starts.iter().any(|&start| start > u16::MAX.into()) {
-        return Err(Full);
-    }
+) -> Result<Footprint, Full> {
     let first_point = mesh.record_count::<[i16; 2]>(POINT_TABLE);
-    for (number, ring) in outline.rings().enumerate() {
-        let separator = (number > 0).then_some(RING_BREAK);
-        for point in separator.into_iter().chain(ring.iter().copied().map(packed)) {
-            mesh.record(POINT_TABLE, point)?;
-        }
-    }
-    let point_count = mesh.record_count::<[i16; 2]>(POINT_TABLE) - first_point;
-    let first_triangle = mesh.record_count::<u32>(TRIANGLE_TABLE);
-    // A building too intricate for the packing goes without its floor, and hides by its walls.
-    let mut corners = outline
-        .triangles(0)
-        .filter(|_| point_count <= 1 << CORNER_BITS)
-        .map(|corner| u32::from(corner) + outline.ring_of(corner) as u32);
-    while let (Some(a), Some(b), Some(c)) = (corners.next(), corners.next(), corners.next()) {
-        mesh.record(TRIANGLE_TABLE, a | b << CORNER_BITS | c << (2 * CORNER_BITS))?;
-    }
+    points_and_breaks(outline).try_for_each(|point| {
+        mesh.record(POINT_TABLE, point.map_or(RING_BREAK, packed)).map(drop)
+    })?;
     let bounds = Rect::around(outline.points());
     let footprint = Footprint {
         corners: [bounds.min, bounds.max].map(packed),
-        starts: starts.map(|start| start as u16),
-        first_point,
-        first_triangle,
-        point_count: point_count as u16,
-        triangle_count: (mesh.record_count::<u32>(TRIANGLE_TABLE) - first_triangle) as u16,
+        surfaces,
+        first_point: first_point as u16,
+        first_vertex,
+        point_count: (mesh.record_count::<[i16; 2]>(POINT_TABLE) - first_point) as u16,
         base_dm: building.base_dm,
         top_dm: building.top_dm,
         cut: may_be_cut.into(),
     };
-    let number = mesh.record(FOOTPRINT_TABLE, footprint)?;
-    Ok((i16::try_from(number).map_err(|_| Full)?, footprint))
+    mesh.record(FOOTPRINT_TABLE, footprint).map(|_| footprint)
 }
 
 /// A line from a point up to the camera, in cell units and decimetres of height.
@@ -119,15 +114,15 @@ impl SightLine {
 pub(crate) struct Footprints<'a> {
     pub all: &'a [Footprint],
     points: &'a [[i16; 2]],
-    triangles: &'a [u32],
+    indices: &'a [u16],
 }
 
 impl<'a> Footprints<'a> {
-    pub fn of(tables: Tables<'a>) -> Self {
+    pub fn of(tables: Tables<'a>, indices: &'a [u16]) -> Self {
         Self {
             all: bytemuck::cast_slice(tables[FOOTPRINT_TABLE]),
             points: bytemuck::cast_slice(tables[POINT_TABLE]),
-            triangles: tables[TRIANGLE_TABLE],
+            indices,
         }
     }
 
@@ -149,14 +144,9 @@ impl<'a> Footprints<'a> {
 
     /// The triangles of its floor.
     pub fn triangles(&self, footprint: &Footprint) -> impl Iterator<Item = [DVec2; 3]> + use<'a> {
-        let points = &self.points[footprint.first_point as usize..];
-        let words =
-            &self.triangles[footprint.first_triangle as usize..][..footprint.triangle_count.into()];
-        words.iter().map(|word| {
-            let corner =
-                |nth| unpacked(points[(word >> (nth * CORNER_BITS)) as usize % (1 << CORNER_BITS)]);
-            [corner(0), corner(1), corner(2)]
-        })
+        let (points, first) = (self.points_of(footprint), footprint.first_vertex);
+        let roof = self.indices[footprint.surfaces.roof_indices()].as_chunks().0.iter();
+        roof.map(move |corners| corners.map(|index| unpacked(points[usize::from(index - first)])))
     }
 
     /// Ring after ring, with a break between each two.

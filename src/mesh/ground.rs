@@ -3,7 +3,7 @@
 //! All areas of a cell are drawn at one depth, so the first to reach a pixel keeps it and nothing
 //! is shaded twice. Lines are blended, and drawn only where that depth is, which clips them.
 
-use glam::DVec2;
+use glam::{DVec2, IVec2};
 
 use super::chains::Pieces;
 use super::clip::along_edge;
@@ -11,7 +11,7 @@ use super::frame::{CELL, CELL_UNITS, packed};
 use super::greens::Greens;
 use super::outline::Outline;
 use super::stroke::Pen;
-use super::{FillVertex, Full, Job, Mesh, Mesher, Recipe};
+use super::{FillVertex, Full, Job, LineVertex, Mesh, Mesher, Recipe, clumps};
 use crate::geo::Rect;
 use crate::theme::{AreaClass, DayNight, LineClass, Style, TextureId};
 use crate::tile::{Feature, Kind, Line};
@@ -32,16 +32,18 @@ const FIRST_JOINED_LEVEL: u8 = 15;
 /// Joining takes the square of the lines' number.
 const MOST_JOINED: usize = 512;
 
-/// The index ranges of a ground mesh, which follow each other.
+/// The sections of a ground mesh, which follow each other. Their ends count [`super::Clump`]s.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Ground {
-    /// No area after this index has a pattern.
-    pub patterned_end: u32,
-    pub fills_end: u32,
+    /// No area after this has a pattern.
+    pub patterned_end: usize,
+    pub fills_end: usize,
     /// Shores are the first of the lines.
-    pub shores_end: u32,
-    pub lines_end: u32,
-    pub line_vertex_offset: u32,
+    pub shores_end: usize,
+    pub lines_end: usize,
+    pub line_vertex_offset: usize,
+    /// The most that the shader widens any line by, on each side.
+    pub spread_px: f32,
 }
 
 pub(super) fn build(mesher: &mut Mesher, job: &Job, mesh: &mut Mesh) -> Result<Ground, Full> {
@@ -60,12 +62,27 @@ pub(super) fn build(mesher: &mut Mesher, job: &Job, mesh: &mut Mesh) -> Result<G
 
     let (fills_end, line_vertex_offset) = (mesh.index_count(), mesh.start_batch());
     let shores_end = add_lines(mesher, job, mesh)?;
+    let lines_end = mesh.index_count();
+
+    let fill_place = |mesh: &Mesh, index| {
+        let [x, y, ..] = mesh.vertex_at::<FillVertex>(0, index).position.map(i32::from);
+        (IVec2::new(x, y), 0)
+    };
+    let mut sixteenths_px = 0;
+    let mut line_place = |mesh: &Mesh, index| {
+        let vertex = mesh.vertex_at::<LineVertex>(line_vertex_offset, index);
+        sixteenths_px = sixteenths_px.max(u16::from(vertex.day[3]) + u16::from(vertex.night[3]));
+        let [x, y, _, half_width] = vertex.position.map(i32::from);
+        // A mitre's point is a little further out than an edge.
+        (IVec2::new(x, y), half_width + half_width / 16 + 1)
+    };
     Ok(Ground {
-        patterned_end,
-        fills_end,
-        shores_end,
-        lines_end: mesh.index_count(),
+        patterned_end: clumps::gather(mesh, 0..patterned_end, fill_place)?,
+        fills_end: clumps::gather(mesh, patterned_end..fills_end, fill_place)?,
+        shores_end: clumps::gather(mesh, fills_end..shores_end, &mut line_place)?,
+        lines_end: clumps::gather(mesh, shores_end..lines_end, &mut line_place)?,
         line_vertex_offset,
+        spread_px: f32::from(sixteenths_px) / 16.0,
     })
 }
 

@@ -9,6 +9,7 @@ mod buffer;
 mod buildings;
 mod chains;
 mod clip;
+mod clumps;
 mod footprint;
 mod frame;
 mod greens;
@@ -20,6 +21,7 @@ mod outline;
 mod route;
 mod skyline;
 mod stroke;
+mod surfaces;
 mod turn_arrow;
 mod vertex;
 mod walls;
@@ -31,15 +33,17 @@ use crate::geo::TileId;
 use crate::text::Fonts;
 use crate::theme::Style;
 use crate::tile::{Storage, Tile};
-pub(crate) use blocks::{BLOCKS, Block, Buildings, Side};
+pub(crate) use blocks::{BLOCKS, Block, Buildings};
 pub(crate) use buffer::{Contents, Mesh, Tables};
 pub(crate) use buildings::{BUILDING_LEVELS, OVERHANG_WORLD};
+pub(crate) use clumps::Clump;
 pub(crate) use footprint::{Footprint, Footprints, SightLine};
 pub(crate) use frame::CELL_UNITS;
 pub(crate) use ground::{DEEPEST_GROUND_LEVEL, Ground};
 pub(crate) use labels::{ANCHOR_SPACING_UNITS, Anchor, LabelTable};
 pub(crate) use route::RouteMesh;
 pub(crate) use skyline::SKYLINE_TEXEL_UNITS;
+pub(crate) use surfaces::{Standing, Surfaces, Wall};
 pub(crate) use turn_arrow::SPINE_POINTS;
 pub(crate) use vertex::{FacadeVertex, FillVertex, LineVertex, PlainVertex};
 pub(crate) use walls::grain_m;
@@ -84,7 +88,6 @@ pub(crate) struct Mesher {
     outline: outline::Outline,
     order: order::Order,
     skyline: skyline::Skyline,
-    wall_quads: walls::WallQuads,
     namer: labels::Namer,
 }
 
@@ -97,7 +100,6 @@ impl Mesher {
             outline: outline::Outline::new(),
             order: order::Order::new(),
             skyline: skyline::Skyline::new(),
-            wall_quads: walls::WallQuads::new(),
         }
     }
 

@@ -7,7 +7,7 @@ use super::clip::along_edge;
 use super::frame::packed;
 use super::material::{Material, wall_light};
 use super::skyline::{SKYLINE_TEXEL_UNITS, STEP_DM, Skyline};
-use super::{FacadeVertex, Full, Mesh};
+use super::{FacadeVertex, Full, Mesh, Standing, Wall};
 use crate::geo::Rect;
 use crate::tile::Building;
 
@@ -20,15 +20,13 @@ const MOST_REPEATS: f64 = 14.0;
 const FOOT_LIGHT: f32 = 0.8;
 /// A wall is cut in two, at the cost of two vertices, if neighbours cover this share of it.
 const LEAST_COVERED_SHARE: f64 = 0.4;
-/// Each has two vertices of its own at least, but most have four.
-const MOST_QUADS: usize = 1 << 14;
 
 /// The length whose size on screen decides when a facade fades to its mean colour.
 ///
 /// It is about two windows, and more on a tower: a tower's windows tell from afar, while a low
 /// street's would cost a fetch on every small wall and read as noise.
-pub(crate) fn grain_m(top_dm: u16) -> f64 {
-    (f64::from(top_dm) / 100.0).clamp(5.2, 7.9)
+pub(crate) fn grain_m(top_dm: f32) -> f32 {
+    (top_dm * 0.01).clamp(5.2, 7.9)
 }
 
 /// Writes a building's vertices in the format that its cell uses.
@@ -53,28 +51,6 @@ impl VertexWriter {
     }
 }
 
-/// Quads whose indices wait until the roofs that come before them are written.
-pub(super) struct WallQuads {
-    pub bare: Vec<[u16; 4]>,
-    /// Those that stand against a neighbour.
-    pub covered: Vec<[u16; 4]>,
-}
-
-impl WallQuads {
-    pub fn new() -> Self {
-        Self { bare: Vec::with_capacity(MOST_QUADS), covered: Vec::with_capacity(MOST_QUADS) }
-    }
-
-    pub fn clear(&mut self) {
-        self.bare.clear();
-        self.covered.clear();
-    }
-}
-
-fn push_quad(quads: &mut Vec<[u16; 4]>, [top, foot]: [[u16; 2]; 2]) -> Result<(), Full> {
-    (quads.len() < MOST_QUADS).then(|| quads.push([top[1], top[0], foot[0], foot[1]])).ok_or(Full)
-}
-
 pub(super) struct Walls<'a> {
     pub building: Building,
     pub material: &'a Material,
@@ -87,7 +63,6 @@ pub(super) struct Walls<'a> {
     pub tolerance: f64,
     /// Whether the cell may be seen from so near, or with a building sunk, that covered walls show.
     pub keeps_covered: bool,
-    pub quads: &'a mut WallQuads,
 }
 
 impl Walls<'_> {
@@ -151,7 +126,7 @@ impl Walls<'_> {
         let normal = -(to - from).normalize().perp();
         let light = wall_light(normal);
         let repeat_m = BAY_M * self.material.windows.min_element();
-        let grain_m = grain_m(self.building.top_dm).min(repeat_m);
+        let grain_m = f64::from(grain_m(self.building.top_dm.into())).min(repeat_m);
         let grain = packed(normal * grain_m * 16.0).map(|part| part as i8);
         let (top, base) = (f64::from(self.building.top_dm), f64::from(self.building.base_dm));
         let covered_from = (top - self.covered_dm([from, to], normal)) / (top - base).max(1.0);
@@ -163,7 +138,7 @@ impl Walls<'_> {
                 DVec2::new(f64::from(panel) % panels.x, (f64::from(panel) / panels.x).floor());
             let whole_repeats = (uv + span * (corner + 0.5) / panels).floor();
             let height_dm = |share: f64| top + (base - top) * share;
-            let mut row = |down: f64| -> Result<[u16; 2], Full> {
+            let mut row = |down: f64| -> Result<u16, Full> {
                 let foot = FOOT_LIGHT + (1.0 - FOOT_LIGHT) * (height_dm(down) / top) as f32;
                 let mut vertex = self.material.walls.lit(light * foot);
                 vertex.normal_offset[..2].copy_from_slice(&grain);
@@ -172,7 +147,8 @@ impl Walls<'_> {
                     let uv = uv + span * share - whole_repeats;
                     self.writer.write(vertex, (place, height_dm(down)), uv, mesh)
                 };
-                Ok([write(corner.x / panels.x)?, write((corner.x + 1.0) / panels.x)?])
+                let first = write(corner.x / panels.x)?;
+                write((corner.x + 1.0) / panels.x).map(|_| first)
             };
             let [upper, lower] = [corner.y, corner.y + 1.0].map(|edge| edge / panels.y);
             let cut = match covered_from.max(upper) {
@@ -182,12 +158,16 @@ impl Walls<'_> {
             if cut == upper && !self.keeps_covered {
                 continue;
             }
-            let middle = row(cut)?;
-            if cut > upper {
-                push_quad(&mut self.quads.bare, [row(upper)?, middle])?;
-            }
-            if cut < lower && self.keeps_covered {
-                push_quad(&mut self.quads.covered, [middle, row(lower)?])?;
+            let top_row = if cut > upper { Some(row(upper)?) } else { None };
+            let middle_row = row(cut)?;
+            let covered_row =
+                (cut < lower && self.keeps_covered).then(|| row(lower).map(|_| middle_row));
+            for (first, standing) in
+                [(top_row, Standing::Bare), (covered_row.transpose()?, Standing::Covered)]
+            {
+                first.map_or(Ok(()), |first_vertex| {
+                    Wall { first_vertex, grain }.record(standing, mesh)
+                })?;
             }
         }
         Ok(())

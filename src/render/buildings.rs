@@ -1,6 +1,4 @@
-//! The building pass: front to back, with all materials in one draw.
-
-use std::ops::Range;
+//! The building pass: front to back, with all of a cell's materials in a plain and a textured draw.
 
 use glam::Vec4;
 
@@ -8,9 +6,7 @@ use super::lighting::ramp;
 use super::shaders::{FACADE_FORMAT, PLAIN_FORMAT};
 use super::{Frame, depth};
 use crate::gl::{Cull, DrawState, Program, Uniform, VertexFormat};
-use crate::scene::{BuildingCell, MOST_DRAWN, MOST_SINKING, Runs, Scene, Sunk, rising_depths};
-
-const SUNK_PER_DRAW: usize = 4;
+use crate::scene::{BuildingCell, BuildingPick, Finish, Sunk, rising_depths};
 
 pub(super) fn draw(frame: &Frame) {
     frame.gl.set_state(DrawState {
@@ -18,30 +14,28 @@ pub(super) fn draw(frame: &Frame) {
         cull: Cull::Back,
         ..DrawState::OPAQUE
     });
-    frame.meshes.bind();
+    frame.picked.bind(frame.meshes);
     let programs = &frame.programs.buildings[2 * usize::from(frame.gas.is_some())..][..2];
-    let Scene { view, sinkings, .. } = frame.scene;
-    let cells = heapless::Vec::<_, MOST_DRAWN>::from_iter(frame.scene.building_cells(frame.cache));
-    let mut runs = Runs::default();
-    for (number, cell) in cells.iter().enumerate() {
-        runs.add(number, cell, !sinkings.in_cell(cell).is_empty(), view);
-    }
-    let mut selected_textured = None;
-    for alike in runs.finish().chunk_by(|a, b| (a.cell, a.is_textured) == (b.cell, b.is_textured)) {
-        let (cell, is_textured) = (&cells[alike[0].cell], alike[0].is_textured);
-        let program = &programs[usize::from(is_textured)];
-        if selected_textured.replace(is_textured) != Some(is_textured) {
+    let mut selected = None;
+    for BuildingPick { item, finish, indices, sunk } in &frame.picked.picks.buildings {
+        let Some(cell) = BuildingCell::get(*item, frame.cache) else { continue };
+        let program = &programs[*finish as usize];
+        if selected.replace(finish) != Some(finish) {
             select(frame, program);
         }
-        place(frame, program, cell);
-        let format = match (is_textured, cell.buildings.textured) {
-            (true, _) => FACADE_FORMAT,
-            (false, true) => VertexFormat { stride: FACADE_FORMAT.stride, ..PLAIN_FORMAT },
-            (false, false) => PLAIN_FORMAT,
-        };
-        frame.meshes.use_vertices(format, cell.resident.vertex_offset);
-        let sunk = sinkings.in_cell(cell);
-        alike.iter().for_each(|run| draw_run(frame, program, cell, run.indices.clone(), &sunk));
+        place(frame, program, &cell, sunk);
+        frame.meshes.use_vertices(format(*finish, &cell), cell.resident.vertex_offset);
+        frame.picked.draw(indices.clone());
+    }
+}
+
+fn format(finish: Finish, cell: &BuildingCell) -> VertexFormat {
+    match finish {
+        Finish::Textured => FACADE_FORMAT,
+        _ if cell.buildings.textured => {
+            VertexFormat { stride: FACADE_FORMAT.stride, ..PLAIN_FORMAT }
+        }
+        Finish::Plain => PLAIN_FORMAT,
     }
 }
 
@@ -52,50 +46,17 @@ fn select(frame: &Frame, program: &Program) {
     frame.gas.iter().for_each(|gas| gas.set_on(program));
 }
 
-fn place(frame: &Frame, program: &Program, cell: &BuildingCell) {
+fn place(frame: &Frame, program: &Program, cell: &BuildingCell, sunk: &[Sunk]) {
     let view = &frame.scene.view;
-    let (origin, unit_world) = cell.item.placed.placement();
-    let units_per_view_unit = view.unit_world / unit_world;
-    let eye = (view.eye - view.to_view(origin).extend(0.0)) * units_per_view_unit;
-    let px_per_m = view.unit_px() / view.unit_m;
-    let units_per_dm = 0.1 / view.unit_m * units_per_view_unit;
+    let ((origin, unit_world), lens) = (cell.item.placed.placement(), cell.lens(view));
+    let (mut numbers, mut amounts) = (Vec4::NEG_ONE, Vec4::ZERO);
+    for (lane, building) in sunk.iter().enumerate() {
+        (numbers[lane], amounts[lane]) = (building.number.into(), building.amount);
+    }
     program
         .set_matrix(view.matrix(origin, unit_world))
-        .set(Uniform::Eye, eye.extend(px_per_m / units_per_view_unit).as_vec4())
-        .set(
-            Uniform::Rise,
-            (ramp(rising_depths(view)), units_per_dm as f32, 1.0 - cell.item.risen),
-        );
-}
-
-/// Splits the run wherever it holds more sunk buildings than one draw can name.
-fn draw_run(
-    frame: &Frame,
-    program: &Program,
-    cell: &BuildingCell,
-    mut run: Range<u32>,
-    sunk: &[Sunk],
-) {
-    let starts = sunk.iter().flat_map(|sunk| sunk.first_indices.map(|index| (index, sunk)));
-    let mut starts: heapless::Vec<_, { 3 * MOST_SINKING }> =
-        starts.filter(|(index, _)| run.contains(index)).collect();
-    starts.sort_unstable_by_key(|&(index, _)| index);
-    let mut starts = starts.iter().peekable();
-    while !run.is_empty() {
-        let (mut numbers, mut amounts, mut named) = (Vec4::NEG_ONE, Vec4::ZERO, 0);
-        while let Some((_, building)) = starts.peek() {
-            if !numbers.cmpeq(Vec4::splat(building.number.into())).any() {
-                if named == SUNK_PER_DRAW {
-                    break;
-                }
-                (numbers[named], amounts[named]) = (building.number.into(), building.amount);
-                named += 1;
-            }
-            starts.next();
-        }
-        let end = starts.peek().map_or(run.end, |&&(index, _)| index);
-        program.set(Uniform::SunkNumbers, numbers).set(Uniform::SunkAmounts, amounts);
-        frame.meshes.draw(cell.resident.index_offset, run.start..end);
-        run.start = end;
-    }
+        .set(Uniform::Eye, (lens.eye, lens.px_per_grain))
+        .set(Uniform::Rise, (ramp(rising_depths(view)), lens.units_per_dm, 1.0 - cell.item.risen))
+        .set(Uniform::SunkNumbers, numbers)
+        .set(Uniform::SunkAmounts, amounts);
 }

@@ -5,6 +5,7 @@ use std::time::Duration;
 
 use super::overlay::UnitQuad;
 use super::passes::Passes;
+use super::picked::Picked;
 use super::warm_up::WarmUp;
 use super::{Programs, RenderError, Renderer};
 use crate::atlas::Atlas;
@@ -81,6 +82,7 @@ impl Renderer {
         self.warm_up = WarmUp::new(gl)?;
         gl.release_compiler();
         (self.meshes, self.quad) = (Buffer::new(gl, self.budget.mesh_bytes)?, UnitQuad::new(gl)?);
+        self.picked = Picked::new(gl, self.budget.index_bytes)?;
         let old = std::mem::replace(&mut self.passes, passes).overlay;
         (self.passes.overlay.state, self.atlas, self.gl) = (old.state, atlas, gl.clone());
 

@@ -70,6 +70,7 @@ impl Renderer {
             scene: &self.scene,
             cache: &self.cache,
             meshes: &self.meshes,
+            picked: &self.picked,
             imagery: self.slots.as_ref(),
             atlas_px: self.budget.atlas_px,
             gas,
@@ -118,7 +119,7 @@ impl Renderer {
         self.cache.stream(allowance_bytes, |offset, bytes| self.meshes.write(offset, bytes));
         self.scene.arrange(&self.cache, self.slots.as_ref(), elapsed_s);
         self.scene.sink_buildings(&self.cache, elapsed_s);
-        self.scene.find_ground_windows(&self.cache);
+        self.picked.update(&self.scene, &self.cache, self.board.profile.pixel_scale());
         let gas = Gas::of(&self.scene.weather, &self.scene.view, &lighting);
         if let Some((fog, (buffer, gas))) =
             self.passes.fog.as_mut().zip(self.scene.weather.gas().zip(gas))
@@ -187,7 +188,7 @@ impl Renderer {
             atlas_binds: counters.texture_binds,
             loading: (self.cache.loading() + self.slots.as_ref().map_or(0, ImageryCache::loading))
                 as u32,
-            shed: self.cache.shed() as u32,
+            shed: (self.cache.shed() + self.picked.picks.shed) as u32,
             tile_errors: self.recipe.storage.tile_errors.load(Relaxed),
             worker_restarts: self.recipe.storage.worker_restarts.load(Relaxed),
             used_bytes,

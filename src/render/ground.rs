@@ -1,16 +1,17 @@
 //! The ground passes. Each cell has a depth of its own, which its areas write and its lines must
 //! match: that clips the lines to the cell with no stencil, and no pixel is blended twice.
 
+use std::ops::Range;
+
 use glam::DVec2;
 
 use super::lighting::ramp;
 use super::shaders::{FILL_FORMAT, LINE_FORMAT};
 use super::{Frame, depth, imagery};
-use crate::cache::Resident;
 use crate::geo::Rect;
 use crate::gl::{Blend, DepthTest, DrawState, Program, Uniform};
-use crate::mesh::{CELL_UNITS, CellKey, Contents, Ground, Part};
-use crate::scene::{Layer, PlacedCell};
+use crate::mesh::{CELL_UNITS, CellKey, Contents, Part};
+use crate::scene::{GroundPick, Layer, PlacedCell};
 
 /// A pattern repeats once in each tile of this zoom, so it runs on unbroken from cell to cell.
 const PATTERN_ZOOM: u8 = 20;
@@ -26,10 +27,10 @@ const LEAST_SPLIT_HEIGHT: f64 = 0.4;
 struct Cell<'a> {
     placed: &'a PlacedCell,
     opacity: f32,
-    resident: Resident<'a>,
-    ground: &'a Ground,
-    depth: f32,
-    /// In clip space. The rest of the cell is behind buildings.
+    /// Of its areas and of its lines.
+    vertex_offsets: [usize; 2],
+    pick: &'a GroundPick,
+    /// The pick's window, or a part of it.
     window: Rect,
 }
 
@@ -45,27 +46,28 @@ impl Cell<'_> {
     }
 
     fn state(&self, state: DrawState, depth_test: DepthTest) -> DrawState {
-        DrawState { scissor: Some(self.window), ..state.at_depth(self.depth, depth_test) }
+        DrawState {
+            scissor: Some(self.window),
+            ..state.at_depth(depth::ground_cell(self.pick.layer), depth_test)
+        }
     }
 }
 
 /// The finest first, and nearest in depth, so that a stand-in shows only where they leave a hole.
 fn cells<'a>(frame: &'a Frame) -> impl DoubleEndedIterator<Item = Cell<'a>> + Clone {
-    frame.scene.ground.drawn.iter().zip(&frame.scene.ground_windows).enumerate().filter_map(
-        |(index, (Layer { placed, opacity, .. }, &window))| {
-            let resident = frame.cache.get(CellKey { part: Part::Ground, cell: placed.cell })?;
-            let Contents::Ground(ground) = resident.contents else { return None };
-            Some(Cell {
-                placed,
-                // In the steps of an 8-bit alpha, or a colour blended over itself would change.
-                opacity: (opacity * 255.0).round() / 255.0,
-                resident,
-                ground,
-                depth: depth::ground_cell(index),
-                window: window?,
-            })
-        },
-    )
+    frame.picked.picks.ground.iter().filter_map(|pick| {
+        let Layer { placed, opacity, .. } = &frame.scene.ground.drawn[pick.layer];
+        let resident = frame.cache.get(CellKey { part: Part::Ground, cell: placed.cell })?;
+        let Contents::Ground(ground) = resident.contents else { return None };
+        Some(Cell {
+            placed,
+            // In the steps of an 8-bit alpha, or a colour blended over itself would change.
+            opacity: (opacity * 255.0).round() / 255.0,
+            vertex_offsets: [0, ground.line_vertex_offset].map(|at| resident.vertex_offset + at),
+            pick,
+            window: pick.window,
+        })
+    })
 }
 
 pub(super) fn draw_areas(frame: &Frame) {
@@ -94,11 +96,12 @@ fn areas<'a>(frame: &Frame, cells: impl Iterator<Item = Cell<'a>> + Clone) {
     let depth_where = |px: f64| (repeat_px * view.eye.z / px).sqrt();
     let fade = depth_where(PATTERN_GONE_PX)..depth_where(PATTERN_SHARP_PX);
     let gone_y = view.clip_y_at(fade.start);
-    let patterned_end = |cell: &Cell| {
+    let patterned = |cell: &Cell| {
         let shows = cell.placed.cell.z >= PATTERNS_FROM_LEVEL
             && gone_y > cell.window.min.y
             && view.sees(cell.placed.rect(), 0.0, fade.start);
-        if shows { cell.ground.patterned_end } else { 0 }
+        let Range { start, end } = cell.pick.patterned;
+        start..if shows { end } else { start }
     };
     let draw = |program: &Program, cell: &Cell, indices| {
         let blend = if cell.opacity < 1.0 { Blend::Premultiplied } else { Blend::Replace };
@@ -107,25 +110,25 @@ fn areas<'a>(frame: &Frame, cells: impl Iterator<Item = Cell<'a>> + Clone) {
         program
             .set_matrix(view.matrix(origin, unit_world))
             .set(Uniform::HazeColour, (frame.lighting.haze, cell.opacity));
-        frame.meshes.use_vertices(FILL_FORMAT, cell.resident.vertex_offset);
-        frame.meshes.draw(cell.resident.index_offset, indices);
+        frame.meshes.use_vertices(FILL_FORMAT, cell.vertex_offsets[0]);
+        frame.picked.draw(indices);
     };
 
-    frame.meshes.bind();
+    frame.picked.bind(frame.meshes);
     let program = frame.lighting.select(&frame.programs.patterned_fill);
-    for cell in cells.clone().filter(|cell| patterned_end(cell) > 0) {
+    for cell in cells.clone().filter(|cell| !patterned(cell).is_empty()) {
         let repeats = (f32::from(PATTERN_ZOOM) - f32::from(cell.placed.cell.z)).exp2();
         let strength = ramp(fade.clone());
         program.set(
             Uniform::Pattern,
             [repeats / CELL_UNITS as f32, -repeats / 2.0, strength.x, strength.y],
         );
-        draw(program, &cell.split_at(gone_y).0, 0..cell.ground.patterned_end);
+        draw(program, &cell.split_at(gone_y).0, patterned(&cell));
     }
     let program = frame.lighting.select(&frame.programs.plain_fill);
     for cell in cells {
-        cell.split_at(gone_y).1.iter().for_each(|far| draw(program, far, 0..patterned_end(&cell)));
-        draw(program, &cell, patterned_end(&cell)..cell.ground.fills_end);
+        cell.split_at(gone_y).1.iter().for_each(|far| draw(program, far, patterned(&cell)));
+        draw(program, &cell, patterned(&cell).end..cell.pick.plain.end);
     }
 }
 
@@ -133,21 +136,14 @@ fn lines<'a>(frame: &Frame, cells: impl Iterator<Item = Cell<'a>>) {
     // Widths given in pixels thin out as the map shrinks, or a town would be all road.
     let zoom = frame.scene.view.camera.zoom as f32;
     let scales = [((zoom - 2.0) / 12.0).clamp(0.45, 1.0), ((zoom - 10.0) / 5.5).clamp(0.4, 1.0)];
-    frame.meshes.bind();
+    frame.picked.bind(frame.meshes);
     let program = select_lines(frame);
-    for cell in cells.filter(|cell| cell.ground.lines_end > cell.ground.fills_end) {
+    for cell in cells.filter(|cell| !cell.pick.lines.is_empty()) {
         frame.gl.set_state(cell.state(DrawState::OVERLAY, DepthTest::Equal));
         place_lines(frame, program, cell.placed.placement(), scales);
         program.set(Uniform::HazeColour, (frame.lighting.haze, cell.opacity));
-        let offset = cell.resident.vertex_offset + cell.ground.line_vertex_offset as usize;
-        frame.meshes.use_vertices(LINE_FORMAT, offset);
-        // A shore only smooths the water's edge, and would be a stray line on imagery.
-        let start = if frame.scene.drape.layers.drawn.is_empty() {
-            cell.ground.fills_end
-        } else {
-            cell.ground.shores_end
-        };
-        frame.meshes.draw(cell.resident.index_offset, start..cell.ground.lines_end);
+        frame.meshes.use_vertices(LINE_FORMAT, cell.vertex_offsets[1]);
+        frame.picked.draw(cell.pick.lines.clone());
     }
 }
 

@@ -18,6 +18,7 @@ mod lighting;
 mod notice;
 mod overlay;
 mod passes;
+mod picked;
 #[cfg(feature = "headless")]
 mod probe;
 mod renderer;
@@ -70,6 +71,7 @@ struct Frame<'a> {
     atlas_px: u32,
     /// The pool that the cache's offsets refer to.
     meshes: &'a Buffer,
+    picked: &'a picked::Picked,
     lighting: Lighting,
     /// There is some only if a puff is in view.
     gas: Option<fog::Gas>,

@@ -5,6 +5,7 @@ use std::time::Duration;
 
 use super::overlay::UnitQuad;
 use super::passes::Passes;
+use super::picked::Picked;
 use super::repeats::Repeats;
 use super::warm_up::WarmUp;
 use super::{Programs, ShownLabel, Stats};
@@ -24,7 +25,7 @@ use crate::theme::{Look, Theme};
 use crate::tile::{Imagery, Map};
 
 /// One ground cell may take this share of the mesh pool, so that all in view fit together.
-const GROUND_CELL_SHARE: usize = 12;
+const GROUND_CELL_SHARE: usize = 9;
 
 /// A renderer that cannot be set up as asked.
 #[derive(Debug, thiserror::Error)]
@@ -56,6 +57,7 @@ pub struct Renderer {
     pub(super) warm_up: WarmUp,
     pub(super) atlas: Texture,
     pub(super) meshes: Buffer,
+    pub(super) picked: Picked,
     pub(super) quad: UnitQuad,
     pub(super) passes: Passes,
     /// There is one once there is a map.
@@ -95,6 +97,7 @@ impl Renderer {
             glyphs: None,
             atlas,
             meshes: Buffer::new(gl, budget.mesh_bytes)?,
+            picked: Picked::new(gl, budget.index_bytes)?,
             quad: UnitQuad::new(gl)?,
             cache: Box::new(CellCache::new(&budget)),
             scene: Box::new(Scene::new(profile)),
@@ -140,6 +143,7 @@ impl Renderer {
             .map_err(RenderError::Worker)?;
         if std::mem::replace(&mut self.budget, budget) != budget {
             self.meshes.resize(budget.mesh_bytes)?;
+            self.picked.resize(budget.index_bytes)?;
         }
         self.scene.set_coverage(Coverage::of(map));
         let start = |imagery| ImageryCache::new(imagery, regions.imagery, &self.recipe.storage);

@@ -31,7 +31,8 @@ impl RouteLine {
         if !self.mesh.update(view.seen, view.camera.world_per_px(), pixel_scale, style) {
             return 0;
         }
-        let (vertices, indices) = (self.mesh.mesh().vertex_bytes(), self.mesh.mesh().index_bytes());
+        let vertices = self.mesh.mesh().vertex_bytes();
+        let indices: &[u8] = bytemuck::cast_slice(self.mesh.mesh().indices());
         self.buffers.swap(0, 1);
         self.buffers[0].write(0, vertices);
         self.buffers[0].write(vertices.len(), indices);

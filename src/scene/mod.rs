@@ -1,15 +1,18 @@
 //! What one frame shows: plain data, decided without a GPU.
 
+mod building_sieve;
 mod buildings;
 mod cover;
 mod drape;
 mod fade;
 mod gas;
+mod ground_sieve;
+mod index_list;
 mod labels;
 mod layers;
+mod picks;
 mod prefetch;
 mod puffs;
-mod runs;
 mod sight;
 mod sinking;
 mod stand_in;
@@ -26,6 +29,7 @@ use crate::geo::{Rect, TileId};
 use crate::guidance::Vehicle;
 use crate::mesh::{CellKey, Part};
 use crate::theme::Style;
+pub(crate) use building_sieve::Finish;
 pub(crate) use buildings::BuildingCell;
 use buildings::BuildingItem;
 use cover::{Cover, MOST_CELLS, building_cover, ground_cover};
@@ -35,14 +39,13 @@ pub(crate) use gas::{FALLOFF, GasBuffer};
 pub(crate) use labels::{BADGE_EM, HALO_EM, Label, Labels, MOST_COVER_VERTICES, MOST_QUADS, Pane};
 pub(crate) use layers::{Layer, Shortfall};
 use layers::{Layers, Supply, previews};
+pub(crate) use picks::{BuildingPick, GroundPick, Picks};
 use prefetch::Motion;
 #[cfg(test)]
 #[cfg(feature = "headless")]
 pub(crate) use puffs::Puff;
 pub(crate) use puffs::rising;
-pub(crate) use runs::Runs;
-use sight::{Sight, WHOLE_PICTURE};
-pub(crate) use sinking::{MOST_SINKING, Sinkings, Sunk};
+pub(crate) use sinking::{Sinkings, Sunk};
 pub(crate) use weather::Weather;
 
 /// Long enough for every fade to end.
@@ -59,8 +62,6 @@ pub(crate) struct Scene {
     pub vehicle: Option<Vehicle>,
     pub shows_buildings: bool,
     pub ground: Layers,
-    /// For each cell of `ground` that is drawn, the part of clip space in which it may show.
-    pub ground_windows: heapless::Vec<Option<Rect>, MOST_DRAWN>,
     pub drape: Drape,
     pub weather: Weather,
     /// Whether ground cells leave any of the view bare.
@@ -92,7 +93,6 @@ impl Scene {
             vehicle: None,
             shows_buildings: true,
             ground: Layers::default(),
-            ground_windows: heapless::Vec::new(),
             drape: Drape::default(),
             weather: Weather::new(profile),
             last_building_cover: Cover::new(),
@@ -220,19 +220,6 @@ impl Scene {
         let in_view = |&world: &DVec2| self.view.sees(Rect::square(world, 0.0), 0.0, self.view.far);
         let cells = self.buildings.iter().filter_map(|&item| BuildingCell::get(item, cache));
         self.sinkings.update(&self.view, vehicle.filter(in_view), cells, elapsed_s);
-    }
-
-    /// Finds where the ground shows between the buildings, once those have their heights.
-    pub fn find_ground_windows(&mut self, cache: &CellCache) {
-        let mut sight = Sight::new(&self.view);
-        if let Some(sight) = &mut sight {
-            self.building_cells(cache).for_each(|cell| sight.hide_behind(&cell, &self.sinkings));
-        }
-        let window = |layer: &Layer| match &sight {
-            Some(sight) => sight.window_on(layer.placed.rect()),
-            None => Some(WHOLE_PICTURE),
-        };
-        self.ground_windows = self.ground.drawn.iter().map(window).collect();
     }
 
     /// Places labels among what [`Self::arrange`] has settled, clear of the `reserved` panes.

@@ -4,11 +4,11 @@
 //! right, over that. In those terms an upright wall hides a plain rectangle of ground. Each row of a
 //! mask is a band of the picture, and each bit is a range of tangents that is surely hidden there.
 
-use glam::{Affine2, DVec2, Mat2, Vec2};
+use glam::{Affine2, DVec2, Mat2, Vec2, Vec4};
 
 use super::{BuildingCell, Sinkings, rising_depths};
 use crate::camera::{View, direction};
-use crate::geo::Rect;
+use crate::geo::{Plot, Rect};
 
 const ROWS: usize = 64;
 const COLUMNS: f64 = u128::BITS as f64;
@@ -20,6 +20,8 @@ const LEAST_HEIGHT_SHARE: f64 = 0.2;
 const LEAST_AHEAD: f32 = 0.08;
 /// In clip space, for rounding and for the overlap of cells.
 const MARGIN: f64 = 0.01;
+/// In rows and columns, for the smoothed edges of lines.
+const FRINGE: f32 = 0.25;
 
 pub(super) const WHOLE_PICTURE: Rect = Rect { min: DVec2::NEG_ONE, max: DVec2::ONE };
 
@@ -55,12 +57,7 @@ impl<'a> Sight<'a> {
         let (view, placed) = (self.view, cell.item.placed);
         let (eye_dm, rising) = (10.0 * view.eye_world().z, rising_depths(view));
         let is_tall = |top_dm: u16| f64::from(top_dm) > LEAST_HEIGHT_SHARE * eye_dm;
-        let (origin, unit) = placed.placement();
-        let turn = Mat2::from_cols(self.ahead.perp().as_vec2(), self.ahead.as_vec2()).transpose();
-        let from_eye = Affine2::from_mat2_translation(
-            turn * (unit / view.unit_world) as f32,
-            turn * (view.to_view(origin) - view.eye.truncate()).as_vec2(),
-        );
+        let from_eye = self.to_places(placed.placement());
         let blocks = cell.blocks().filter(|block| {
             let top_m = f64::from(block.top_dm) / 10.0;
             is_tall(block.top_dm) && view.sees(placed.to_world(block.bounds()), top_m, rising.end)
@@ -125,6 +122,28 @@ impl<'a> Sight<'a> {
         (window != Rect::EMPTY).then(|| window.grown(MARGIN).within(WHOLE_PICTURE))
     }
 
+    /// `None` if nothing is hidden.
+    pub fn in_cell(&self, placement: (DVec2, f64)) -> Option<CellSight<'_>> {
+        let rows_per_nearness = (self.row_height * self.view.ground_slope()).recip();
+        self.hidden.iter().any(|&row| row != 0).then(|| CellSight {
+            hidden: &self.hidden,
+            to_places: self.to_places(placement),
+            columns_per_tangent: (COLUMNS / 2.0 / self.most_tangent) as f32,
+            depth: [self.depth_per_ahead, self.depth_at(0.0)].map(|term| term as f32),
+            row: [rows_per_nearness + self.row_height.recip(), rows_per_nearness]
+                .map(|term| term as f32),
+        })
+    }
+
+    /// From a cell's units to distances right and ahead of the eye.
+    fn to_places(&self, (origin, unit_world): (DVec2, f64)) -> Affine2 {
+        let turn = Mat2::from_cols(self.ahead.perp().as_vec2(), self.ahead.as_vec2()).transpose();
+        Affine2::from_mat2_translation(
+            turn * (unit_world / self.view.unit_world) as f32,
+            turn * (self.view.to_view(origin) - self.view.eye.truncate()).as_vec2(),
+        )
+    }
+
     fn depth_at(&self, ahead: f64) -> f64 {
         ahead * self.depth_per_ahead + self.view.eye.z * self.view.eye.z
     }
@@ -146,6 +165,38 @@ impl<'a> Sight<'a> {
             ahead: (depth - self.depth_at(0.0)) / self.depth_per_ahead,
             half_width: depth * self.view.size_px.x / 2.0 / self.view.unit_px(),
         }
+    }
+}
+
+/// The same sight in one cell's units, and in the terms that test thousands of boxes fastest.
+pub(super) struct CellSight<'a> {
+    hidden: &'a [u128; ROWS],
+    to_places: Affine2,
+    columns_per_tangent: f32,
+    /// The factor and the offset that turn a distance ahead into a depth.
+    depth: [f32; 2],
+    /// The horizon's row, and how many rows lower the ground is at depth 1.
+    row: [f32; 2],
+}
+
+impl CellSight<'_> {
+    #[inline]
+    pub fn hides_ground(&self, plot: Plot) -> bool {
+        let centre = self.to_places.transform_point2(plot.centre.truncate());
+        let half = self.to_places.matrix2.abs() * plot.half.truncate();
+        let (min, max) = (centre - half, centre + half);
+        let ahead = Vec4::new(min.y, max.y, min.y, max.y);
+        let columns = Vec4::new(min.x, min.x, max.x, max.x) / ahead * self.columns_per_tangent
+            + COLUMNS as f32 / 2.0;
+        let rows = self.row[0] - self.row[1] / (ahead * self.depth[0] + self.depth[1]);
+        let [first, end] =
+            [rows.x - FRINGE, rows.y + 1.0 + FRINGE].map(|row| usize::from(row as u8).min(ROWS));
+        let columns = bits(
+            (columns.min_element() - FRINGE).into(),
+            (columns.max_element() + 1.0 + FRINGE).into(),
+        );
+        min.y > LEAST_AHEAD
+            && self.hidden[first.min(end)..end].iter().all(|row| columns & !row == 0)
     }
 }
 

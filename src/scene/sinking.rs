@@ -7,7 +7,7 @@ use crate::camera::View;
 use crate::geo::Rect;
 use crate::mesh::Footprint;
 
-pub(crate) const MOST_SINKING: usize = 48;
+pub(super) const MOST_SINKING: usize = 48;
 const SINK_S: f64 = 0.35;
 /// A building stays down this long after it last hid the vehicle, so that none bobs.
 const HOLD_S: f64 = 0.7;
@@ -39,8 +39,6 @@ impl Sinking {
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Sunk {
     pub number: u16,
-    /// Of its roof, its bare walls and its covered walls.
-    pub first_indices: [u32; 3],
     pub amount: f32,
 }
 
@@ -118,16 +116,9 @@ impl Sinkings {
         let near_any =
             |world: Rect| self.all.iter().any(|s| s.world.grown(self.slack).meets(world));
         let blocks = cell.blocks().filter(|block| near_any(placed.to_world(block.bounds())));
-        let numbers =
-            blocks.flat_map(|block| block.footprints().map(move |number| (block, number)));
-        let sunk = numbers.filter_map(|(block, number)| {
-            let footprint = &cell.footprints.all[number];
-            let amount = self.amount(cell, footprint)?;
-            Some(Sunk {
-                number: number as u16,
-                first_indices: block.first_indices(footprint),
-                amount,
-            })
+        let sunk = blocks.flat_map(|block| block.footprints()).filter_map(|number| {
+            let amount = self.amount(cell, &cell.footprints.all[number])?;
+            Some(Sunk { number: number as u16, amount })
         });
         sunk.take(MOST_SINKING).collect()
     }

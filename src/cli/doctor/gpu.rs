@@ -83,7 +83,11 @@ fn cma_bytes(meminfo: &str) -> Option<usize> {
 
 /// VideoCore IV has no MMU, so all of its memory comes from the pool. Other boards scan out from it.
 fn check_pool(report: &mut Report, pool_bytes: usize, driver: &str, budget: &Budget) {
-    let others = budget.atlas_bytes + budget.effect_bytes + budget.mesh_bytes + VC4_EXTRA_BYTES;
+    let others = budget.atlas_bytes
+        + budget.effect_bytes
+        + budget.mesh_bytes
+        + budget.index_bytes / 3 * 2
+        + VC4_EXTRA_BYTES;
     // On a Pi 4, `cma=` can put the pool where the board cannot boot from it.
     let (severity, needed_bytes, otherwise) = match driver.contains("VC4") {
         true => (Fault, budget.target_bytes + others, "`cma=` on the kernel's command line"),

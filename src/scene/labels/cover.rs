@@ -14,7 +14,8 @@ use glam::{DVec2, Mat3, Vec2, Vec3, Vec3Swizzles, Vec4};
 use super::Pane;
 use super::home::Pieces;
 use crate::board::Faces;
-use crate::camera::View;
+use crate::camera::{Frustum, View};
+use crate::geo::Plot;
 use crate::mesh::Footprint;
 use crate::scene::{BuildingCell, MOST_DRAWN, Sinkings, rising_depths};
 
@@ -75,21 +76,20 @@ impl<'a> Obstacles<'a> {
         let cells = self.cells.iter().map(|obstacle| &obstacle.cell);
         let pieces = LazyCell::new(|| Pieces::around(home.unwrap_or_default(), cells));
         for obstacle in &self.cells {
-            let (cell, frustum) = (&obstacle.cell, Frustum::new(pane, obstacle.projection));
-            if !frustum.meets(cell.buildings.whole.corners, cell.buildings.whole.top_dm) {
+            let (cell, frustum) = (&obstacle.cell, frustum_to(pane, obstacle.projection));
+            if !frustum.meets(cell.buildings.whole.plot()) {
                 continue;
             }
             let (origin, unit) = cell.item.placed.placement();
             let home =
                 home.filter(|_| self.faces == Faces::Back).map(|world| (world - origin) / unit);
-            let blocks = cell.blocks().filter(|block| frustum.meets(block.corners, block.top_dm));
+            let blocks = cell.blocks().filter(|block| frustum.meets(block.plot()));
             for footprint in blocks.flat_map(|block| &cell.footprints.all[block.footprints()]) {
                 let is_home = |home| {
                     cell.footprints.holds(footprint, home)
                         || (footprint.may_be_cut() && pieces.include(footprint))
                 };
-                if frustum.meets(footprint.corners, footprint.top_dm) && !home.is_some_and(is_home)
-                {
+                if frustum.meets(footprint.plot()) && !home.is_some_and(is_home) {
                     self.for_each_face(obstacle, footprint, &frustum, |face| {
                         if clip(face, &mut patch, &mut spare) && is_partly_before(&patch, pane) {
                             hidden |= hidden_samples(&patch, pane, hidden);
@@ -116,7 +116,7 @@ impl<'a> Obstacles<'a> {
         mut visit: impl FnMut(&[Vec3]),
     ) {
         let (footprints, eye) = (&obstacle.cell.footprints, obstacle.eye);
-        let on_ground = |point: DVec2| frustum.to_pane(point.as_vec2());
+        let on_ground = |point: DVec2| frustum.project(point.as_vec2());
         let share =
             self.height_share(&obstacle.cell, footprint, on_ground(footprint.bounds().centre()).z);
         let [base, top] = [footprint.base_dm, footprint.top_dm].map(|dm| f32::from(dm) * share);
@@ -135,7 +135,7 @@ impl<'a> Obstacles<'a> {
         }
         // Seen from above, the floor is a back face too.
         let lid = if self.faces == Faces::Back { base } else { top };
-        if lid != Vec3::ZERO || frustum.meets(footprint.corners, 0) {
+        if lid != Vec3::ZERO || frustum.meets(Plot::new(footprint.corners, 0)) {
             for [a, b, c] in footprints.triangles(footprint) {
                 visit(&[on_ground(a) + lid, on_ground(b) + lid, on_ground(c) + lid]);
             }
@@ -143,45 +143,13 @@ impl<'a> Obstacles<'a> {
     }
 }
 
-/// The space between the eye and a pane, in one cell's units.
-struct Frustum {
-    /// To the pane's own projected space, in which it spans -z..z both ways.
-    columns: [Vec3; 4],
-    /// The four sides, one to a lane, by the column that they multiply.
-    sides: [Vec4; 4],
-    farthest: f32,
-}
-
-impl Frustum {
-    fn new(pane: &Pane, projection: [Vec3; 4]) -> Self {
-        let row = |axis: Vec2, half: f32| axis.extend(-axis.dot(pane.centre)) / half;
-        let to_pane = Mat3::from_cols(
-            row(pane.axis, pane.half.x),
-            row(pane.axis.perp(), pane.half.y),
-            Vec3::Z,
-        )
-        .transpose();
-        let columns = projection.map(|column| to_pane * column);
-        let sides = columns.map(|c| Vec4::new(c.x, -c.x, c.y, -c.y) + c.z);
-        let least_nearness = pane.nearness[0] - (pane.nearness[1] * pane.half.x).abs();
-        Self { columns, sides, farthest: 1.0 / least_nearness.max(1e-3) }
-    }
-
-    fn to_pane(&self, point: Vec2) -> Vec3 {
-        self.columns[0] * point.x + self.columns[1] * point.y + self.columns[3]
-    }
-
-    /// Whether a box that stands on the ground may reach into it.
-    fn meets(&self, corners: [[i16; 2]; 2], top_dm: u16) -> bool {
-        let at = |[x, y]: [i16; 2], dm: u16| Vec3::new(x.into(), y.into(), dm.into());
-        let (min, max) = (at(corners[0], 0), at(corners[1], top_dm));
-        let (mut inside, mut nearest) = (self.sides[3], self.columns[3].z);
-        for axis in 0..3 {
-            inside += (self.sides[axis] * min[axis]).max(self.sides[axis] * max[axis]);
-            nearest += (self.columns[axis].z * min[axis]).min(self.columns[axis].z * max[axis]);
-        }
-        inside.cmpge(Vec4::ZERO).all() && nearest < self.farthest
-    }
+/// The space between the eye and a pane.
+fn frustum_to(pane: &Pane, projection: [Vec3; 4]) -> Frustum {
+    let row = |axis: Vec2, half: f32| axis.extend(-axis.dot(pane.centre)) / half;
+    let rows = [row(pane.axis, pane.half.x), row(pane.axis.perp(), pane.half.y), Vec3::Z];
+    let to_pane = Mat3::from_cols(rows[0], rows[1], rows[2]).transpose();
+    let least_nearness = pane.nearness[0] - (pane.nearness[1] * pane.half.x).abs();
+    Frustum::new(projection.map(|column| to_pane * column), 1.0 / least_nearness.max(1e-3))
 }
 
 /// Puts in `patch` what lies within the pane of a face that is given in the pane's projected space,

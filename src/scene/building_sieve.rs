@@ -1,0 +1,192 @@
+//! Which roofs and walls of a cell may show, and which of those are near enough to show texture.
+//!
+//! Every test errs toward drawing, and toward texture, so none of this changes the picture.
+
+use std::ops::Range;
+
+use glam::{IVec2, Vec2, Vec3};
+
+use super::index_list::IndexList;
+use super::{BuildingCell, Sunk, rising_depths};
+use crate::camera::{Frustum, View};
+use crate::geo::{Plot, Rect};
+use crate::mesh::{BLOCKS, Block, SKYLINE_TEXEL_UNITS, Standing, Surfaces, grain_m};
+
+/// As in `shaders/building.vert`.
+const GRAIN_GONE_PX: f32 = 5.0;
+const ROOF_GRAIN_M: f32 = 2.5;
+/// Covered walls are drawn where a gap that the mesher may have missed would be wider than this.
+const LEAST_GAP_PX: f64 = 2.0;
+/// A block is taken whole when it is this many of its own radii away, and so seen from one side.
+const WHOLE_BLOCK_RADII: f32 = 6.0;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Finish {
+    Plain,
+    Textured,
+}
+
+/// How a building or a block stands to the eye.
+struct Aspect {
+    to_eye: Vec2,
+    /// A wall's *openness* is its grain times the way to the eye, plus this for the wall's own
+    /// place in the box and for rounding. At or below zero it surely faces away.
+    slack: f32,
+    /// The most openness that any of its walls can have.
+    most_open: f32,
+    /// The openness above which a wall may show texture.
+    textured_from: f32,
+    roof: Finish,
+}
+
+impl Aspect {
+    fn openness_of(&self, finish: Finish) -> Range<f32> {
+        match finish {
+            Finish::Plain => 0.0..self.textured_from,
+            Finish::Textured => self.textured_from..self.most_open,
+        }
+    }
+
+    fn is_all_plain(&self) -> bool {
+        self.roof == Finish::Plain && self.most_open <= self.textured_from
+    }
+}
+
+pub(super) struct BuildingSieve<'a> {
+    cell: &'a BuildingCell<'a>,
+    sunk: &'a [Sunk],
+    /// Within this, a sunk building may have laid a neighbour's wall bare.
+    around_sunk: Rect,
+    frustum: Frustum,
+    /// In cell units.
+    eye: Vec3,
+    units_per_dm: f32,
+    /// Over the square of the depth, this turns a grain in metres times the eye's distance from its
+    /// surface into pixels.
+    px_per_grain: f32,
+    /// How near the eye, in cell units, covered walls are drawn.
+    gaps_show_within: f32,
+    /// Those in view, the nearest first.
+    blocks: heapless::Vec<&'a Block, BLOCKS>,
+}
+
+impl<'a> BuildingSieve<'a> {
+    pub fn new(cell: &'a BuildingCell, sunk: &'a [Sunk], view: &View) -> Self {
+        let placement @ (origin, unit_world) = cell.item.placed.placement();
+        let frustum = view.frustum(placement, rising_depths(view).start);
+        let lens = cell.lens(view);
+        let gap_px = unit_world * SKYLINE_TEXEL_UNITS / view.camera.world_per_px();
+        let mut blocks =
+            heapless::Vec::from_iter(cell.blocks().filter(|b| frustum.meets(b.plot())));
+        let eye = (view.eye_world().truncate() - origin) / unit_world;
+        blocks.sort_unstable_by_key(|block| block.bounds().centre().distance_squared(eye) as u64);
+        let sunk_bounds =
+            sunk.iter().map(|sunk| cell.footprints.all[usize::from(sunk.number)].bounds());
+        Self {
+            cell,
+            sunk,
+            around_sunk: Rect::around(sunk_bounds.flat_map(|rect| [rect.min, rect.max]))
+                .grown(4.0 * SKYLINE_TEXEL_UNITS),
+            frustum,
+            eye: lens.eye,
+            units_per_dm: lens.units_per_dm * cell.item.risen,
+            px_per_grain: if cell.buildings.textured { lens.px_per_grain } else { 0.0 },
+            gaps_show_within: (gap_px / LEAST_GAP_PX * view.unit_world / unit_world) as f32,
+            blocks,
+        }
+    }
+
+    /// Lists the surfaces with this finish, bar those of sunk buildings.
+    pub fn list(&self, finish: Finish, list: &mut IndexList) {
+        // Covered walls come last, when nearly all their pixels fail the depth test.
+        for standing in [Standing::Bare, Standing::Covered] {
+            self.blocks.iter().for_each(|block| self.list_block(block, finish, standing, list));
+        }
+    }
+
+    /// Lists a sunk building whole, since it may show texture wherever it is on its way.
+    pub fn list_sunk(&self, sunk: &Sunk, list: &mut IndexList) {
+        let (surfaces, resident) =
+            (self.cell.footprints.all[usize::from(sunk.number)].surfaces, &self.cell.resident);
+        list.add(&resident.indices[surfaces.roof_indices()]);
+        for standing in [Standing::Bare, Standing::Covered] {
+            list.add_walls(surfaces.walls(standing, &resident.tables), |_| true);
+        }
+    }
+
+    #[inline]
+    fn list_block(&self, block: &Block, finish: Finish, standing: Standing, list: &mut IndexList) {
+        let (plot, is_by_sunk) = (block.plot(), block.bounds().meets(self.around_sunk));
+        let (aspect, is_covered) = (self.aspect(plot), standing == Standing::Covered);
+        if (finish == Finish::Textured && aspect.is_all_plain())
+            || (is_covered && !is_by_sunk && !self.gaps_show(plot))
+        {
+            return;
+        }
+        let is_far = aspect.to_eye.length() > WHOLE_BLOCK_RADII * plot.radius();
+        if is_far && aspect.is_all_plain() && !is_by_sunk && self.frustum.holds(plot) {
+            return self.add(&block.surfaces, &aspect, finish, standing, list);
+        }
+        for (number, footprint) in
+            block.footprints().zip(&self.cell.footprints.all[block.footprints()])
+        {
+            let plot = footprint.plot();
+            let is_by_sunk = is_by_sunk && footprint.bounds().meets(self.around_sunk);
+            if self.frustum.meets(plot)
+                && (!is_covered || is_by_sunk || self.gaps_show(plot))
+                && !(is_by_sunk && self.sunk.iter().any(|sunk| usize::from(sunk.number) == number))
+            {
+                self.add(&footprint.surfaces, &self.aspect(plot), finish, standing, list);
+            }
+        }
+    }
+
+    #[inline]
+    fn add(
+        &self,
+        surfaces: &Surfaces,
+        aspect: &Aspect,
+        finish: Finish,
+        standing: Standing,
+        list: &mut IndexList,
+    ) {
+        let resident = &self.cell.resident;
+        if standing == Standing::Bare && aspect.roof == finish {
+            list.add(&resident.indices[surfaces.roof_indices()]);
+        }
+        let Range { start, end } = aspect.openness_of(finish);
+        let (to_eye, offset, width) =
+            (aspect.to_eye.as_ivec2(), (aspect.slack - start) as i32, (end - start) as i32);
+        // One comparison of integers, which compilers leave free of branches.
+        let is_in_range = |grain: IVec2| ((grain.dot(to_eye) + offset) as u32) < width as u32;
+        list.add_walls(surfaces.walls(standing, &resident.tables), is_in_range);
+    }
+
+    #[inline]
+    fn aspect(&self, plot: Plot) -> Aspect {
+        let to_eye = self.eye.truncate() - plot.centre.truncate();
+        let (distance, grain) = (to_eye.length(), 16.0 * grain_m(plot.top_dm()) + 1.0);
+        let slack = grain * (plot.radius() + 2.0) + distance;
+        let textured_from =
+            GRAIN_GONE_PX * self.frustum.least_depth(plot).max(0.01).powi(2) / self.px_per_grain;
+        let most_open = grain * distance + slack;
+        let drop = self.eye.z - plot.top_dm() * self.units_per_dm;
+        Aspect {
+            to_eye,
+            slack,
+            most_open,
+            textured_from: (16.0 * textured_from).min(most_open),
+            roof: if ROOF_GRAIN_M * drop > textured_from {
+                Finish::Textured
+            } else {
+                Finish::Plain
+            },
+        }
+    }
+
+    fn gaps_show(&self, plot: Plot) -> bool {
+        let across = ((self.eye.truncate() - plot.centre.truncate()).abs() - plot.half.truncate())
+            .max(Vec2::ZERO);
+        across.extend(self.eye.z).length() < self.gaps_show_within
+    }
+}
