@@ -8,8 +8,6 @@ use super::frame::CELL_UNITS;
 const SIDE: usize = 512;
 /// A gap between two buildings that is narrower than this may be missed.
 pub(crate) const SKYLINE_TEXEL_UNITS: f64 = CELL_UNITS / SIDE as f64;
-/// A building that crosses one row more often than this hides nothing in that row.
-const MOST_CROSSINGS: usize = 32;
 /// A larger outline hides nothing, which bounds the work.
 const MOST_EDGES: usize = 512;
 pub(super) const STEP_DM: u16 = 5;
@@ -17,24 +15,22 @@ pub(super) const STEP_DM: u16 = 5;
 pub(super) struct Skyline {
     /// In steps, rounded down.
     heights: Vec<u8>,
-    edges: Vec<Edge>,
-}
-
-/// In texels.
-struct Edge {
-    top: Vec2,
-    foot_y: f32,
-    /// The change in x for each row down.
-    slope: f32,
+    /// Scratch for one building: in each row, a bit where it starts or stops. Clear between them.
+    crossings: Vec<[u64; SIDE / 64 + 1]>,
 }
 
 fn in_texels(point: DVec2) -> Vec2 {
     (point / SKYLINE_TEXEL_UNITS).as_vec2()
 }
 
+/// The first texel whose middle is past a place.
+fn first_past(texels: f32) -> usize {
+    ((texels + 0.5) as i32).clamp(0, SIDE as i32) as usize
+}
+
 impl Skyline {
     pub fn new() -> Self {
-        Self { heights: vec![0; SIDE * SIDE], edges: Vec::with_capacity(MOST_EDGES) }
+        Self { heights: vec![0; SIDE * SIDE], crossings: vec![Default::default(); SIDE] }
     }
 
     pub fn clear(&mut self) {
@@ -43,49 +39,49 @@ impl Skyline {
 
     /// Notes a building that stands on the ground. Its rings are in cell units.
     pub fn raise(&mut self, rings: impl Iterator<Item = impl Iterator<Item = DVec2>>, top_dm: u16) {
-        let Some([low, high]) = self.load(rings) else { return };
-        let height = u8::try_from(top_dm / STEP_DM).unwrap_or(u8::MAX);
-        // The first texel whose middle is past a place.
-        let first_past = |texels: f32| ((texels + 0.5) as i32).clamp(0, SIDE as i32) as usize;
-        for row in first_past(low)..first_past(high) {
-            let y = row as f32 + 0.5;
-            let mut crossings = heapless::Vec::<usize, MOST_CROSSINGS>::new();
-            let crossed = self.edges.iter().filter(|edge| (edge.top.y < y) & (y <= edge.foot_y));
-            let xs = crossed.map(|edge| edge.top.x + edge.slope * (y - edge.top.y));
-            if xs.map(first_past).try_for_each(|column| crossings.push(column)).is_err() {
-                continue;
+        let (mut low, mut high, mut edges) = (Vec2::MAX, Vec2::MIN, 0);
+        for ring in rings {
+            let mut points = ring.map(in_texels);
+            let Some(first) = points.next() else { continue };
+            let mut from = first;
+            for to in points.chain([first]) {
+                edges += 1;
+                if edges <= MOST_EDGES {
+                    self.cross(from, to);
+                }
+                (low, high, from) = (low.min(to), high.max(to), to);
             }
-            crossings.sort_unstable();
-            for &[start, end] in crossings.as_chunks().0 {
-                let span = &mut self.heights[row * SIDE..][start..end];
-                span.iter_mut().for_each(|texel| *texel = height.max(*texel));
+        }
+        let height =
+            if edges <= MOST_EDGES { u8::try_from(top_dm / STEP_DM).unwrap_or(u8::MAX) } else { 0 };
+        let words = first_past(low.x) / 64..first_past(high.x) / 64 + 1;
+        for row in first_past(low.y)..first_past(high.y) {
+            let (heights, mut start) = (&mut self.heights[row * SIDE..][..SIDE], None);
+            for word in words.clone() {
+                let mut bits = std::mem::take(&mut self.crossings[row][word]);
+                while bits != 0 {
+                    let column = 64 * word + bits.trailing_zeros() as usize;
+                    bits &= bits - 1;
+                    match start.take() {
+                        Some(start) => heights[start..column]
+                            .iter_mut()
+                            .for_each(|texel| *texel = height.max(*texel)),
+                        None => start = Some(column),
+                    }
+                }
             }
         }
     }
 
-    /// Takes the edges in texels, and returns the least and the greatest y.
-    fn load(
-        &mut self,
-        rings: impl Iterator<Item = impl Iterator<Item = DVec2>>,
-    ) -> Option<[f32; 2]> {
-        self.edges.clear();
-        let [mut low, mut high] = [f32::MAX, f32::MIN];
-        for ring in rings {
-            let mut points = ring.map(in_texels);
-            let first = points.next()?;
-            let mut from = first;
-            for to in points.chain([first]) {
-                if self.edges.len() == MOST_EDGES {
-                    return None;
-                }
-                let (top, foot) = if from.y < to.y { (from, to) } else { (to, from) };
-                let slope = (foot.x - top.x) / (foot.y - top.y);
-                self.edges.push(Edge { top, foot_y: foot.y, slope });
-                from = to;
-                [low, high] = [low.min(to.y), high.max(to.y)];
-            }
+    fn cross(&mut self, from: Vec2, to: Vec2) {
+        let (top, foot) = if from.y < to.y { (from, to) } else { (to, from) };
+        let slope = (foot.x - top.x) / (foot.y - top.y);
+        for row in first_past(top.y)..first_past(foot.y) {
+            let x = top.x + slope * (row as f32 + 0.5 - top.y);
+            // Rounding must not take it out of the words that are cleared.
+            let column = first_past(x.max(top.x.min(foot.x)).min(top.x.max(foot.x)));
+            self.crossings[row][column / 64] ^= 1 << (column % 64);
         }
-        Some([low, high])
     }
 
     /// The height up to which buildings stand all along a line, short of its very ends.
