@@ -29,9 +29,11 @@ vec4 gas_before() {
 }
 #endif
 
-#ifdef FACADES
+#ifdef WINDOWS
 uniform vec4 u_tint;  // The light of a window.
+#endif
 
+#ifdef FACADES
 varying vec2 v_uv;
 varying vec3 v_place;
 varying vec4 v_textured;
@@ -41,7 +43,10 @@ void main() {
     vec3 colour = v_plain;
 #ifdef FACADES
     vec4 texel = repeated(v_uv, v_place);
-    colour += v_textured.rgb * texel.rgb + u_tint.rgb * (v_textured.a * (1.0 - texel.a));
+    colour += v_textured.rgb * texel.rgb;
+#endif
+#ifdef WINDOWS
+    colour += u_tint.rgb * (v_textured.a * (1.0 - texel.a));
 #endif
 #ifdef FOG
     vec4 gas = gas_before();

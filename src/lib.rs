@@ -102,7 +102,7 @@ pub mod tooling {
     pub use crate::atlas::Atlas;
     #[cfg(feature = "kms")]
     pub use crate::display::{Card, Connector, InputDevice, InputKind, VideoMode};
-    pub use crate::render::Notice;
+    pub use crate::render::{HeadStart, Notice};
     pub use crate::settings::read_toml_file;
     pub use crate::text_file::read as read_text_file;
     #[cfg(feature = "headless")]

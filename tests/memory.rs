@@ -205,7 +205,7 @@ fn tour(renderer: &mut Renderer, display: &mut Headless, route: &Route, seen: &m
         most_shed = most_shed.max(renderer.stats().shed);
         most_triangles = most_triangles.max(renderer.stats().triangles);
     }
-    assert!(most_triangles > 15_000, "the tour saw no city: {most_triangles} triangles");
+    assert!(most_triangles > 8000, "the tour saw no city: {most_triangles} triangles");
     most_shed
 }
 

@@ -121,7 +121,7 @@ impl Budget {
         let staging_bytes = (cells / 7).min(12 * MIB);
         // The floor has room for the roads of a large city, seen from above.
         let index_bytes = (cells / 9).max((cells / 4).min(1200 * KIB));
-        let table_bytes = (cells - staging_bytes - index_bytes) / 4;
+        let table_bytes = (cells - staging_bytes - index_bytes) * 2 / 7;
         let mesh_bytes = cells - staging_bytes - index_bytes - table_bytes;
         (cells >= LEAST_CELL_BYTES).then_some(Self {
             limit_bytes,

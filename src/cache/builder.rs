@@ -3,9 +3,8 @@
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::atomic::Ordering::Relaxed;
 
-use crate::board::Budget;
 use crate::mesh::{CellKey, Mesh, Mesher, Recipe};
-use crate::tile::{Map, Round, Tile, TileStore};
+use crate::tile::{Round, Tile, TileStore};
 
 #[derive(Clone, Copy)]
 pub(super) struct Order {
@@ -39,9 +38,9 @@ pub(super) struct Builder {
 }
 
 impl Builder {
-    pub fn new(map: Map, recipe: Recipe, budget: &Budget) -> Self {
+    pub fn new(store: TileStore, recipe: Recipe) -> Self {
         Self {
-            store: TileStore::new(map, recipe.language.clone(), recipe.storage.clone(), budget),
+            store,
             mesher: Some(Mesher::new(recipe.clone())),
             suspects: heapless::HistoryBuf::new(),
             recipe,

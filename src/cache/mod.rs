@@ -14,7 +14,7 @@ use std::io;
 
 use crate::board::Budget;
 use crate::mesh::{CellKey, Part, Recipe};
-use crate::tile::{Map, Round};
+use crate::tile::{Round, TileStore};
 use builder::{Built, Order, Outcome};
 pub(crate) use glyphs::{GlyphCache, SlotIndex};
 pub(crate) use imagery::ImageryCache;
@@ -62,11 +62,11 @@ impl CellCache {
         (self.upload, self.worker) = (None, None);
     }
 
-    /// Empties the cache, and fills it from `map` from now on.
-    pub fn restart(&mut self, map: Map, recipe: Recipe, budget: &Budget) -> io::Result<()> {
+    /// Empties the cache, and fills it from `store` from now on.
+    pub fn restart(&mut self, store: TileStore, recipe: Recipe, budget: &Budget) -> io::Result<()> {
         self.stop();
         self.residents.reset(budget.mesh_bytes, budget.table_bytes);
-        self.worker = Some(Worker::start(map, recipe, budget)?);
+        self.worker = Some(Worker::start(store, recipe, budget)?);
         Ok(())
     }
 
@@ -177,6 +177,8 @@ impl CellCache {
                 && !(self.awaits_buildings() && chore())
             {
                 self.worker.iter().for_each(Worker::wait);
+                // It may have woken on another core, and the worker's is the likeliest.
+                crate::cores::claim_for_frames();
             }
         }
     }

@@ -10,7 +10,7 @@ use std::thread::JoinHandle;
 use super::builder::{Builder, Built, Order};
 use crate::board::Budget;
 use crate::mesh::{CellKey, Mesh, Recipe};
-use crate::tile::Map;
+use crate::tile::TileStore;
 
 /// One is filled while the other is uploaded.
 const STAGING_MESHES: usize = 2;
@@ -89,12 +89,12 @@ pub(super) struct Worker {
 }
 
 impl Worker {
-    pub fn start(map: Map, recipe: Recipe, budget: &Budget) -> io::Result<Self> {
+    pub fn start(store: TileStore, recipe: Recipe, budget: &Budget) -> io::Result<Self> {
         let shared = Arc::<Shared>::default();
         for _ in 0..STAGING_MESHES {
             shared.desk().give_back(Mesh::with_bytes(budget.staging_bytes / STAGING_MESHES));
         }
-        let (mut builder, theirs) = (Builder::new(map, recipe, budget), Arc::clone(&shared));
+        let (mut builder, theirs) = (Builder::new(store, recipe), Arc::clone(&shared));
         let thread =
             std::thread::Builder::new().name("fogline-tiles".to_owned()).spawn(move || {
                 while let Some((order, mesh)) = theirs.next_job() {

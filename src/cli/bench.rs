@@ -2,7 +2,7 @@
 
 use std::time::SystemTime;
 
-use fogline::{Display, Fix, Headless, Look, Navigator, Vehicle};
+use fogline::{Display, Fix, Look, Navigator, Vehicle};
 
 use crate::args::BenchArgs;
 use crate::error::Error;
@@ -14,8 +14,7 @@ use crate::{camera_path, output};
 pub fn run(args: &BenchArgs) -> Result<(), Error> {
     let stage = Stage::load(&args.scene, &[&args.camera])?;
     let cameras = camera_path::read(&args.camera)?;
-    let mut display = Headless::new(&stage.board)?;
-    let mut renderer = stage.renderer(&display)?;
+    let (mut display, mut renderer) = stage.headless(cameras[0])?;
     if args.scene.follows_the_sun() {
         renderer.set_look(Look::by_the_sun(cameras[0].centre, SystemTime::now()));
     }

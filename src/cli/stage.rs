@@ -2,8 +2,8 @@
 
 use std::path::{Path, PathBuf};
 
-use fogline::tooling::Atlas;
-use fogline::{Board, Display, Fog, Fonts, Imagery, Map, Renderer, Route, Theme};
+use fogline::tooling::{Atlas, HeadStart};
+use fogline::{Board, Camera, Display, Fog, Fonts, Headless, Imagery, Map, Renderer, Route, Theme};
 
 use crate::args::{BoardArgs, SceneArgs};
 use crate::control::protocol::Data;
@@ -66,13 +66,29 @@ impl Stage {
         Ok(blank)
     }
 
+    /// A display that nobody sees, and a renderer for which the first view is already loading.
+    pub fn headless(&self, first: Camera) -> Result<(Headless, Renderer), Error> {
+        let head_start = HeadStart::new(&self.board, &self.map, self.language.as_deref(), first);
+        let display = Headless::new(&self.board)?;
+        let renderer = self.renderer_with(&display, head_start)?;
+        Ok((display, renderer))
+    }
+
     pub fn renderer(&self, display: &dyn Display) -> Result<Renderer, Error> {
+        self.renderer_with(display, None)
+    }
+
+    fn renderer_with(
+        &self,
+        display: &dyn Display,
+        head_start: Option<HeadStart>,
+    ) -> Result<Renderer, Error> {
         let mut renderer = Renderer::new(display.gl(), &self.board, &self.theme)?;
         renderer.set_text(&self.fonts, self.language.as_deref())?;
         renderer.set_imagery(self.imagery.as_ref())?;
         self.fog.iter().for_each(|fog| renderer.set_fog(fog));
         renderer.set_visibility_m(self.visibility_m);
-        renderer.set_map(&self.map)?;
+        renderer.set_map_with(&self.map, head_start)?;
         renderer.set_route(self.route.as_ref());
         Ok(renderer)
     }

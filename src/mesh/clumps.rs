@@ -5,29 +5,37 @@ use std::ops::Range;
 use bytemuck::{Pod, Zeroable};
 use glam::IVec2;
 
+use super::frame::packed;
 use super::{Full, Mesh, Tables};
+use crate::geo::Plot;
 
 const CLUMP_TABLE: usize = 2;
 /// Each of the ground's four sections needs one, however little room is left.
 const SECTIONS: usize = 4;
-const MOST_INDICES: u32 = 3 * 16;
+const MOST_INDICES: u32 = 3 * 32;
 /// Within a box whose two sides add up to this, triangles join though they make it much larger.
-const SMALL_UNITS: i32 = 1024;
+const SMALL_UNITS: i32 = 2048;
 
 #[derive(Clone, Copy, Debug, Pod, Zeroable)]
 #[repr(C)]
 pub(crate) struct Clump {
-    pub corners: [[i16; 2]; 2],
-    indices: [u32; 2],
+    corners: [[i16; 2]; 2],
+    /// Its indices start where those of the clump before it end.
+    end: u32,
 }
 
 impl Clump {
-    pub fn all_in(tables: Tables<'_>) -> &[Self] {
-        bytemuck::cast_slice(tables[CLUMP_TABLE])
-    }
-
-    pub fn indices(&self) -> Range<usize> {
-        self.indices[0] as usize..self.indices[1] as usize
+    /// The box and the indices of each of some clumps.
+    pub fn each_in(
+        tables: Tables<'_>,
+        numbers: Range<usize>,
+    ) -> impl Iterator<Item = (Plot, Range<usize>)> {
+        let all: &[Self] = bytemuck::cast_slice(tables[CLUMP_TABLE]);
+        let mut start = all[..numbers.start].last().map_or(0, |before| before.end as usize);
+        all[numbers].iter().map(move |clump| {
+            let end = clump.end as usize;
+            (Plot::new(clump.corners, 0), std::mem::replace(&mut start, end)..end)
+        })
     }
 }
 
@@ -71,8 +79,8 @@ pub(super) fn gather(
             }
             (bounds, end) = (joined, end + 3);
         }
-        let corners = bounds.0.map(|corner| super::frame::packed(corner.as_dvec2()));
-        mesh.record(CLUMP_TABLE, Clump { corners, indices: [start, end] })?;
+        let corners = bounds.0.map(|corner| packed(corner.as_dvec2()));
+        mesh.record(CLUMP_TABLE, Clump { corners, end })?;
         start = end;
     }
     Ok(mesh.record_count::<Clump>(CLUMP_TABLE) as usize)

@@ -5,6 +5,7 @@
 
 use glam::{DVec2, IVec2};
 
+use super::blanket::Blanket;
 use super::chains::Pieces;
 use super::clip::along_edge;
 use super::frame::{CELL, CELL_UNITS, packed};
@@ -48,17 +49,20 @@ pub(crate) struct Ground {
 
 pub(super) fn build(mesher: &mut Mesher, job: &Job, mesh: &mut Mesh) -> Result<Ground, Full> {
     mesh.reset(mesher.recipe.most_ground_bytes);
-    let patterned_end = add_areas(mesher, job, mesh)?;
-    let land = mesher.recipe.style.scene.land;
-    let Rect { min, max } = CELL.grown(OVERLAP_UNITS);
-    let mut corner = |x, y| mesh.vertex(at(plain_fill(land), DVec2::new(x, y)));
-    let corners = [
-        corner(min.x, min.y)?,
-        corner(max.x, min.y)?,
-        corner(max.x, max.y)?,
-        corner(min.x, max.y)?,
-    ];
-    mesh.quad(corners)?;
+    let mut blanket = Blanket::default();
+    let patterned_end = add_areas(mesher, job, &mut blanket, mesh)?;
+    let land = plain_fill(mesher.recipe.style.scene.land);
+    for part in blanket.bare_parts() {
+        let Rect { min, max } = part.grown(OVERLAP_UNITS);
+        let mut corner = |x, y| mesh.vertex(at(land, DVec2::new(x, y)));
+        let corners = [
+            corner(min.x, min.y)?,
+            corner(max.x, min.y)?,
+            corner(max.x, max.y)?,
+            corner(min.x, max.y)?,
+        ];
+        mesh.quad(corners)?;
+    }
 
     let (fills_end, line_vertex_offset) = (mesh.index_count(), mesh.start_batch());
     let shores_end = add_lines(mesher, job, mesh)?;
@@ -97,7 +101,12 @@ fn is_visible_area(job: &Job, feature: &Feature) -> bool {
 }
 
 /// Returns the index at which the last patterned area ends.
-fn add_areas(mesher: &mut Mesher, job: &Job, mesh: &mut Mesh) -> Result<u32, Full> {
+fn add_areas(
+    mesher: &mut Mesher,
+    job: &Job,
+    blanket: &mut Blanket,
+    mesh: &mut Mesh,
+) -> Result<u32, Full> {
     let Mesher { recipe, outline, order, .. } = mesher;
     order.select(&job.tile, |feature| match feature.kind {
         Kind::Area(class) if is_visible_area(job, feature) => Some(255 - class as u32),
@@ -107,7 +116,7 @@ fn add_areas(mesher: &mut Mesher, job: &Job, mesh: &mut Mesh) -> Result<u32, Ful
     for (_, feature) in order.iter(&job.tile) {
         let Kind::Area(class) = feature.kind else { continue };
         let (template, before) = (area_fill(recipe, class), mesh.index_count());
-        add_polygon(outline, job, feature, (CELL, 0), template, mesh)?;
+        add_polygon(outline, job, feature, (CELL, 0), template, blanket, mesh)?;
         if template.position[3] != 0 && mesh.index_count() > before {
             patterned_end = mesh.index_count();
         }
@@ -142,6 +151,7 @@ fn add_polygon(
     feature: &Feature,
     (square, quarterings): (Rect, u8),
     template: FillVertex,
+    blanket: &mut Blanket,
     mesh: &mut Mesh,
 ) -> Result<(), Full> {
     // A tile with no buffer ends its polygons on its edge. They must reach into the overlap too.
@@ -153,8 +163,10 @@ fn add_polygon(
     let (bounds, rect) = (job.frame.bounds(feature), square.grown(OVERLAP_UNITS));
     match outline.load_polygon(rings, bounds, rect, tolerance(job)) {
         Ok(false) => Ok(()),
+        Ok(true) if blanket.hides(Rect::around(outline.points())) => Ok(()),
         Ok(true) => {
             outline.triangulate();
+            blanket.spread(outline);
             let first = mesh.next_index();
             for point in outline.points() {
                 mesh.vertex(at(template, point))?;
@@ -165,7 +177,7 @@ fn add_polygon(
             let half = square.size().x / 2.0;
             [DVec2::ZERO, DVec2::X, DVec2::Y, DVec2::ONE].into_iter().try_for_each(|corner| {
                 let quarter = (Rect::square(square.min + corner * half, half), quarterings + 1);
-                add_polygon(outline, job, feature, quarter, template, mesh)
+                add_polygon(outline, job, feature, quarter, template, blanket, mesh)
             })
         }
         Err(Full) => Err(Full),

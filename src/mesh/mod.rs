@@ -4,6 +4,7 @@
 //! only the part of a heavy tile that is in view is meshed. Ground and buildings are separate
 //! [`Part`]s: they want cells of different sizes, and buildings give way first when memory is short.
 
+mod blanket;
 mod blocks;
 mod buffer;
 mod buildings;

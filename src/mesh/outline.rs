@@ -90,13 +90,8 @@ impl Outline {
         // Closed while it is simplified, so that its last point may go too.
         self.points.extend_from_within(start..self.points.len().min(start + 1));
         let count = simplify(&mut self.points[start..], tolerance, pinned).saturating_sub(1);
-        let ring = &self.points[start..start + count];
-        let area: f64 = edges(ring).map(|(from, to)| from.perp_dot(to)).sum();
-        self.points.truncate(if area.abs() > tolerance * tolerance {
-            start + count
-        } else {
-            start
-        });
+        let is_kept = 2.0 * area(&self.points[start..start + count]) > tolerance * tolerance;
+        self.points.truncate(if is_kept { start + count } else { start });
         Ok(())
     }
 
@@ -121,6 +116,15 @@ impl Outline {
     /// Clockwise triangles, for vertices that were added from index `first` on.
     pub fn triangles(&self, first: u16) -> impl ExactSizeIterator<Item = u16> {
         self.triangles.iter().map(move |index| first + index)
+    }
+
+    /// By how much its triangles' area differs from that of its outer ring less its holes.
+    pub fn area_mismatch(&self) -> f64 {
+        let triangles = self.triangles.as_chunks::<3>().0.iter();
+        let filled: f64 = triangles
+            .map(|corners| area(&corners.map(|index| self.points[usize::from(index)])))
+            .sum();
+        (self.rings().map(area).reduce(|outer, hole| outer - hole).unwrap_or(0.0) - filled).abs()
     }
 
     /// The number of the ring that a point belongs to.
@@ -168,6 +172,10 @@ impl Outline {
         }
         flush(run)
     }
+}
+
+fn area(ring: &[DVec2]) -> f64 {
+    edges(ring).map(|(from, to)| from.perp_dot(to)).sum::<f64>().abs() / 2.0
 }
 
 /// Each edge of a closed ring.

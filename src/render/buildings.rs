@@ -1,6 +1,6 @@
 //! The building pass: front to back, with all of a cell's materials in a plain and a textured draw.
 
-use glam::Vec4;
+use glam::{Vec3, Vec4};
 
 use super::lighting::ramp;
 use super::shaders::{FACADE_FORMAT, PLAIN_FORMAT};
@@ -15,17 +15,27 @@ pub(super) fn draw(frame: &Frame) {
         ..DrawState::OPAQUE
     });
     frame.picked.bind(frame.meshes);
-    let programs = &frame.programs.buildings[2 * usize::from(frame.gas.is_some())..][..2];
+    let programs = programs(frame);
     let mut selected = None;
     for BuildingPick { item, finish, indices, sunk } in &frame.picked.picks.buildings {
         let Some(cell) = BuildingCell::get(*item, frame.cache) else { continue };
-        let program = &programs[*finish as usize];
+        let program = programs[*finish as usize];
         if selected.replace(finish) != Some(finish) {
             select(frame, program);
         }
         place(frame, program, &cell, sunk);
         frame.meshes.use_vertices(format(*finish, &cell), cell.resident.vertex_offset);
         frame.picked.draw(indices.clone());
+    }
+}
+
+/// For each [`Finish`].
+fn programs<'a>(frame: &Frame<'a>) -> [&'a Program; 2] {
+    let all = frame.programs;
+    match &all.buildings_in_fog {
+        Some(in_fog) if frame.gas.is_some() => in_fog.each_ref(),
+        _ if frame.lighting.windows == Vec3::ZERO => [&all.plain_buildings, &all.facades],
+        _ => [&all.plain_buildings, &all.lit_facades],
     }
 }
 

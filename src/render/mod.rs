@@ -11,6 +11,7 @@ mod fog;
 mod fog_tests;
 mod frame_loop;
 mod ground;
+mod head_start;
 mod imagery;
 mod label_quads;
 mod labels;
@@ -37,6 +38,7 @@ use crate::geo::Rect;
 use crate::gl::{Buffer, GlContext, Program};
 use crate::scene::Scene;
 pub use faults::Fault;
+pub use head_start::HeadStart;
 use lighting::Lighting;
 pub use notice::Notice;
 #[cfg(feature = "headless")]

@@ -8,7 +8,7 @@ use super::passes::Passes;
 use super::picked::Picked;
 use super::repeats::Repeats;
 use super::warm_up::WarmUp;
-use super::{Programs, ShownLabel, Stats};
+use super::{HeadStart, Programs, ShownLabel, Stats};
 use crate::atlas::{Atlas, AtlasError, Regions};
 use crate::board::{Board, Budget, BudgetError};
 use crate::cache::{CellCache, GlyphCache, ImageryCache};
@@ -22,7 +22,7 @@ use crate::route::Route;
 use crate::scene::{Coverage, Scene};
 use crate::text::Fonts;
 use crate::theme::{Look, Theme};
-use crate::tile::{Imagery, Map};
+use crate::tile::{Imagery, Map, TileStore};
 
 /// One ground cell may take this share of the mesh pool, so that all in view fit together.
 const GROUND_CELL_SHARE: usize = 9;
@@ -130,6 +130,15 @@ impl Renderer {
 
     /// Draws `map` from now on.
     pub fn set_map(&mut self, map: &Map) -> Result<(), RenderError> {
+        self.set_map_with(map, None)
+    }
+
+    #[doc(hidden)]
+    pub fn set_map_with(
+        &mut self,
+        map: &Map,
+        head_start: Option<HeadStart>,
+    ) -> Result<(), RenderError> {
         let regions = Regions::of_atlas(self.budget.atlas_px);
         let imagery_bytes = |imagery: &Imagery| {
             imagery.memory_bytes() + ImageryCache::parcel_bytes(regions.imagery)
@@ -138,9 +147,14 @@ impl Renderer {
         self.slots = None;
         self.claim_context();
         self.recipe.most_ground_bytes = budget.mesh_bytes / GROUND_CELL_SHARE;
-        self.cache
-            .restart(map.clone(), self.recipe.clone(), &budget)
-            .map_err(RenderError::Worker)?;
+        // The old worker's pools must be free before the new ones are reserved.
+        self.cache.stop();
+        let Recipe { language, storage, .. } = self.recipe.clone();
+        let store = match head_start.and_then(HeadStart::finish) {
+            Some(store) => store.moved_to(storage),
+            None => TileStore::new(map.clone(), language, storage, &budget),
+        };
+        self.cache.restart(store, self.recipe.clone(), &budget).map_err(RenderError::Worker)?;
         if std::mem::replace(&mut self.budget, budget) != budget {
             self.meshes.resize(budget.mesh_bytes)?;
             self.picked.resize(budget.index_bytes)?;

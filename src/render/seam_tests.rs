@@ -169,7 +169,7 @@ fn every_built_in_texture_matches_its_lone_self() {
         let mut reference = Wall::from_lone_texture(&image, placed, MipFilter::Linear);
         // The tallest buildings keep their facades the longest.
         let is_facade = matches!(id, TextureId::Facade(_));
-        let share = is_facade.then(|| (crate::mesh::grain_m(u16::MAX) / (8.0 * 3.1)) as f32);
+        let share = is_facade.then(|| crate::mesh::grain_m(f32::MAX) / (8.0 * 3.1));
         (wall.grain_share, reference.grain_share) = (share, share);
         let errors = SIZES_PX.map(|repeat_px| error_at(repeat_px, &mut wall, &mut reference));
         println!("{id:?}: {:.2?} %", errors.map(|error| error * 100.0));

@@ -51,8 +51,12 @@ pub(super) const SPRITE_FORMAT: VertexFormat =
 pub(super) const CORNER_FORMAT: VertexFormat = format::<[i16; 2]>(&[Attribute(I16, 2)]);
 
 pub(super) struct Programs {
-    /// Plain and textured; then, if the board has fog, the same two with fog.
-    pub buildings: Vec<Program>,
+    pub plain_buildings: Program,
+    pub facades: Program,
+    /// With light in their windows.
+    pub lit_facades: Program,
+    /// Plain and textured, if the board has fog.
+    pub buildings_in_fog: Option<[Program; 2]>,
     pub imagery: Program,
     pub plain_fill: Program,
     pub patterned_fill: Program,
@@ -65,12 +69,13 @@ pub(super) struct Programs {
 
 impl Programs {
     pub fn new(gl: &GlContext, has_fog: bool) -> Result<Self, GlError> {
-        let variants: [&[&str]; 4] = [&[], &["FACADES"], &["FOG"], &["FACADES", "FOG"]];
-        let buildings = variants.iter().take(if has_fog { 4 } else { 2 });
+        let building = |defines| Program::new(gl, BUILDING, defines);
+        let in_fog = || Ok([building(&["FOG"])?, building(&["FACADES", "WINDOWS", "FOG"])?]);
         Ok(Self {
-            buildings: buildings
-                .map(|defines| Program::new(gl, BUILDING, defines))
-                .collect::<Result<_, _>>()?,
+            plain_buildings: building(&[])?,
+            facades: building(&["FACADES"])?,
+            lit_facades: building(&["FACADES", "WINDOWS"])?,
+            buildings_in_fog: has_fog.then(in_fog).transpose()?,
             imagery: Program::new(gl, IMAGERY, &[])?,
             plain_fill: Program::new(gl, FILL, &[])?,
             patterned_fill: Program::new(gl, FILL, &["PATTERNS"])?,

@@ -31,8 +31,8 @@ impl WarmUp {
             (&programs.line, LINE_FORMAT, blended(DepthTest::Equal)),
             (&programs.sprite, SPRITE_FORMAT, DrawState::OVERLAY),
             (&programs.label, LABEL_FORMAT, blended(DepthTest::LessOrEqual)),
-            (&programs.buildings[1], FACADE_FORMAT, DrawState::OPAQUE),
-            (&programs.buildings[0], PLAIN_FORMAT, DrawState::OPAQUE),
+            (&programs.facades, FACADE_FORMAT, DrawState::OPAQUE),
+            (&programs.plain_buildings, PLAIN_FORMAT, DrawState::OPAQUE),
             (&programs.patterned_fill, FILL_FORMAT, DrawState::OPAQUE),
             (
                 &programs.cover,

@@ -7,6 +7,7 @@ use std::ops::Range;
 use glam::{IVec2, Vec2, Vec3};
 
 use super::index_list::IndexList;
+use super::sight::{CellSight, Sight};
 use super::{BuildingCell, Sunk, rising_depths};
 use crate::camera::{Frustum, View};
 use crate::geo::{Plot, Rect};
@@ -14,7 +15,7 @@ use crate::mesh::{BLOCKS, Block, SKYLINE_TEXEL_UNITS, Standing, Surfaces, grain_
 
 /// As in `shaders/building.vert`.
 const GRAIN_GONE_PX: f32 = 5.0;
-const ROOF_GRAIN_M: f32 = 2.5;
+const ROOF_GRAIN_M: f32 = 5.0;
 /// Covered walls are drawn where a gap that the mesher may have missed would be wider than this.
 const LEAST_GAP_PX: f64 = 2.0;
 /// A block is taken whole when it is this many of its own radii away, and so seen from one side.
@@ -58,6 +59,7 @@ pub(super) struct BuildingSieve<'a> {
     /// Within this, a sunk building may have laid a neighbour's wall bare.
     around_sunk: Rect,
     frustum: Frustum,
+    sight: Option<CellSight<'a>>,
     /// In cell units.
     eye: Vec3,
     units_per_dm: f32,
@@ -71,7 +73,12 @@ pub(super) struct BuildingSieve<'a> {
 }
 
 impl<'a> BuildingSieve<'a> {
-    pub fn new(cell: &'a BuildingCell, sunk: &'a [Sunk], view: &View) -> Self {
+    pub fn new(
+        cell: &'a BuildingCell,
+        sunk: &'a [Sunk],
+        view: &View,
+        sight: Option<&'a Sight>,
+    ) -> Self {
         let placement @ (origin, unit_world) = cell.item.placed.placement();
         let frustum = view.frustum(placement, rising_depths(view).start);
         let lens = cell.lens(view);
@@ -88,6 +95,7 @@ impl<'a> BuildingSieve<'a> {
             around_sunk: Rect::around(sunk_bounds.flat_map(|rect| [rect.min, rect.max]))
                 .grown(4.0 * SKYLINE_TEXEL_UNITS),
             frustum,
+            sight: sight.and_then(|sight| sight.in_cell(placement)),
             eye: lens.eye,
             units_per_dm: lens.units_per_dm * cell.item.risen,
             px_per_grain: if cell.buildings.textured { lens.px_per_grain } else { 0.0 },
@@ -120,6 +128,7 @@ impl<'a> BuildingSieve<'a> {
         let (aspect, is_covered) = (self.aspect(plot), standing == Standing::Covered);
         if (finish == Finish::Textured && aspect.is_all_plain())
             || (is_covered && !is_by_sunk && !self.gaps_show(plot))
+            || self.is_hidden(plot)
         {
             return;
         }
@@ -134,6 +143,7 @@ impl<'a> BuildingSieve<'a> {
             let is_by_sunk = is_by_sunk && footprint.bounds().meets(self.around_sunk);
             if self.frustum.meets(plot)
                 && (!is_covered || is_by_sunk || self.gaps_show(plot))
+                && !self.is_hidden(plot)
                 && !(is_by_sunk && self.sunk.iter().any(|sunk| usize::from(sunk.number) == number))
             {
                 self.add(&footprint.surfaces, &self.aspect(plot), finish, standing, list);
@@ -182,6 +192,11 @@ impl<'a> BuildingSieve<'a> {
                 Finish::Plain
             },
         }
+    }
+
+    #[inline]
+    fn is_hidden(&self, plot: Plot) -> bool {
+        self.sight.as_ref().is_some_and(|sight| sight.hides(plot))
     }
 
     fn gaps_show(&self, plot: Plot) -> bool {

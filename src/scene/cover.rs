@@ -88,7 +88,7 @@ pub(crate) fn rising_depths(view: &View) -> Range<f64> {
 /// Cells that do not overlap, the nearest first.
 pub(crate) type Cover = heapless::Vec<PlacedCell, MOST_CELLS>;
 
-pub(super) fn ground_cover(view: &View, map: Coverage) -> Cover {
+pub(crate) fn ground_cover(view: &View, map: Coverage) -> Cover {
     // A hair under 1024, so that a whole zoom shows its own tiles. Beyond the map's last zoom,
     // smaller cells bring no detail and only cull better.
     cover(&Rule { most_px: [1023.0, 1400.0], ..Rule::new(view, map, 0..=DEEPEST_GROUND_LEVEL) })

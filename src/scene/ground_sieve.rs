@@ -9,7 +9,6 @@ use super::index_list::IndexList;
 use super::sight::{CellSight, Sight};
 use crate::cache::Resident;
 use crate::camera::{Frustum, View};
-use crate::geo::Plot;
 use crate::mesh::Clump;
 
 pub(super) struct GroundSieve<'a> {
@@ -39,16 +38,15 @@ impl<'a> GroundSieve<'a> {
     pub fn list(&self, clumps: Range<usize>, spread_px: f32, list: &mut IndexList) -> Range<u32> {
         let (start, mut run) = (list.end(), 0..0);
         let spread = Vec3A::new(1.0, 1.0, 0.0) * (spread_px * self.units_per_px);
-        for clump in &Clump::all_in(self.resident.tables)[clumps] {
-            let mut plot = Plot::new(clump.corners, 0);
+        for (mut plot, indices) in Clump::each_in(self.resident.tables, clumps) {
             plot.half += spread;
             if self.frustum.meets(plot)
                 && !self.sight.as_ref().is_some_and(|sight| sight.hides_ground(plot))
             {
-                if run.end == clump.indices().start {
-                    run.end = clump.indices().end;
+                if run.end == indices.start {
+                    run.end = indices.end;
                 } else {
-                    list.add(&self.resident.indices[std::mem::replace(&mut run, clump.indices())]);
+                    list.add(&self.resident.indices[std::mem::replace(&mut run, indices)]);
                 }
             }
         }

@@ -69,7 +69,9 @@ impl Picks {
             scene.building_cells(cache).for_each(|cell| sight.hide_behind(&cell, &scene.sinkings));
         }
         self.pick_ground(scene, cache, sight.as_ref(), pixel_scale);
-        scene.building_cells(cache).for_each(|cell| self.pick_buildings(&cell, scene));
+        scene
+            .building_cells(cache)
+            .for_each(|cell| self.pick_buildings(&cell, scene, sight.as_ref()));
         while self.buildings.len() > MOST_BUILDING_DRAWS && self.join_two_draws().is_some() {}
     }
 
@@ -108,9 +110,9 @@ impl Picks {
         }
     }
 
-    fn pick_buildings(&mut self, cell: &BuildingCell, scene: &Scene) {
+    fn pick_buildings(&mut self, cell: &BuildingCell, scene: &Scene, sight: Option<&Sight>) {
         let sunk = scene.sinkings.in_cell(cell);
-        let sieve = BuildingSieve::new(cell, &sunk, &scene.view);
+        let sieve = BuildingSieve::new(cell, &sunk, &scene.view, sight);
         let mut start = self.list.end();
         let mut end_draw = |finish, list: &IndexList, sunk: &[Sunk]| {
             let indices = std::mem::replace(&mut start, list.end())..list.end();

@@ -25,6 +25,15 @@ const FRINGE: f32 = 0.25;
 
 pub(super) const WHOLE_PICTURE: Rect = Rect { min: DVec2::NEG_ONE, max: DVec2::ONE };
 
+/// The top of the building that hides most of a column.
+#[derive(Clone, Copy)]
+struct Crest {
+    /// Up from the eye, in the eye's heights for each unit ahead.
+    slope: f32,
+    /// Of its far end.
+    ahead: f32,
+}
+
 pub(super) struct Sight<'a> {
     view: &'a View,
     ahead: DVec2,
@@ -35,6 +44,7 @@ pub(super) struct Sight<'a> {
     /// At the picture's lower corners.
     most_tangent: f64,
     hidden: [u128; ROWS],
+    skyline: [Crest; COLUMNS as usize],
 }
 
 impl<'a> Sight<'a> {
@@ -47,6 +57,7 @@ impl<'a> Sight<'a> {
             row_height: (view.far_edge_ndc().min(1.0) + 1.0) / ROWS as f64,
             most_tangent: 0.0,
             hidden: [0; ROWS],
+            skyline: [Crest { slope: f32::MIN, ahead: 0.0 }; COLUMNS as usize],
         };
         let foot = sight.edge_of_row(0);
         sight.most_tangent = foot.half_width / foot.ahead;
@@ -90,8 +101,13 @@ impl<'a> Sight<'a> {
         let row_past = |ahead: f64, height: f64| self.row_at(ahead / (1.0 - height).max(1e-6));
         let first_row = (row_past(plan.max.y, base) + 1.0) as usize;
         let end_row = (row_past(plan.min.y, top) as usize).min(ROWS);
-        let columns = bits(self.column_at(plan.min.x) + 1.0, self.column_at(plan.max.x));
+        let [first, end] = [self.column_at(plan.min.x) + 1.0, self.column_at(plan.max.x)];
+        let columns = bits(first, end);
         self.hidden.iter_mut().take(end_row).skip(first_row).for_each(|row| *row |= columns);
+        let crest =
+            Crest { slope: ((top - 1.0) / plan.min.y).min(0.0) as f32, ahead: plan.max.y as f32 };
+        let spanned = self.skyline.iter_mut().take(end as usize).skip(first as usize);
+        spanned.filter(|old| base == 0.0 && old.slope < crest.slope).for_each(|old| *old = crest);
     }
 
     /// The part of the picture, in clip space, outside which nothing of some ground shows.
@@ -126,7 +142,8 @@ impl<'a> Sight<'a> {
     pub fn in_cell(&self, placement: (DVec2, f64)) -> Option<CellSight<'_>> {
         let rows_per_nearness = (self.row_height * self.view.ground_slope()).recip();
         self.hidden.iter().any(|&row| row != 0).then(|| CellSight {
-            hidden: &self.hidden,
+            sight: self,
+            eye_dm: (10.0 * self.view.eye_world().z) as f32,
             to_places: self.to_places(placement),
             columns_per_tangent: (COLUMNS / 2.0 / self.most_tangent) as f32,
             depth: [self.depth_per_ahead, self.depth_at(0.0)].map(|term| term as f32),
@@ -170,7 +187,8 @@ impl<'a> Sight<'a> {
 
 /// The same sight in one cell's units, and in the terms that test thousands of boxes fastest.
 pub(super) struct CellSight<'a> {
-    hidden: &'a [u128; ROWS],
+    sight: &'a Sight<'a>,
+    eye_dm: f32,
     to_places: Affine2,
     columns_per_tangent: f32,
     /// The factor and the offset that turn a distance ahead into a depth.
@@ -182,21 +200,37 @@ pub(super) struct CellSight<'a> {
 impl CellSight<'_> {
     #[inline]
     pub fn hides_ground(&self, plot: Plot) -> bool {
-        let centre = self.to_places.transform_point2(plot.centre.truncate());
-        let half = self.to_places.matrix2.abs() * plot.half.truncate();
-        let (min, max) = (centre - half, centre + half);
-        let ahead = Vec4::new(min.y, max.y, min.y, max.y);
-        let columns = Vec4::new(min.x, min.x, max.x, max.x) / ahead * self.columns_per_tangent
-            + COLUMNS as f32 / 2.0;
+        let Some((columns, ahead)) = self.span_of(plot) else { return false };
         let rows = self.row[0] - self.row[1] / (ahead * self.depth[0] + self.depth[1]);
         let [first, end] =
             [rows.x - FRINGE, rows.y + 1.0 + FRINGE].map(|row| usize::from(row as u8).min(ROWS));
-        let columns = bits(
-            (columns.min_element() - FRINGE).into(),
-            (columns.max_element() + 1.0 + FRINGE).into(),
-        );
-        min.y > LEAST_AHEAD
-            && self.hidden[first.min(end)..end].iter().all(|row| columns & !row == 0)
+        let columns = bits(columns.x.into(), columns.y.into());
+        self.sight.hidden[first.min(end)..end].iter().all(|row| columns & !row == 0)
+    }
+
+    /// Whether nearer buildings hide all of a box. What rises above the eye is never in the picture.
+    #[inline]
+    pub fn hides(&self, plot: Plot) -> bool {
+        let Some((columns, ahead)) = self.span_of(plot) else { return false };
+        let slope = (plot.top_dm() / self.eye_dm - 1.0).min(0.0) / ahead.y;
+        let mut crests =
+            self.sight.skyline.iter().take(columns.y as usize).skip(columns.x as usize);
+        crests.all(|crest| crest.slope >= slope && crest.ahead < ahead.x)
+    }
+
+    /// Its first column and the one past its last, and how far ahead it starts and ends.
+    #[inline]
+    fn span_of(&self, plot: Plot) -> Option<(Vec2, Vec2)> {
+        let centre = self.to_places.transform_point2(plot.centre.truncate());
+        let half = self.to_places.matrix2.abs() * plot.half.truncate();
+        let (min, max) = (centre - half, centre + half);
+        let tangents =
+            Vec4::new(min.x, min.x, max.x, max.x) / Vec4::new(min.y, max.y, min.y, max.y);
+        let columns = Vec2::new(tangents.min_element(), tangents.max_element())
+            * self.columns_per_tangent
+            + Vec2::new(-FRINGE, 1.0 + FRINGE)
+            + COLUMNS as f32 / 2.0;
+        (min.y > LEAST_AHEAD).then_some((columns, Vec2::new(min.y, max.y)))
     }
 }
 

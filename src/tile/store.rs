@@ -80,6 +80,24 @@ impl TileStore {
         Covering { tile, is_stopgap }
     }
 
+    /// Decodes the tiles of `cells` in turn, and stops before it would forget one.
+    pub fn read_ahead(&mut self, cells: impl Iterator<Item = TileId>) {
+        for cell in cells {
+            let held = self.stored.len().max(1);
+            let typical = self.decoded.counts().map(|count| count / held * 3 / 2);
+            if self.stored.is_full() || !self.decoded.has_room_for(typical) {
+                return;
+            }
+            self.covering(cell);
+        }
+    }
+
+    /// Reads through `storage` from now on, which takes over the count of errors.
+    pub fn moved_to(self, storage: Arc<Storage>) -> Self {
+        storage.tile_errors.fetch_add(self.storage.tile_errors.load(Relaxed), Relaxed);
+        Self { storage, ..self }
+    }
+
     pub fn clear(&mut self) {
         self.stored.clear();
         self.decoded.remove([0; 3], self.decoded.counts());

@@ -12,12 +12,14 @@ fn shaders(report: &Value) -> &[Value] {
 fn a_machine_with_no_screen_but_sound_gl_gets_advice_and_passes() {
     let folder = Folder::new();
     let report = folder.run("doctor --json").json();
-    assert!(shaders(&report).len() >= 16 && report["ok"] == true);
+    assert!(shaders(&report).len() >= 17 && report["ok"] == true);
     assert!(
         shaders(&report).iter().all(|it| it["is_pixel_right"] == true && it["error"].is_null())
     );
     let text = folder.run("doctor").succeeded().stdout;
-    for words in ["building FACADES FOG: draws", "Advice: cannot find a screen", "Fix: load the"] {
+    for words in
+        ["building FACADES WINDOWS FOG: draws", "Advice: cannot find a screen", "Fix: load the"]
+    {
         assert!(text.contains(words), "{words}: {text}");
     }
 

@@ -4,17 +4,23 @@ use std::time::Duration;
 
 use fogline::{Route, Vehicle};
 
-use crate::support::ink::Ink;
-use crate::support::rig::Rig;
+use crate::support::ink::{Ink, stark_theme};
+use crate::support::rig::{MapFile, Rig, board};
 use crate::support::site::HOME;
 use crate::support::tiles::{Sketch, rect};
 
 #[test]
 fn a_building_before_the_vehicle_sinks_smoothly_and_rises_again_while_one_aside_stands() {
+    ["quality.facades=true", "quality.facades=false"].into_iter().for_each(sinks_and_rises);
+}
+
+fn sinks_and_rises(facades: &str) {
     let sketch = Sketch::new()
         .building(rect([0.0, -30.0], [30.0, 20.0]), 50.0)
         .building(rect([45.0, 0.0], [30.0, 20.0]), 50.0);
-    let (mut rig, camera) = (Rig::of(&sketch), HOME.camera([0.0; 2], 17.0, 60.0));
+    let map = MapFile::new(&sketch.tiles(14..=14)).open();
+    let mut rig = Rig::new(&map, &board("pi3", &[facades]), &stark_theme());
+    let camera = HOME.camera([0.0; 2], 17.0, 60.0);
     assert!(rig.settled(camera).wall_top_m([13.0, -40.0], 60) > 49.0);
 
     let mut heights_with_vehicle_at = |place| {

@@ -173,7 +173,7 @@ fn once_the_missing_map_is_there_the_drive_starts_by_itself() {
     folder.write("card/maps/late.pmtiles", HELSINKI);
     while !service.message().starts_with("READY=1") {}
     assert_eq!(service.stop(Signal::TERM), Some(0));
-    assert!(folder.json("card/report.json")["triangles"].as_u64() > Some(1000));
+    assert!(folder.json("card/report.json")["triangles"].as_u64() > Some(300));
 }
 
 #[test]

@@ -76,8 +76,9 @@ fn buildings() -> Vec<Case> {
     vec![
         building(PLAIN_FORMAT),
         building(FACADE_FORMAT).with(&["FACADES"]).gives(TEXTURED),
+        building(FACADE_FORMAT).with(&["FACADES", "WINDOWS"]).gives(TEXTURED),
         building(PLAIN_FORMAT).with(&["FOG"]).gives([69, 202, 17]),
-        building(FACADE_FORMAT).with(&["FACADES", "FOG"]).gives([69, 184, 17]),
+        building(FACADE_FORMAT).with(&["FACADES", "WINDOWS", "FOG"]).gives([69, 184, 17]),
     ]
 }
 

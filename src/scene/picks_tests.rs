@@ -1,0 +1,240 @@
+//! Picks against a search of every triangle, in the demo map's streets.
+
+use std::collections::HashMap;
+
+use glam::{DVec2, DVec3, Vec2, Vec3};
+use proptest::prelude::*;
+
+use super::{BuildingCell, FOREVER_S, Finish, Picks, Scene};
+use crate::atlas::Atlas;
+use crate::cache::CellCache;
+use crate::geo::Rect;
+use crate::mesh::{
+    CELL_UNITS, CellKey, Clump, Contents, FacadeVertex, Part, Recipe, Standing, Wall,
+};
+use crate::mesh::{FillVertex, LineVertex, PlainVertex};
+use crate::tile::TileStore;
+use crate::{Board, Camera, Fonts, LonLat, Map, Theme};
+
+/// A loaded scene, with a copy of what the GPU would hold.
+struct Loaded {
+    scene: Scene,
+    cache: CellCache,
+    pool: Vec<u8>,
+}
+
+impl Loaded {
+    fn at(camera: Camera) -> Self {
+        let (board, theme) = (Board::load("pi3").unwrap(), Theme::load("day").unwrap());
+        let (budget, map) = (board.budget().unwrap(), Map::demo().unwrap());
+        let recipe = Recipe {
+            textures: Atlas::new(&theme, &board).unwrap().placements,
+            style: theme.style,
+            fonts: Fonts::built_in(),
+            language: None,
+            storage: Default::default(),
+            facades: true,
+            ground_patterns: true,
+            most_ground_bytes: budget.mesh_bytes,
+        };
+        let (mut scene, mut cache) = (Scene::new(&board.profile), CellCache::new(&budget));
+        let mut pool = vec![0; budget.mesh_bytes];
+        scene.set_coverage(super::Coverage::of(&map));
+        scene.set_camera(camera);
+        let store = TileStore::new(map, None, Default::default(), &budget);
+        cache.restart(store, recipe, &budget).unwrap();
+        scene.request(&mut cache, None, false);
+        cache.fill_view(|at, bytes| pool[at..][..bytes.len()].copy_from_slice(bytes), || false);
+        scene.arrange(&cache, None, FOREVER_S);
+        Self { scene, cache, pool }
+    }
+
+    fn picks(&self, list_bytes: usize) -> Picks {
+        let mut picks = Picks::with_bytes(list_bytes);
+        picks.update(&self.scene, &self.cache, 1.0);
+        picks
+    }
+
+    /// Every format starts with the position.
+    fn position(&self, offset: usize) -> Vec3 {
+        Vec3::from(
+            bytemuck::pod_read_unaligned::<[i16; 3]>(&self.pool[offset..][..6]).map(f32::from),
+        )
+    }
+
+    /// Whether a point of a cell is in the picture, with no building before it.
+    fn shows(&self, (origin, unit): (DVec2, f64), point: Vec3, far: f64) -> bool {
+        let view = &self.scene.view;
+        let world = (origin + point.truncate().as_dvec2() * unit).extend(f64::from(point.z) / 10.0);
+        let projected = view.project(world.truncate(), world.z).as_dvec3();
+        // A step toward the eye clears the point's own surface.
+        let start: DVec3 = world.lerp(view.eye_world(), 1e-3);
+        let is_blocked = |cell: BuildingCell| {
+            let line = cell.sight_line(start, view.eye_world());
+            cell.along(line).any(|footprint| cell.footprints.blocks(footprint, &line))
+        };
+        (0.1..far).contains(&projected.z)
+            && Rect { min: DVec2::ZERO, max: view.size_px }
+                .contains(projected.truncate() / projected.z)
+            && !self.scene.building_cells(&self.cache).any(is_blocked)
+    }
+
+    /// As `shaders/building.vert` has it.
+    fn has_detail(&self, cell: &BuildingCell, index: u16) -> bool {
+        let at = cell.resident.vertex_offset + usize::from(index) * size_of::<FacadeVertex>();
+        let vertex: FacadeVertex =
+            bytemuck::pod_read_unaligned(&self.pool[at..][..size_of::<FacadeVertex>()]);
+        let (view, (origin, unit)) = (&self.scene.view, cell.item.placed.placement());
+        let (lens, point) = (cell.lens(view), self.position(at));
+        let normal =
+            Vec2::new(vertex.normal_offset[0].into(), vertex.normal_offset[1].into()) / 16.0;
+        let grain = normal.extend(if normal == Vec2::ZERO { 5.0 } else { 0.0 });
+        let depth = (view.matrix(origin, unit) * point.extend(1.0)).w.max(0.01);
+        let to_eye = lens.eye - point.with_z(point.z * lens.units_per_dm);
+        grain.dot(to_eye) * lens.px_per_grain / (depth * depth) > 5.01
+    }
+
+    /// Returns how many triangles there are, and how many were picked.
+    fn check_buildings(&self, picks: &Picks) -> [usize; 2] {
+        let mut counts = [0; 2];
+        let stands_whole = super::rising_depths(&self.scene.view).end;
+        for cell in self.scene.building_cells(&self.cache) {
+            let of_cell =
+                picks.buildings.iter().filter(|pick| pick.item.area() == cell.item.area());
+            let picked = HashMap::<_, _>::from_iter(of_cell.flat_map(|pick| {
+                triangles(picks, &pick.indices).iter().map(|&corners| (corners, pick.finish))
+            }));
+            let (surfaces, resident) = (cell.buildings.whole.surfaces, cell.resident);
+            let walls = surfaces.walls(Standing::Bare, &resident.tables).iter();
+            let walls =
+                walls.flat_map(|wall| Wall::CORNERS.map(|corner| wall.first_vertex + corner));
+            let all = Vec::from_iter(resident.indices.iter().copied().chain(walls));
+            let stride = if cell.buildings.textured {
+                size_of::<FacadeVertex>()
+            } else {
+                size_of::<PlainVertex>()
+            };
+            for corners in all.as_chunks::<3>().0 {
+                let points = corners
+                    .map(|at| self.position(resident.vertex_offset + usize::from(at) * stride));
+                let shows = || {
+                    let samples = samples(points);
+                    samples
+                        .into_iter()
+                        .any(|at| self.shows(cell.item.placed.placement(), at, stands_whole))
+                };
+                let is_as_needed = match picked.get(corners) {
+                    Some(Finish::Textured) => true,
+                    Some(Finish::Plain) => {
+                        !cell.buildings.textured
+                            || !corners.iter().any(|&at| self.has_detail(&cell, at))
+                    }
+                    None => !faces(points, &cell, self) || !shows(),
+                };
+                assert!(is_as_needed, "{points:?} of {:?} is {:?}", cell.item, picked.get(corners));
+            }
+            counts = [counts[0] + all.len() / 3, counts[1] + picked.len()];
+        }
+        counts
+    }
+
+    fn check_ground(&self, picks: &Picks) {
+        for (layer, drawn) in self.scene.ground.drawn.iter().enumerate() {
+            let resident =
+                self.cache.get(CellKey { part: Part::Ground, cell: drawn.placed.cell }).unwrap();
+            let Contents::Ground(ground) = resident.contents else { panic!("not ground") };
+            let pick = picks.ground.iter().find(|pick| pick.layer == layer);
+            let end_of = |count| Clump::each_in(resident.tables, 0..count).last().unwrap().1.end;
+            let fills_end = end_of(ground.fills_end);
+            assert_eq!(end_of(ground.lines_end), resident.indices.len());
+            for (all, picked, offset, stride) in [
+                (
+                    &resident.indices[..fills_end],
+                    pick.map(|pick| pick.patterned.start..pick.plain.end),
+                    0,
+                    size_of::<FillVertex>(),
+                ),
+                (
+                    &resident.indices[fills_end..],
+                    pick.map(|pick| pick.lines.clone()),
+                    ground.line_vertex_offset,
+                    size_of::<LineVertex>(),
+                ),
+            ] {
+                // What is picked must keep its order, since later triangles paint over or give way.
+                let mut picked = triangles(picks, &picked.unwrap_or_default()).iter().peekable();
+                for corners in all
+                    .as_chunks::<3>()
+                    .0
+                    .iter()
+                    .filter(|&corners| picked.next_if_eq(&corners).is_none())
+                {
+                    let points = corners.map(|at| {
+                        self.position(resident.vertex_offset + offset + usize::from(at) * stride)
+                    });
+                    let in_cell = |at: &Vec3| {
+                        Rect::square(DVec2::ZERO, CELL_UNITS).contains(at.truncate().as_dvec2())
+                    };
+                    let shows = |at| self.shows(drawn.placed.placement(), at, self.scene.view.far);
+                    assert!(
+                        !samples(points).into_iter().filter(in_cell).any(shows),
+                        "{points:?} of {:?}",
+                        drawn.placed
+                    );
+                }
+                assert_eq!(picked.next(), None);
+            }
+        }
+    }
+}
+
+fn triangles<'a>(picks: &'a Picks, indices: &std::ops::Range<u32>) -> &'a [[u16; 3]] {
+    picks.indices()[indices.start as usize..indices.end as usize].as_chunks().0
+}
+
+fn samples(points: [Vec3; 3]) -> [Vec3; 4] {
+    let middle = points.into_iter().sum::<Vec3>() / 3.0;
+    [
+        middle,
+        points[0].lerp(middle, 0.05),
+        points[1].lerp(middle, 0.05),
+        points[2].lerp(middle, 0.05),
+    ]
+}
+
+fn faces(points: [Vec3; 3], cell: &BuildingCell, loaded: &Loaded) -> bool {
+    let lens = cell.lens(&loaded.scene.view);
+    let [a, b, c] = points.map(|point| point.with_z(point.z * lens.units_per_dm));
+    (b - a).cross(c - a).dot(lens.eye - a) > 0.0
+}
+
+fn camera([east, north]: [f64; 2], zoom: f64, bearing_deg: f64, pitch_deg: f64) -> Camera {
+    Camera::new(LonLat::new(24.945 + east, 60.169 + north), zoom, bearing_deg, pitch_deg)
+}
+
+proptest! {
+    #![proptest_config(crate::seeded_cases(24))]
+
+    #[test]
+    fn whatever_shows_is_picked_and_textured_if_it_needs_to_be(
+        place in prop::array::uniform2(-0.004..0.004),
+        (zoom, bearing_deg, pitch_deg) in (15.0..20.0, 0.0..360.0, 25.0..75.0),
+    ) {
+        let loaded = Loaded::at(camera(place, zoom, bearing_deg, pitch_deg));
+        let picks = loaded.picks(1 << 20);
+        loaded.check_ground(&picks);
+        let [all, picked] = loaded.check_buildings(&picks);
+        prop_assert!(picks.shed == 0 && 4 * picked < 3 * all, "{picked} of {all}");
+    }
+}
+
+#[test]
+fn a_list_too_short_goes_without_far_buildings_and_says_so() {
+    let loaded = Loaded::at(camera([0.0; 2], 16.0, 30.0, 60.0));
+    let whole = loaded.picks(1 << 20);
+    let middle = whole.buildings[whole.buildings.len() / 2].indices.start as usize;
+    let short = loaded.picks(size_of::<u16>() * middle);
+    assert!(whole.shed == 0 && short.shed > 0 && !short.buildings.is_empty());
+    assert!(whole.indices().starts_with(short.indices()));
+    loaded.check_ground(&short);
+}
