@@ -6,6 +6,7 @@ use glam::DVec2;
 use super::clip::along_edge;
 use super::frame::packed;
 use super::material::{Material, wall_light};
+use super::outline::edges;
 use super::skyline::{SKYLINE_TEXEL_UNITS, STEP_DM, Skyline};
 use super::{FacadeVertex, Full, Mesh, Standing, Wall};
 use crate::geo::Rect;
@@ -67,6 +68,11 @@ pub(super) struct Walls<'a> {
 
 impl Walls<'_> {
     pub fn add_ring(&mut self, ring: &[DVec2], rng: &mut Rng, mesh: &mut Mesh) -> Result<(), Full> {
+        if !self.writer.textured {
+            return edges(ring).try_for_each(|(from, to)| {
+                self.add_wall([from, to], DVec2::ZERO, DVec2::ZERO, mesh)
+            });
+        }
         let corner = |index: usize| ring[index % ring.len()];
         let run_of = |edge: usize| corner(edge + 1) - corner(edge);
         let height_m = f64::from(self.building.top_dm - self.building.base_dm) / 10.0;
@@ -94,9 +100,7 @@ impl Walls<'_> {
             for edge in first..end {
                 let (from, to) = (corner(edge), corner(edge + 1));
                 let across = span.x * from.distance(to) / length.max(1.0);
-                if from != to && !along_edge(from, to, self.clip) {
-                    self.add_wall([from, to], uv, DVec2::new(across, span.y), mesh)?;
-                }
+                self.add_wall([from, to], uv, DVec2::new(across, span.y), mesh)?;
                 uv.x += across;
             }
             first = end;
@@ -123,6 +127,9 @@ impl Walls<'_> {
         span: DVec2,
         mesh: &mut Mesh,
     ) -> Result<(), Full> {
+        if from == to || along_edge(from, to, self.clip) {
+            return Ok(());
+        }
         let normal = -(to - from).normalize().perp();
         let light = wall_light(normal);
         let repeat_m = BAY_M * self.material.windows.min_element();
@@ -131,12 +138,11 @@ impl Walls<'_> {
         let (top, base) = (f64::from(self.building.top_dm), f64::from(self.building.base_dm));
         let covered_from = (top - self.covered_dm([from, to], normal)) / (top - base).max(1.0);
 
-        let panels =
-            if self.writer.textured { (span / MOST_REPEATS).floor() + 1.0 } else { DVec2::ONE };
-        for panel in 0..panels.element_product() as u32 {
-            let corner =
-                DVec2::new(f64::from(panel) % panels.x, (f64::from(panel) / panels.x).floor());
-            let whole_repeats = (uv + span * (corner + 0.5) / panels).floor();
+        let counts = (span / MOST_REPEATS).as_uvec2() + 1;
+        let panels = counts.as_dvec2();
+        for panel in 0..counts.element_product() {
+            let corner = DVec2::new((panel % counts.x).into(), (panel / counts.x).into());
+            let whole_repeats = (uv + span * (corner + 0.5) / panels).as_uvec2().as_dvec2();
             let height_dm = |share: f64| top + (base - top) * share;
             let mut row = |down: f64| -> Result<u16, Full> {
                 let foot = FOOT_LIGHT + (1.0 - FOOT_LIGHT) * (height_dm(down) / top) as f32;
