@@ -24,7 +24,7 @@ float haze_amount(float through) {
 // x, y: turn a depth into how far through the haze it is. z: 0 by day and 1 by night.
 uniform vec4 u_haze;
 
-// Where the picture's x and y axes lie on the screen, once it is mirrored and turned.
+// Where the picture's x and y axes lie in the viewport, once it is mirrored and turned.
 uniform vec4 u_orientation;
 
 // Every position in the picture passes through here.

@@ -13,6 +13,9 @@ impl Rect {
     /// Holds nothing, and becomes the first point that it is extended by.
     pub const EMPTY: Self = Self { min: DVec2::INFINITY, max: DVec2::NEG_INFINITY };
 
+    /// The whole picture.
+    pub const CLIP_SPACE: Self = Self { min: DVec2::NEG_ONE, max: DVec2::ONE };
+
     pub fn square(min: DVec2, side: f64) -> Self {
         Self { min, max: min + side }
     }

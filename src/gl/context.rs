@@ -64,6 +64,9 @@ impl RawOrder {
     }
 }
 
+/// The largest viewport of VideoCore IV. No other GPU of interest has a smaller.
+const SURE_VIEWPORT_PX: u32 = 2048;
+
 type ReleaseCompiler = unsafe extern "system" fn();
 
 pub(super) struct Device {
@@ -77,6 +80,8 @@ pub(super) struct Device {
     /// From the picture's clip space to the screen's.
     pub orientation: Cell<Mat2>,
     pub screen_px: Cell<UVec2>,
+    /// Whether the viewport is twice the screen's size.
+    pub has_guard_band: Cell<bool>,
     pub digest: Digest,
     /// Counts the times that the context has been lost.
     pub generation: Cell<u32>,
@@ -134,6 +139,7 @@ impl GlContext {
             counters,
             orientation,
             screen_px,
+            has_guard_band: Cell::new(false),
             digest,
             generation: Cell::new(0),
             owner,
@@ -224,21 +230,33 @@ impl GlContext {
         self.0.orientation.set(rotation.matrix() * mirror);
     }
 
+    /// From the picture's clip space to the viewport's.
+    pub(super) fn to_viewport(&self) -> Mat2 {
+        self.0.orientation.get() * if self.0.has_guard_band.get() { 0.5 } else { 1.0 }
+    }
+
     pub(crate) fn digest(&self) -> &Digest {
         &self.0.digest
     }
 
     /// Clears the whole framebuffer that the host has bound, which spares a tiling GPU from loading it.
+    ///
+    /// The viewport reaches beyond the screen, and the scissor crops it: a triangle that crosses the
+    /// picture's edge then need not be clipped, which is slow in a driver with no guard band of its own.
     pub(crate) fn start_picture(&self, size_px: [u32; 2], colour: Vec3) {
+        self.0.has_guard_band.set(false);
         self.set_state(DrawState::OPAQUE);
         self.0.screen_px.set(size_px.into());
+        let fits = |px: u32| px.is_multiple_of(2) && 2 * px <= SURE_VIEWPORT_PX;
+        self.0.has_guard_band.set(size_px.into_iter().all(fits));
         let [width, height] = size_px.map(|px| px as i32);
+        let [x, y] = if self.0.has_guard_band.get() { [width / 2, height / 2] } else { [0; 2] };
         if !self.digest().admits((width, height, bytemuck::bytes_of(&colour))) {
             return;
         }
         // SAFETY: the context is current, and no pointer is passed.
         unsafe {
-            self.raw().viewport(0, 0, width, height);
+            self.raw().viewport(-x, -y, width + 2 * x, height + 2 * y);
             self.raw().clear_color(colour.x, colour.y, colour.z, 1.0);
             self.raw().clear(glow::COLOR_BUFFER_BIT | glow::DEPTH_BUFFER_BIT);
         }

@@ -124,7 +124,7 @@ impl Program {
             // SAFETY: the context is current, and the program lives.
             unsafe { self.gl.raw().use_program(Some(self.id)) };
         }
-        self.set(Uniform::Orientation, self.gl.0.orientation.get().to_cols_array())
+        self.set(Uniform::Orientation, self.gl.to_viewport().to_cols_array())
     }
 
     /// Does nothing if this variant has no such uniform.

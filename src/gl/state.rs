@@ -63,7 +63,8 @@ impl DrawState {
 }
 
 impl GlContext {
-    pub(crate) fn set_state(&self, new: DrawState) {
+    pub(crate) fn set_state(&self, mut new: DrawState) {
+        new.scissor = new.scissor.or(self.0.has_guard_band.get().then_some(Rect::CLIP_SPACE));
         let DrawState { depth_test, depth_write, depth_range, blend, cull, scissor } = new;
         let scissor = scissor.map(|window| self.scissor_box(window));
         let range = depth_range.map(f32::to_bits);

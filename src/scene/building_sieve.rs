@@ -27,29 +27,28 @@ pub(crate) enum Finish {
     Textured,
 }
 
-/// How a building or a block stands to the eye.
+/// How a building or a block stands to the eye. It is in integers, so that each wall that may face
+/// the eye has exactly one finish.
 struct Aspect {
-    to_eye: Vec2,
+    to_eye: IVec2,
     /// A wall's *openness* is its grain times the way to the eye, plus this for the wall's own
-    /// place in the box and for rounding. At or below zero it surely faces away.
-    slack: f32,
-    /// The most openness that any of its walls can have.
-    most_open: f32,
-    /// The openness above which a wall may show texture.
-    textured_from: f32,
+    /// place in the box and for rounding. Below zero it surely faces away.
+    slack: i32,
+    /// The openness from which a wall may show texture, if any wall has as much.
+    textured_from: Option<i32>,
     roof: Finish,
 }
 
 impl Aspect {
-    fn openness_of(&self, finish: Finish) -> Range<f32> {
+    fn openness_of(&self, finish: Finish) -> Option<Range<i32>> {
         match finish {
-            Finish::Plain => 0.0..self.textured_from,
-            Finish::Textured => self.textured_from..self.most_open,
+            Finish::Plain => Some(0..self.textured_from.unwrap_or(i32::MAX)),
+            Finish::Textured => self.textured_from.map(|start| start..i32::MAX),
         }
     }
 
     fn is_all_plain(&self) -> bool {
-        self.roof == Finish::Plain && self.most_open <= self.textured_from
+        self.roof == Finish::Plain && self.textured_from.is_none()
     }
 }
 
@@ -63,9 +62,9 @@ pub(super) struct BuildingSieve<'a> {
     /// In cell units.
     eye: Vec3,
     units_per_dm: f32,
-    /// Over the square of the depth, this turns a grain in metres times the eye's distance from its
-    /// surface into pixels.
-    px_per_grain: f32,
+    /// The least that a grain in metres times the eye's distance from its surface must be, at a
+    /// depth of 1, for texture to show.
+    least_grain: f32,
     /// How near the eye, in cell units, covered walls are drawn.
     gaps_show_within: f32,
     /// Those in view, the nearest first.
@@ -98,7 +97,11 @@ impl<'a> BuildingSieve<'a> {
             sight: sight.and_then(|sight| sight.in_cell(placement)),
             eye: lens.eye,
             units_per_dm: lens.units_per_dm * cell.item.risen,
-            px_per_grain: if cell.buildings.textured { lens.px_per_grain } else { 0.0 },
+            least_grain: if cell.buildings.textured {
+                GRAIN_GONE_PX / lens.px_per_grain
+            } else {
+                f32::INFINITY
+            },
             gaps_show_within: (gap_px / LEAST_GAP_PX * view.unit_world / unit_world) as f32,
             blocks,
         }
@@ -132,7 +135,7 @@ impl<'a> BuildingSieve<'a> {
         {
             return;
         }
-        let is_far = aspect.to_eye.length() > WHOLE_BLOCK_RADII * plot.radius();
+        let is_far = aspect.to_eye.as_vec2().length() > WHOLE_BLOCK_RADII * plot.radius();
         if is_far && aspect.is_all_plain() && !is_by_sunk && self.frustum.holds(plot) {
             return self.add(&block.surfaces, &aspect, finish, standing, list);
         }
@@ -164,11 +167,10 @@ impl<'a> BuildingSieve<'a> {
         if standing == Standing::Bare && aspect.roof == finish {
             list.add(&resident.indices[surfaces.roof_indices()]);
         }
-        let Range { start, end } = aspect.openness_of(finish);
-        let (to_eye, offset, width) =
-            (aspect.to_eye.as_ivec2(), (aspect.slack - start) as i32, (end - start) as i32);
-        // One comparison of integers, which compilers leave free of branches.
-        let is_in_range = |grain: IVec2| ((grain.dot(to_eye) + offset) as u32) < width as u32;
+        let Some(range) = aspect.openness_of(finish) else { return };
+        let (to_eye, offset) = (aspect.to_eye, aspect.slack - range.start);
+        // One comparison, which compilers leave free of branches.
+        let is_in_range = |grain: IVec2| ((grain.dot(to_eye) + offset) as u32) < range.len() as u32;
         list.add_walls(surfaces.walls(standing, &resident.tables), is_in_range);
     }
 
@@ -177,20 +179,14 @@ impl<'a> BuildingSieve<'a> {
         let to_eye = self.eye.truncate() - plot.centre.truncate();
         let (distance, grain) = (to_eye.length(), 16.0 * grain_m(plot.top_dm()) + 1.0);
         let slack = grain * (plot.radius() + 2.0) + distance;
-        let textured_from =
-            GRAIN_GONE_PX * self.frustum.least_depth(plot).max(0.01).powi(2) / self.px_per_grain;
-        let most_open = grain * distance + slack;
+        let least = self.least_grain * self.frustum.least_depth(plot).max(0.01).powi(2);
         let drop = self.eye.z - plot.top_dm() * self.units_per_dm;
         Aspect {
-            to_eye,
-            slack,
-            most_open,
-            textured_from: (16.0 * textured_from).min(most_open),
-            roof: if ROOF_GRAIN_M * drop > textured_from {
-                Finish::Textured
-            } else {
-                Finish::Plain
-            },
+            to_eye: to_eye.as_ivec2(),
+            slack: slack as i32,
+            textured_from: (16.0 * least < grain * distance + slack)
+                .then_some((16.0 * least) as i32),
+            roof: if least < ROOF_GRAIN_M * drop { Finish::Textured } else { Finish::Plain },
         }
     }
 

@@ -9,7 +9,7 @@ use super::building_sieve::{BuildingSieve, Finish};
 use super::buildings::BuildingItem;
 use super::ground_sieve::GroundSieve;
 use super::index_list::IndexList;
-use super::sight::{Sight, WHOLE_PICTURE};
+use super::sight::Sight;
 use super::sinking::MOST_SINKING;
 use super::{BuildingCell, Layer, MOST_DRAWN, Scene, Sunk};
 use crate::cache::CellCache;
@@ -89,7 +89,8 @@ impl Picks {
             Some((ground, GroundSieve::new(placed, resident, &scene.view, sight)))
         };
         for (layer, Layer { placed, .. }) in scene.ground.drawn.iter().enumerate() {
-            let window = sight.map_or(Some(WHOLE_PICTURE), |sight| sight.window_on(placed.rect()));
+            let window =
+                sight.map_or(Some(Rect::CLIP_SPACE), |sight| sight.window_on(placed.rect()));
             if let Some((window, (ground, sieve))) = window.zip(cell_in(layer)) {
                 let patterned = sieve.list(0..ground.patterned_end, 0.0, &mut self.list);
                 let plain = sieve.list(ground.patterned_end..ground.fills_end, 0.0, &mut self.list);

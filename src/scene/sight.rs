@@ -23,8 +23,6 @@ const MARGIN: f64 = 0.01;
 /// In rows and columns, for the smoothed edges of lines.
 const FRINGE: f32 = 0.25;
 
-pub(super) const WHOLE_PICTURE: Rect = Rect { min: DVec2::NEG_ONE, max: DVec2::ONE };
-
 /// The top of the building that hides most of a column.
 #[derive(Clone, Copy)]
 struct Crest {
@@ -135,7 +133,7 @@ impl<'a> Sight<'a> {
                 }
             }
         }
-        (window != Rect::EMPTY).then(|| window.grown(MARGIN).within(WHOLE_PICTURE))
+        (window != Rect::EMPTY).then(|| window.grown(MARGIN).within(Rect::CLIP_SPACE))
     }
 
     /// `None` if nothing is hidden.
