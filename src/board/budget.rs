@@ -120,7 +120,7 @@ impl Budget {
         let cells = flexible.checked_sub(tile_bytes + decoded_bytes + extra_bytes)?;
         let staging_bytes = (cells / 7).min(12 * MIB);
         // The floor has room for the roads of a large city, seen from above.
-        let index_bytes = (cells / 9).max((cells / 4).min(1200 * KIB));
+        let index_bytes = (cells / 25 * 3).max((cells / 4).min(1300 * KIB));
         let table_bytes = (cells - staging_bytes - index_bytes) * 2 / 7;
         let mesh_bytes = cells - staging_bytes - index_bytes - table_bytes;
         (cells >= LEAST_CELL_BYTES).then_some(Self {
@@ -140,6 +140,12 @@ impl Budget {
             label_bytes: LABEL_BYTES,
             overhead_bytes,
         })
+    }
+
+    /// The size of a frame's list of indices. The pool holds three, and a quarter of one for scratch.
+    #[doc(hidden)]
+    pub fn list_bytes(&self) -> usize {
+        self.index_bytes / 13 * 4
     }
 
     /// All but the two pools that cached cells fill.

@@ -82,7 +82,7 @@ impl Renderer {
         self.warm_up = WarmUp::new(gl)?;
         gl.release_compiler();
         (self.meshes, self.quad) = (Buffer::new(gl, self.budget.mesh_bytes)?, UnitQuad::new(gl)?);
-        self.picked = Picked::new(gl, self.budget.index_bytes)?;
+        self.picked = Picked::new(gl, self.budget.list_bytes())?;
         let old = std::mem::replace(&mut self.passes, passes).overlay;
         (self.passes.overlay.state, self.atlas, self.gl) = (old.state, atlas, gl.clone());
 

@@ -13,17 +13,16 @@ pub(super) struct Picked {
 }
 
 impl Picked {
-    /// `bytes` are shared by the list and its two buffers.
     pub fn new(gl: &GlContext, bytes: usize) -> Result<Self, GlError> {
-        let buffers = [Buffer::new(gl, bytes / 3)?, Buffer::new(gl, bytes / 3)?];
-        Ok(Self { picks: Box::new(Picks::with_bytes(bytes / 3)), buffers })
+        let buffers = [Buffer::new(gl, bytes)?, Buffer::new(gl, bytes)?];
+        Ok(Self { picks: Box::new(Picks::with_bytes(bytes)), buffers })
     }
 
     /// Frees each part before it reserves the new one.
     pub fn resize(&mut self, bytes: usize) -> Result<(), GlError> {
         *self.picks = Picks::with_bytes(0);
-        self.buffers.iter_mut().try_for_each(|buffer| buffer.resize(bytes / 3))?;
-        *self.picks = Picks::with_bytes(bytes / 3);
+        self.buffers.iter_mut().try_for_each(|buffer| buffer.resize(bytes))?;
+        *self.picks = Picks::with_bytes(bytes);
         Ok(())
     }
 

@@ -97,7 +97,7 @@ impl Renderer {
             glyphs: None,
             atlas,
             meshes: Buffer::new(gl, budget.mesh_bytes)?,
-            picked: Picked::new(gl, budget.index_bytes)?,
+            picked: Picked::new(gl, budget.list_bytes())?,
             quad: UnitQuad::new(gl)?,
             cache: Box::new(CellCache::new(&budget)),
             scene: Box::new(Scene::new(profile)),
@@ -157,7 +157,7 @@ impl Renderer {
         self.cache.restart(store, self.recipe.clone(), &budget).map_err(RenderError::Worker)?;
         if std::mem::replace(&mut self.budget, budget) != budget {
             self.meshes.resize(budget.mesh_bytes)?;
-            self.picked.resize(budget.index_bytes)?;
+            self.picked.resize(budget.list_bytes())?;
         }
         self.scene.set_coverage(Coverage::of(map));
         let start = |imagery| ImageryCache::new(imagery, regions.imagery, &self.recipe.storage);

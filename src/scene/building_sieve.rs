@@ -40,13 +40,6 @@ struct Aspect {
 }
 
 impl Aspect {
-    fn openness_of(&self, finish: Finish) -> Option<Range<i32>> {
-        match finish {
-            Finish::Plain => Some(0..self.textured_from.unwrap_or(i32::MAX)),
-            Finish::Textured => self.textured_from.map(|start| start..i32::MAX),
-        }
-    }
-
     fn is_all_plain(&self) -> bool {
         self.roof == Finish::Plain && self.textured_from.is_none()
     }
@@ -107,11 +100,11 @@ impl<'a> BuildingSieve<'a> {
         }
     }
 
-    /// Lists the surfaces with this finish, bar those of sunk buildings.
-    pub fn list(&self, finish: Finish, list: &mut IndexList) {
+    /// Lists each surface by its [`Finish`], bar those of sunk buildings.
+    pub fn list(&self, mut lists: [&mut IndexList; 2]) {
         // Covered walls come last, when nearly all their pixels fail the depth test.
         for standing in [Standing::Bare, Standing::Covered] {
-            self.blocks.iter().for_each(|block| self.list_block(block, finish, standing, list));
+            self.blocks.iter().for_each(|block| self.list_block(block, standing, &mut lists));
         }
     }
 
@@ -126,30 +119,30 @@ impl<'a> BuildingSieve<'a> {
     }
 
     #[inline]
-    fn list_block(&self, block: &Block, finish: Finish, standing: Standing, list: &mut IndexList) {
+    fn list_block(&self, block: &Block, standing: Standing, lists: &mut [&mut IndexList; 2]) {
+        let is_wanted = |plot, is_by_sunk| {
+            (standing == Standing::Bare || is_by_sunk || self.gaps_show(plot))
+                && !self.sight.as_ref().is_some_and(|sight| sight.hides(plot))
+        };
         let (plot, is_by_sunk) = (block.plot(), block.bounds().meets(self.around_sunk));
-        let (aspect, is_covered) = (self.aspect(plot), standing == Standing::Covered);
-        if (finish == Finish::Textured && aspect.is_all_plain())
-            || (is_covered && !is_by_sunk && !self.gaps_show(plot))
-            || self.is_hidden(plot)
-        {
+        if !is_wanted(plot, is_by_sunk) {
             return;
         }
+        let (aspect, is_all_in_view) = (self.aspect(plot), self.frustum.holds(plot));
         let is_far = aspect.to_eye.as_vec2().length() > WHOLE_BLOCK_RADII * plot.radius();
-        if is_far && aspect.is_all_plain() && !is_by_sunk && self.frustum.holds(plot) {
-            return self.add(&block.surfaces, &aspect, finish, standing, list);
+        if is_far && is_all_in_view && aspect.is_all_plain() && !is_by_sunk {
+            return self.add(&block.surfaces, &aspect, standing, lists);
         }
         for (number, footprint) in
             block.footprints().zip(&self.cell.footprints.all[block.footprints()])
         {
             let plot = footprint.plot();
             let is_by_sunk = is_by_sunk && footprint.bounds().meets(self.around_sunk);
-            if self.frustum.meets(plot)
-                && (!is_covered || is_by_sunk || self.gaps_show(plot))
-                && !self.is_hidden(plot)
+            if (is_all_in_view || self.frustum.meets(plot))
+                && is_wanted(plot, is_by_sunk)
                 && !(is_by_sunk && self.sunk.iter().any(|sunk| usize::from(sunk.number) == number))
             {
-                self.add(&footprint.surfaces, &self.aspect(plot), finish, standing, list);
+                self.add(&footprint.surfaces, &self.aspect(plot), standing, lists);
             }
         }
     }
@@ -159,19 +152,25 @@ impl<'a> BuildingSieve<'a> {
         &self,
         surfaces: &Surfaces,
         aspect: &Aspect,
-        finish: Finish,
         standing: Standing,
-        list: &mut IndexList,
+        lists: &mut [&mut IndexList; 2],
     ) {
         let resident = &self.cell.resident;
-        if standing == Standing::Bare && aspect.roof == finish {
-            list.add(&resident.indices[surfaces.roof_indices()]);
+        if standing == Standing::Bare {
+            lists[aspect.roof as usize].add(&resident.indices[surfaces.roof_indices()]);
         }
-        let Some(range) = aspect.openness_of(finish) else { return };
-        let (to_eye, offset) = (aspect.to_eye, aspect.slack - range.start);
-        // One comparison, which compilers leave free of branches.
-        let is_in_range = |grain: IVec2| ((grain.dot(to_eye) + offset) as u32) < range.len() as u32;
-        list.add_walls(surfaces.walls(standing, &resident.tables), is_in_range);
+        let walls = surfaces.walls(standing, &resident.tables);
+        let mut add_walls = |finish: Finish, openness: Range<i32>| {
+            let (to_eye, offset) = (aspect.to_eye, aspect.slack - openness.start);
+            // One comparison, which compilers leave free of branches.
+            let keeps =
+                |grain: IVec2| ((grain.dot(to_eye) + offset) as u32) < openness.len() as u32;
+            lists[finish as usize].add_walls(walls, keeps);
+        };
+        add_walls(Finish::Plain, 0..aspect.textured_from.unwrap_or(i32::MAX));
+        if let Some(start) = aspect.textured_from {
+            add_walls(Finish::Textured, start..i32::MAX);
+        }
     }
 
     #[inline]
@@ -188,11 +187,6 @@ impl<'a> BuildingSieve<'a> {
                 .then_some((16.0 * least) as i32),
             roof: if least < ROOF_GRAIN_M * drop { Finish::Textured } else { Finish::Plain },
         }
-    }
-
-    #[inline]
-    fn is_hidden(&self, plot: Plot) -> bool {
-        self.sight.as_ref().is_some_and(|sight| sight.hides(plot))
     }
 
     fn gaps_show(&self, plot: Plot) -> bool {

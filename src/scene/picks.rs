@@ -46,12 +46,16 @@ pub(crate) struct Picks {
     /// The cells that the list had no room for, or for all of.
     pub shed: usize,
     list: IndexList,
+    /// Where one cell's textured surfaces wait until its plain ones are listed.
+    textured: IndexList,
 }
 
 impl Picks {
+    /// It takes a quarter as much again for scratch.
     pub fn with_bytes(list_bytes: usize) -> Self {
         let (ground, buildings) = Default::default();
-        Self { ground, buildings, shed: 0, list: IndexList::with_bytes(list_bytes) }
+        let [list, textured] = [list_bytes, list_bytes / 4].map(IndexList::with_bytes);
+        Self { ground, buildings, shed: 0, list, textured }
     }
 
     pub fn indices(&self) -> &[u16] {
@@ -124,11 +128,12 @@ impl Picks {
                     self.buildings.push(BuildingPick { item: cell.item, finish, indices, sunk });
             }
         };
+        self.textured.clear();
+        sieve.list([&mut self.list, &mut self.textured]);
         let mut finish = Finish::Plain;
-        sieve.list(finish, &mut self.list);
         if cell.buildings.textured {
             end_draw(std::mem::replace(&mut finish, Finish::Textured), &self.list, &[]);
-            sieve.list(finish, &mut self.list);
+            self.list.add(self.textured.indices());
         }
         // The first few sunk buildings share the cell's last draw.
         for named in sunk.chunks(SUNK_PER_DRAW) {
@@ -136,7 +141,7 @@ impl Picks {
             end_draw(finish, &self.list, named);
         }
         end_draw(finish, &self.list, &[]);
-        self.shed += usize::from(self.list.is_full());
+        self.shed += usize::from(self.list.is_full() || self.textured.is_full());
     }
 
     /// Textures the fewest plain triangles that will save a draw.

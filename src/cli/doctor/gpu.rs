@@ -86,7 +86,7 @@ fn check_pool(report: &mut Report, pool_bytes: usize, driver: &str, budget: &Bud
     let others = budget.atlas_bytes
         + budget.effect_bytes
         + budget.mesh_bytes
-        + budget.index_bytes / 3 * 2
+        + 2 * budget.list_bytes()
         + VC4_EXTRA_BYTES;
     // On a Pi 4, `cma=` can put the pool where the board cannot boot from it.
     let (severity, needed_bytes, otherwise) = match driver.contains("VC4") {
