@@ -31,7 +31,7 @@ check_gpus() {
     check_instruction_counts
 }
 
-# In fog and out of it, near and far, over imagery; and then a map that is slow to come, and so is blurred.
+# In fog and out of it, near and far, over imagery and by night; and then a map that is slow to come, and so is blurred.
 make_drive() {
     printf '%s\n' lon,lat,zoom,bearing,pitch 24.94,60.169,{14.5,14.5,18,18},0,60 24.955,60.177,{15,15,18,18},0,60 >"$WORK/drive.csv"
     printf '%s\n' lon,lat,zoom,bearing,pitch 24.94,60.169,16,{1..240},60 >"$WORK/slow.csv"
@@ -53,12 +53,13 @@ check_driver() {
     VC4_DEBUG=shaderdb V3D_DEBUG=shaderdb examine "$driver" "$2"
     {
         MESA_GLSL=useprog on_gpu "$driver" "${drive[@]}" --camera "$WORK/drive.csv" --imagery "$WORK/imagery.mbtiles" &&
+            MESA_GLSL=useprog on_gpu "$driver" "${drive[@]}" --camera "$WORK/drive.csv" --theme night &&
             MESA_GLSL=useprog on_gpu "$driver" "${drive[@]}" --camera "$WORK/slow.csv" --paced --set storage.delay_ms=300
     } >"$log" 2>&1 || fail "the drive failed on $driver; see $log"
     expect "$driver: a drive has no GL or compile error" not has_gl_errors "$log"
-    # Each program is selected once as it is made. Both runs number them alike.
+    # Each program is selected once as it is made. The three runs number them alike.
     expect_equal "$driver: the drive uses every program of the profile $3" \
-        "$(grep -o 'glUseProgram([0-9]*)' "$log" | sort | uniq -c | awk '$1 > 2 { used++ } END { print NR - used, (NR > 10) }')" '0 1'
+        "$(grep -o 'glUseProgram([0-9]*)' "$log" | sort | uniq -c | awk '$1 > 3 { used++ } END { print NR - used, (NR > 10) }')" '0 1'
 }
 
 # examine DRIVER NAME [OPTION]. A shim draws no pixels, so the doctor's own verdict is of no use.
