@@ -42,6 +42,16 @@ fn bench_draws_a_frame_for_each_row_and_prints_the_contracts_keys() {
 }
 
 #[test]
+fn tiles_that_are_decoded_ahead_give_the_same_picture_in_the_same_language() {
+    let folder = Folder::new();
+    let view = "render --at 24.945,60.169 --zoom 16 --pitch 50 --theme day --language sv";
+    folder.run(&format!("{view} --out ahead.png")).succeeded();
+    // Slowed storage has no head start.
+    folder.run(&format!("{view} --out in-turn.png --set storage.delay_ms=1")).succeeded();
+    assert!(folder.read("ahead.png") == folder.read("in-turn.png"));
+}
+
+#[test]
 fn render_writes_a_picture_of_the_size_asked_for_and_a_report() {
     let folder = Folder::new();
     let view = "--at 24.945,60.169 --zoom 16.5 --bearing -30 --pitch 55 --size 321x203";

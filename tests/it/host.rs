@@ -69,3 +69,13 @@ fn a_host_may_change_any_state_and_gets_the_documented_state_back() {
         assert_eq!(host.get_error(), glow::NO_ERROR);
     });
 }
+
+#[test]
+fn a_framebuffer_larger_than_the_picture_is_only_cleared_beyond_it() {
+    let mut display =
+        Headless::new(&board("pi3", &["display.width=1000", "display.height=600"])).unwrap();
+    let (_renderer, pixels) = draw(&display.gl().clone(), &mut display, || ());
+    let is_beyond = |index: usize| index % 1000 >= 800 || index / 1000 < 120;
+    let drawn = Vec::from_iter((0..pixels.len()).filter(|&index| pixels[index] != pixels[0]));
+    assert!(drawn.len() > 200_000 && !drawn.into_iter().any(is_beyond));
+}
