@@ -4,7 +4,7 @@ use crate::atlas::Atlas;
 use crate::geo::TileId;
 use crate::mesh::{CellKey, Mesh, Mesher, Part, Recipe};
 use crate::tile::{AttributeIndex, Decoded};
-use crate::{Board, Fonts, Schema, Theme};
+use crate::{Board, Schema, Theme};
 
 /// What the tile worker has, without its net for panics.
 pub struct TileBench {
@@ -20,14 +20,8 @@ impl TileBench {
         let (board, theme) = (Board::load("tiny")?, Theme::load("day")?);
         let budget = board.budget()?;
         let recipe = Recipe {
-            textures: Atlas::new(&theme, &board)?.placements,
-            style: theme.style,
-            fonts: Fonts::built_in(),
-            language: None,
-            storage: Default::default(),
-            facades: true,
-            ground_patterns: true,
             most_ground_bytes: budget.mesh_bytes / 9,
+            ..Recipe::new(theme.style.clone(), Atlas::new(&theme, &board)?.placements)
         };
         Ok(Self {
             decoded: Decoded::with_bytes(budget.decoded_bytes),

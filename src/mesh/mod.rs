@@ -83,6 +83,22 @@ pub(crate) struct Recipe {
     pub most_ground_bytes: usize,
 }
 
+impl Recipe {
+    /// With every feature on, in the built-in fonts and local names, and no limit on a cell's size.
+    pub fn new(style: Arc<Style>, textures: Placements) -> Self {
+        Self {
+            style,
+            textures,
+            fonts: Fonts::built_in(),
+            language: None,
+            storage: Arc::default(),
+            facades: true,
+            ground_patterns: true,
+            most_ground_bytes: usize::MAX,
+        }
+    }
+}
+
 /// The worker's scratch space for building cells.
 pub(crate) struct Mesher {
     recipe: Recipe,

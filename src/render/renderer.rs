@@ -1,6 +1,5 @@
 //! The renderer that a host drives: how it is set up, and what it is told.
 
-use std::sync::Arc;
 use std::time::Duration;
 
 use super::overlay::UnitQuad;
@@ -105,14 +104,9 @@ impl Renderer {
             imagery: None,
             slots: None,
             recipe: Recipe {
-                style: theme.style.clone(),
-                textures: Default::default(),
-                fonts: Fonts::built_in(),
-                language: None,
-                storage: Arc::default(),
                 facades: profile.quality.facades,
                 ground_patterns: profile.quality.ground_patterns,
-                most_ground_bytes: 0,
+                ..Recipe::new(theme.style.clone(), Default::default())
             },
             look: theme.look(),
             theme: theme.clone(),

@@ -14,7 +14,7 @@ use crate::mesh::{
 };
 use crate::mesh::{FillVertex, LineVertex, PlainVertex};
 use crate::tile::TileStore;
-use crate::{Board, Camera, Fonts, LonLat, Map, Theme};
+use crate::{Board, Camera, LonLat, Map, Theme};
 
 /// A loaded scene, with a copy of what the GPU would hold.
 struct Loaded {
@@ -27,16 +27,8 @@ impl Loaded {
     fn at(camera: Camera) -> Self {
         let (board, theme) = (Board::load("pi3").unwrap(), Theme::load("day").unwrap());
         let (budget, map) = (board.budget().unwrap(), Map::demo().unwrap());
-        let recipe = Recipe {
-            textures: Atlas::new(&theme, &board).unwrap().placements,
-            style: theme.style,
-            fonts: Fonts::built_in(),
-            language: None,
-            storage: Default::default(),
-            facades: true,
-            ground_patterns: true,
-            most_ground_bytes: budget.mesh_bytes,
-        };
+        let recipe =
+            Recipe::new(theme.style.clone(), Atlas::new(&theme, &board).unwrap().placements);
         let (mut scene, mut cache) = (Scene::new(&board.profile), CellCache::new(&budget));
         let mut pool = vec![0; budget.mesh_bytes];
         scene.set_coverage(super::Coverage::of(&map));
