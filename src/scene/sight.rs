@@ -1,4 +1,4 @@
-//! The ground that tall buildings leave in sight, so that the GPU is spared the rest.
+//! What tall buildings leave in sight, so that the GPU is spared the rest.
 //!
 //! A place is given by how far it is *ahead* of the eye, and by its *tangent*: how far it is to the
 //! right, over that. In those terms an upright wall hides a plain rectangle of ground. Each row of a
@@ -102,8 +102,8 @@ impl<'a> Sight<'a> {
         let [first, end] = [self.column_at(plan.min.x) + 1.0, self.column_at(plan.max.x)];
         let columns = bits(first, end);
         self.hidden.iter_mut().take(end_row).skip(first_row).for_each(|row| *row |= columns);
-        let crest =
-            Crest { slope: ((top - 1.0) / plan.min.y).min(0.0) as f32, ahead: plan.max.y as f32 };
+        let slope = ((top - 1.0) / plan.min.y).min((top - 1.0) / plan.max.y);
+        let crest = Crest { slope: slope as f32, ahead: plan.max.y as f32 };
         let spanned = self.skyline.iter_mut().take(end as usize).skip(first as usize);
         spanned.filter(|old| base == 0.0 && old.slope < crest.slope).for_each(|old| *old = crest);
     }
@@ -206,11 +206,11 @@ impl CellSight<'_> {
         self.sight.hidden[first.min(end)..end].iter().all(|row| columns & !row == 0)
     }
 
-    /// Whether nearer buildings hide all of a box. What rises above the eye is never in the picture.
+    /// Whether nearer buildings hide all of a box.
     #[inline]
     pub fn hides(&self, plot: Plot) -> bool {
         let Some((columns, ahead)) = self.span_of(plot) else { return false };
-        let slope = (plot.top_dm() / self.eye_dm - 1.0).min(0.0) / ahead.y;
+        let slope = ((plot.top_dm() / self.eye_dm - 1.0) / ahead).max_element();
         let mut crests =
             self.sight.skyline.iter().take(columns.y as usize).skip(columns.x as usize);
         crests.all(|crest| crest.slope >= slope && crest.ahead < ahead.x)
@@ -286,6 +286,22 @@ mod tests {
         assert_eq!(window([-9.0, 9.0], [0.0, 1.5]), None);
         assert!(window([-9.0, 0.0], [0.0, 1.5]).unwrap().min.x.abs() < 0.03);
         assert_eq!(window([-9.0, 9.0], [0.9, 1.5]).unwrap().size().x, 2.0);
+    }
+
+    #[test]
+    fn a_tower_hides_a_building_only_from_before_it_and_up_to_its_own_top() {
+        let view = view(0.0, 75.0);
+        let mut sight = Sight::new(&view).unwrap();
+        sight.hide_behind_solid(plan([-0.3, 0.3], [0.5, 0.6]), [0.0, 1.02]);
+        let hundredths = (view.eye_world().truncate(), view.unit_world / 100.0);
+        let hides = |ahead: i16, eye_heights: f64| {
+            let top_dm = (10.0 * view.eye_world().z * eye_heights) as u16;
+            let plot = Plot::new([[-2, -ahead - 4], [2, -ahead]], top_dm);
+            sight.in_cell(hundredths).unwrap().hides(plot)
+        };
+        assert!(hides(100, 0.5) && hides(100, 1.02));
+        assert!(!hides(30, 0.1), "it is the nearer");
+        assert!(!hides(100, 1.1), "at this pitch its top shows, above the horizon");
     }
 
     proptest! {

@@ -89,17 +89,17 @@ fn uploads_are_capped_in_each_frame_and_add_up_to_the_whole_view() {
         let mut renderer = Renderer::new(gl, &board, &theme).unwrap();
         renderer.set_map(&map).unwrap();
         renderer.set_camera(camera);
+        // A frame's own indices have their buffer's size as their cap.
+        spy::UNCOUNTED_BUFFER_BYTES.set(board.budget().unwrap().list_bytes());
         let mut uploads = Vec::new();
         while uploads.is_empty() || renderer.stats().loading > 0 {
             assert!(uploads.len() < 100_000, "the view never loads");
             spy::UPLOADED_BYTES.set(0);
             renderer.frame(Duration::from_secs(uploads.len() as u64));
             display.present().unwrap();
-            // Each frame also sends the indices of what it draws, bar the backdrop and the credit.
-            let index_bytes = 6 * renderer.stats().triangles as usize;
-            uploads.push(spy::UPLOADED_BYTES.get().saturating_sub(index_bytes));
+            uploads.push(spy::UPLOADED_BYTES.get());
         }
-        assert!((CAP_BYTES - 100..=CAP_BYTES).contains(uploads.iter().max().unwrap()));
+        assert_eq!(uploads.iter().max(), Some(&CAP_BYTES));
         assert!(uploads.iter().sum::<usize>() > 5 * CAP_BYTES);
         renderer.frame(Duration::from_secs(200_000));
         display.present().unwrap();

@@ -27,6 +27,8 @@ thread_local! {
     pub static RESERVED_BYTES: Cell<usize> = const { Cell::new(0) };
     /// The bytes that this thread has written to buffers.
     pub static UPLOADED_BYTES: Cell<usize> = const { Cell::new(0) };
+    /// Writes to buffers of this size are not counted.
+    pub static UNCOUNTED_BUFFER_BYTES: Cell<usize> = const { Cell::new(0) };
     /// Reservations that would take `RESERVED_BYTES` past this fail.
     pub static GPU_BYTES: Cell<usize> = const { Cell::new(usize::MAX) };
     /// Text to find in each shader, and what to put in its place.
@@ -105,7 +107,10 @@ unsafe extern "system" fn buffer_data(target: u32, size: isize, data: Pointer, u
 }
 
 unsafe extern "system" fn buffer_sub_data(target: u32, offset: isize, size: isize, data: Pointer) {
-    UPLOADED_BYTES.set(UPLOADED_BYTES.get() + size as usize);
+    let (bound, sizes) = BUFFERS.get();
+    if sizes[bound] != UNCOUNTED_BUFFER_BYTES.get() {
+        UPLOADED_BYTES.set(UPLOADED_BYTES.get() + size as usize);
+    }
     // SAFETY: the caller's own arguments.
     unsafe { driver().1(target, offset, size, data) }
 }
