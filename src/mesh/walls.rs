@@ -164,16 +164,15 @@ impl Walls<'_> {
             if cut == upper && !self.keeps_covered {
                 continue;
             }
-            let top_row = if cut > upper { Some(row(upper)?) } else { None };
-            let middle_row = row(cut)?;
-            let covered_row =
-                (cut < lower && self.keeps_covered).then(|| row(lower).map(|_| middle_row));
-            for (first, standing) in
-                [(top_row, Standing::Bare), (covered_row.transpose()?, Standing::Covered)]
-            {
-                first.map_or(Ok(()), |first_vertex| {
-                    Wall { first_vertex, grain }.record(standing, mesh)
-                })?;
+            // The two parts share the row of vertices at the cut.
+            let upper_row = (cut > upper).then(|| row(upper)).transpose()?;
+            let cut_row = row(cut)?;
+            if cut < lower && self.keeps_covered {
+                row(lower)?;
+                Wall { first_vertex: cut_row, grain }.record(Standing::Covered, mesh)?;
+            }
+            if let Some(first_vertex) = upper_row {
+                Wall { first_vertex, grain }.record(Standing::Bare, mesh)?;
             }
         }
         Ok(())

@@ -10,7 +10,7 @@ use super::shaders::{FILL_FORMAT, LINE_FORMAT};
 use super::{Frame, depth, imagery};
 use crate::geo::Rect;
 use crate::gl::{Blend, DepthTest, DrawState, Program, Uniform};
-use crate::mesh::{CELL_UNITS, CellKey, Contents, Part};
+use crate::mesh::CELL_UNITS;
 use crate::scene::{GroundPick, Layer, PlacedCell};
 
 /// A pattern repeats once in each tile of this zoom, so it runs on unbroken from cell to cell.
@@ -27,8 +27,6 @@ const LEAST_SPLIT_HEIGHT: f64 = 0.4;
 struct Cell<'a> {
     placed: &'a PlacedCell,
     opacity: f32,
-    /// Of its areas and of its lines.
-    vertex_offsets: [usize; 2],
     pick: &'a GroundPick,
     /// The pick's window, or a part of it.
     window: Rect,
@@ -55,18 +53,10 @@ impl Cell<'_> {
 
 /// The finest first, and nearest in depth, so that a stand-in shows only where they leave a hole.
 fn cells<'a>(frame: &'a Frame) -> impl DoubleEndedIterator<Item = Cell<'a>> + Clone {
-    frame.picked.picks.ground.iter().filter_map(|pick| {
+    frame.picked.picks.ground.iter().map(|pick| {
         let Layer { placed, opacity, .. } = &frame.scene.ground.drawn[pick.layer];
-        let resident = frame.cache.get(CellKey { part: Part::Ground, cell: placed.cell })?;
-        let Contents::Ground(ground) = resident.contents else { return None };
-        Some(Cell {
-            placed,
-            // In the steps of an 8-bit alpha, or a colour blended over itself would change.
-            opacity: (opacity * 255.0).round() / 255.0,
-            vertex_offsets: [0, ground.line_vertex_offset].map(|at| resident.vertex_offset + at),
-            pick,
-            window: pick.window,
-        })
+        // In the steps of an 8-bit alpha, or a colour blended over itself would change.
+        Cell { placed, opacity: (opacity * 255.0).round() / 255.0, pick, window: pick.window }
     })
 }
 
@@ -110,7 +100,7 @@ fn areas<'a>(frame: &Frame, cells: impl Iterator<Item = Cell<'a>> + Clone) {
         program
             .set_matrix(view.matrix(origin, unit_world))
             .set(Uniform::HazeColour, (frame.lighting.haze, cell.opacity));
-        frame.meshes.use_vertices(FILL_FORMAT, cell.vertex_offsets[0]);
+        frame.meshes.use_vertices(FILL_FORMAT, cell.pick.vertex_offsets[0]);
         frame.picked.draw(indices);
     };
 
@@ -142,7 +132,7 @@ fn lines<'a>(frame: &Frame, cells: impl Iterator<Item = Cell<'a>>) {
         frame.gl.set_state(cell.state(DrawState::OVERLAY, DepthTest::Equal));
         place_lines(frame, program, cell.placed.placement(), scales);
         program.set(Uniform::HazeColour, (frame.lighting.haze, cell.opacity));
-        frame.meshes.use_vertices(LINE_FORMAT, cell.vertex_offsets[1]);
+        frame.meshes.use_vertices(LINE_FORMAT, cell.pick.vertex_offsets[1]);
         frame.picked.draw(cell.pick.lines.clone());
     }
 }

@@ -71,13 +71,13 @@ impl<'a> BuildingSieve<'a> {
         view: &View,
         sight: Option<&'a Sight>,
     ) -> Self {
-        let placement @ (origin, unit_world) = cell.item.placed.placement();
+        let placement @ (_, unit_world) = cell.item.placed.placement();
         let frustum = view.frustum(placement, rising_depths(view).start);
         let lens = cell.lens(view);
         let gap_px = unit_world * SKYLINE_TEXEL_UNITS / view.camera.world_per_px();
         let mut blocks =
             heapless::Vec::from_iter(cell.blocks().filter(|b| frustum.meets(b.plot())));
-        let eye = (view.eye_world().truncate() - origin) / unit_world;
+        let eye = lens.eye.truncate().as_dvec2();
         blocks.sort_unstable_by_key(|block| block.bounds().centre().distance_squared(eye) as u64);
         let sunk_bounds =
             sunk.iter().map(|sunk| cell.footprints.all[usize::from(sunk.number)].bounds());

@@ -26,6 +26,8 @@ pub(crate) struct GroundPick {
     pub layer: usize,
     /// In clip space. The rest of the cell is behind buildings.
     pub window: Rect,
+    /// Of its areas and of its lines, in the pool.
+    pub vertex_offsets: [usize; 2],
     /// The areas that may have a pattern, and straight after them the rest.
     pub patterned: Range<u32>,
     pub plain: Range<u32>,
@@ -90,19 +92,28 @@ impl Picks {
             let Layer { placed, .. } = &scene.ground.drawn[layer];
             let resident = cache.get(CellKey { part: Part::Ground, cell: placed.cell })?;
             let Contents::Ground(ground) = resident.contents else { return None };
-            Some((ground, GroundSieve::new(placed, resident, &scene.view, sight)))
+            let vertex_offsets =
+                [0, ground.line_vertex_offset].map(|at| resident.vertex_offset + at);
+            Some((ground, vertex_offsets, GroundSieve::new(placed, resident, &scene.view, sight)))
         };
         for (layer, Layer { placed, .. }) in scene.ground.drawn.iter().enumerate() {
             let window =
                 sight.map_or(Some(Rect::CLIP_SPACE), |sight| sight.window_on(placed.rect()));
-            if let Some((window, (ground, sieve))) = window.zip(cell_in(layer)) {
+            if let Some((window, (ground, vertex_offsets, sieve))) = window.zip(cell_in(layer)) {
                 let patterned = sieve.list(0..ground.patterned_end, 0.0, &mut self.list);
                 let plain = sieve.list(ground.patterned_end..ground.fills_end, 0.0, &mut self.list);
-                self.ground.extend([GroundPick { layer, window, patterned, plain, lines: 0..0 }]);
+                self.ground.extend([GroundPick {
+                    layer,
+                    window,
+                    vertex_offsets,
+                    patterned,
+                    plain,
+                    lines: 0..0,
+                }]);
             }
         }
         for pick in &mut self.ground {
-            let Some((ground, sieve)) = cell_in(pick.layer) else { continue };
+            let Some((ground, _, sieve)) = cell_in(pick.layer) else { continue };
             // A shore only smooths the water's edge, and would be a stray line on imagery.
             let start = if scene.drape.layers.drawn.is_empty() {
                 ground.fills_end
