@@ -71,7 +71,7 @@ impl Residents {
             entries: Box::default(),
             gpu: Pool::new(gpu_bytes),
             word_pool: Pool::new(table_bytes / 4),
-            words: vec![0; table_bytes / 4],
+            words: paged_in(table_bytes / 4),
             frame: 0,
             withheld_share: 0.0,
         }
@@ -84,7 +84,7 @@ impl Residents {
         if self.words.len() != table_bytes / 4 {
             // Freed first, so that the two are never held together.
             self.words = Vec::new();
-            self.words = vec![0; table_bytes / 4];
+            self.words = paged_in(table_bytes / 4);
         }
     }
 
@@ -254,6 +254,11 @@ impl Residents {
         let outranking = self.entries.values().filter(|entry| entry.rank_in(self.frame) < rank);
         outranking.map(|entry| entry.gpu.length).sum()
     }
+}
+
+/// Zeros would be mapped only when first written, which is by the frame that takes in a cell.
+fn paged_in(word_count: usize) -> Vec<u32> {
+    vec![u32::MAX; word_count]
 }
 
 impl Entry {
