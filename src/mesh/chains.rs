@@ -32,11 +32,15 @@ impl<'a> Link<'a> {
         Self { is_reversed: !self.is_reversed, ..self }
     }
 
-    /// Its first point, and the direction that it sets off in.
-    fn start(self, tile: Tile<'a>) -> (DVec2, DVec2) {
+    fn start(self, tile: Tile<'a>) -> Option<DVec2> {
+        self.points(tile).next()
+    }
+
+    /// The direction that it sets off in.
+    fn heading(self, tile: Tile<'a>) -> DVec2 {
         let mut points = self.points(tile);
-        let [first, second] = [(); 2].map(|()| points.next().unwrap_or_default());
-        (first, (second - first).normalize_or_zero())
+        let ends = points.next().zip(points.next());
+        ends.map_or(DVec2::ZERO, |(first, second)| (second - first).normalize_or_zero())
     }
 }
 
@@ -72,20 +76,16 @@ impl<'a> Pieces<'a> {
     }
 
     fn take_following(&mut self, key: u32, last: Link<'a>) -> Option<Link<'a>> {
-        let (end, backwards) = last.reversed().start(self.tile);
+        let (end, backwards) =
+            (last.reversed().start(self.tile), last.reversed().heading(self.tile));
         let alike = self.loose.iter().enumerate().filter(|(_, (other, _))| *other == key);
         let links = alike.flat_map(|(index, &(_, piece))| {
             [false, true].map(|is_reversed| (index, Link { piece, is_reversed }))
         });
-        let meeting = links.filter_map(|(index, link)| {
-            let (start, direction) = link.start(self.tile);
-            let straightness = -backwards.dot(direction);
-            (start == end && straightness > LEAST_STRAIGHTNESS).then_some((
-                straightness,
-                index,
-                link,
-            ))
-        });
+        let meeting = links
+            .filter(|(_, link)| link.start(self.tile) == end)
+            .map(|(index, link)| (-backwards.dot(link.heading(self.tile)), index, link))
+            .filter(|&(straightness, ..)| straightness > LEAST_STRAIGHTNESS);
         let (_, index, link) = meeting.max_by(|a, b| a.0.total_cmp(&b.0))?;
         self.loose.swap_remove(index);
         Some(link)
