@@ -41,6 +41,8 @@ pub(super) struct Sight<'a> {
     row_height: f64,
     /// At the picture's lower corners.
     most_tangent: f64,
+    /// The lower edge of each row, and then the top.
+    edges: [Edge; ROWS + 1],
     hidden: [u128; ROWS],
     skyline: [Crest; COLUMNS as usize],
 }
@@ -54,11 +56,12 @@ impl<'a> Sight<'a> {
             depth_per_ahead: view.eye.truncate().length(),
             row_height: (view.far_edge_ndc().min(1.0) + 1.0) / ROWS as f64,
             most_tangent: 0.0,
+            edges: [Edge::default(); ROWS + 1],
             hidden: [0; ROWS],
             skyline: [Crest { slope: f32::MIN, ahead: 0.0 }; COLUMNS as usize],
         };
-        let foot = sight.edge_of_row(0);
-        sight.most_tangent = foot.half_width / foot.ahead;
+        sight.edges = std::array::from_fn(|row| sight.edge_of_row(row));
+        sight.most_tangent = sight.edges[0].half_width / sight.edges[0].ahead;
         (view.camera.pitch_deg >= LEAST_PITCH_DEG).then_some(sight)
     }
 
@@ -113,9 +116,13 @@ impl<'a> Sight<'a> {
         let [min, max] =
             [world.min, world.max].map(|at| self.view.to_view(at) - self.view.eye.truncate());
         let (ground, mut window) = (Rect { min, max }, Rect::EMPTY);
-        let mut far = self.edge_of_row(0);
-        for (row, hidden) in self.hidden.iter().enumerate() {
-            let near = std::mem::replace(&mut far, self.edge_of_row(row + 1));
+        let (distance, reach) =
+            (ground.centre().dot(self.ahead), ground.size().dot(self.ahead.abs()) / 2.0);
+        for (hidden, (near, far)) in self.hidden.iter().zip(self.edges.iter().zip(&self.edges[1..]))
+        {
+            if far.ahead < distance - reach || near.ahead > distance + reach {
+                continue;
+            }
             // The band meets the ground where its middle line meets the ground grown by half of it.
             let middle = self.ahead * near.ahead.midpoint(far.ahead);
             let right = self.ahead.perp() * far.half_width;
@@ -171,7 +178,6 @@ impl<'a> Sight<'a> {
         (tangent / self.most_tangent + 1.0) * COLUMNS / 2.0
     }
 
-    /// The lower edge.
     fn edge_of_row(&self, row: usize) -> Edge {
         let clip_y = row as f64 * self.row_height - 1.0;
         let depth = self.view.ground_depth_at(clip_y);
@@ -233,7 +239,7 @@ impl CellSight<'_> {
 }
 
 /// A line across the picture, and the ground under it.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 struct Edge {
     clip_y: f64,
     ahead: f64,
