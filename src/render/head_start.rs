@@ -4,7 +4,7 @@ use std::thread::JoinHandle;
 
 use crate::board::Board;
 use crate::camera::{Camera, View};
-use crate::scene::{Coverage, ground_cover};
+use crate::scene::{Coverage, building_cover, ground_cover};
 use crate::tile::{Map, TileStore};
 
 /// For whoever knows the first camera, and will wait for its whole picture.
@@ -18,14 +18,14 @@ impl HeadStart {
         let budget = board.budget().ok().filter(|_| board.profile.storage.delay_ms == 0)?;
         let view =
             View::new(camera.limited(), board.size_px(), board.profile.quality.view_distance);
-        let cells = ground_cover(&view, Coverage::of(map));
+        let covers = [ground_cover, building_cover].map(|cover| cover(&view, Coverage::of(map)));
         let mut store =
             TileStore::new(map.clone(), language.map(str::to_owned), Default::default(), &budget);
         crate::cores::claim_for_frames();
         let thread =
             std::thread::Builder::new().name("fogline-tiles".to_owned()).spawn(move || {
                 crate::cores::make_way();
-                store.read_ahead(cells.iter().map(|placed| placed.cell));
+                store.read_ahead(covers.iter().flatten().map(|placed| placed.cell));
                 store
             });
         thread.ok().map(Self)

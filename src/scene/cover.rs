@@ -94,7 +94,7 @@ pub(crate) fn ground_cover(view: &View, map: Coverage) -> Cover {
     cover(&Rule { most_px: [1023.0, 1400.0], ..Rule::new(view, map, 0..=DEEPEST_GROUND_LEVEL) })
 }
 
-pub(super) fn building_cover(view: &View, map: Coverage) -> Cover {
+pub(crate) fn building_cover(view: &View, map: Coverage) -> Cover {
     let rule = Rule::new(view, map, BUILDING_LEVELS);
     cover(&Rule { most_px: [720.0; 2], far: rising_depths(view).start, stands_up: true, ..rule })
 }
