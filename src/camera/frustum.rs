@@ -1,33 +1,46 @@
 //! The space between the eye and a window on the picture, in one cell's units.
 
-use glam::{Vec2, Vec3, Vec3A, Vec4};
+use glam::{Vec2, Vec3, Vec3A, Vec4, Vec4Swizzles};
 
 use crate::geo::Plot;
 
 #[derive(Clone, Copy)]
 pub(crate) struct Frustum {
     /// To the window's own projected space, in which z is the depth and it spans -z..z both ways.
-    pub columns: [Vec3; 4],
+    /// Before the far end, w is positive.
+    pub columns: [Vec4; 4],
     /// The four sides, one to a lane, by the column that they multiply.
     sides: [Vec4; 4],
-    farthest: f32,
+    /// How z and w change along each of the cell's axes.
+    steps: [Vec3A; 2],
 }
 
 impl Frustum {
-    pub fn new(columns: [Vec3; 4], farthest: f32) -> Self {
-        Self { columns, sides: columns.map(|c| Vec4::new(c.x, -c.x, c.y, -c.y) + c.z), farthest }
+    /// It ends at the plane where a projected point times `far_end` is 1.
+    pub fn new(columns: [Vec3; 4], far_end: Vec3) -> Self {
+        let [x, y, up, origin] = columns.map(|column| column.extend(-column.dot(far_end)));
+        let columns = [x, y, up, origin + Vec4::W];
+        let steps = [Vec3A::new(x.z, y.z, up.z), Vec3A::new(x.w, y.w, up.w)];
+        Self { columns, sides: columns.map(Self::inside_sides), steps }
+    }
+
+    /// How far a projected point is inside the left, right, lower and upper side.
+    #[inline]
+    pub fn inside_sides(point: Vec4) -> Vec4 {
+        point.xxyy() * Vec4::new(1.0, -1.0, 1.0, -1.0) + point.zzzz()
     }
 
     #[inline]
-    pub fn project(&self, on_ground: Vec2) -> Vec3 {
+    pub fn project(&self, on_ground: Vec2) -> Vec4 {
         self.columns[0] * on_ground.x + self.columns[1] * on_ground.y + self.columns[3]
     }
 
     /// Whether any of the box may be inside.
     #[inline]
     pub fn meets(&self, plot: Plot) -> bool {
-        let [middle, spread] = self.within_sides(plot);
-        (middle + spread).cmpge(Vec4::ZERO).all() && self.least_depth(plot) < self.farthest
+        let ([middle, spread], steps) = (self.within_sides(plot), self.steps[1]);
+        (middle + spread).cmpge(Vec4::ZERO).all()
+            && (steps * plot.centre + steps.abs() * plot.half).element_sum() > -self.columns[3].w
     }
 
     /// Whether all of the box is between the sides.
@@ -38,7 +51,7 @@ impl Frustum {
 
     #[inline]
     pub fn least_depth(&self, plot: Plot) -> f32 {
-        let steps = Vec3A::new(self.columns[0].z, self.columns[1].z, self.columns[2].z);
+        let steps = self.steps[0];
         self.columns[3].z + (steps * plot.centre - steps.abs() * plot.half).element_sum()
     }
 

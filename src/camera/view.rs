@@ -182,7 +182,7 @@ impl View {
     pub fn frustum(&self, (origin, unit_world): (DVec2, f64), far: f64) -> Frustum {
         let shrink = (self.size_px / (self.size_px + 2.0 * FRINGE_PX)).extend(1.0).as_vec3();
         let columns = self.matrix(origin, unit_world).to_cols_array_2d();
-        Frustum::new(columns.map(|[x, y, _, w]| Vec3::new(x, y, w) * shrink), far as f32)
+        Frustum::new(columns.map(|[x, y, _, w]| Vec3::new(x, y, w) * shrink), Vec3::Z / far as f32)
     }
 
     /// From the eye to the nearest point of a rectangle of ground, in view units.

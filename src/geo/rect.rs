@@ -51,7 +51,7 @@ impl Rect {
 
     /// Whether the two overlap or touch.
     pub fn meets(self, other: Self) -> bool {
-        self.min.cmple(other.max).all() && other.min.cmple(self.max).all()
+        (self.min.cmple(other.max) & other.min.cmple(self.max)).all()
     }
 
     pub fn encloses(self, other: Self) -> bool {

@@ -1,7 +1,7 @@
 //! Building outlines kept on the CPU, to tell what stands in a line of sight.
 
 use bytemuck::{Pod, Zeroable};
-use glam::{DVec2, DVec3, Vec2};
+use glam::{DVec2, DVec3, I16Vec2, Vec2};
 
 use super::frame::{packed, unpacked};
 use super::outline::Outline;
@@ -101,8 +101,13 @@ impl SightLine {
             .then(|| shares.map(|share| self.target.lerp(self.eye, share).truncate()))
     }
 
+    /// The ground that it passes over while it is under a height.
+    pub fn bounds_under(&self, top_dm: u16) -> Rect {
+        Rect::around(self.course(0, top_dm).into_iter().flatten())
+    }
+
     /// Whether it passes through a box that stands on the ground.
-    pub fn meets_box(&self, bounds: Rect, top_dm: u16) -> bool {
+    fn meets_box(&self, bounds: Rect, top_dm: u16) -> bool {
         self.course(0, top_dm).is_some_and(|[from, to]| {
             Rect::around([from, to]).meets(bounds) && bounds.span_of(from, to).is_some()
         })
@@ -143,10 +148,11 @@ impl<'a> Footprints<'a> {
     }
 
     /// The triangles of its floor.
-    pub fn triangles(&self, footprint: &Footprint) -> impl Iterator<Item = [DVec2; 3]> + use<'a> {
+    pub fn triangles(&self, footprint: &Footprint) -> impl Iterator<Item = [Vec2; 3]> + use<'a> {
         let (points, first) = (self.points_of(footprint), footprint.first_vertex);
         let roof = self.indices[footprint.surfaces.roof_indices()].as_chunks().0.iter();
-        roof.map(move |corners| corners.map(|index| unpacked(points[usize::from(index - first)])))
+        let point = move |index: u16| I16Vec2::from(points[usize::from(index - first)]).as_vec2();
+        roof.map(move |&[a, b, c]| [point(a), point(b), point(c)])
     }
 
     /// Ring after ring, with a break between each two.
@@ -160,9 +166,13 @@ impl<'a> Footprints<'a> {
         outer.map(|&[x, y]| Vec2::new(x.into(), y.into()))
     }
 
-    /// Each wall, with the building on its right.
-    pub fn walls(&self, footprint: &Footprint) -> impl Iterator<Item = [DVec2; 2]> + use<'a> {
-        self.points_of(footprint).split(|&point| point == RING_BREAK).flat_map(|ring| {
+    /// The outer one first. Each has the building on its right.
+    pub fn rings(&self, footprint: &Footprint) -> impl Iterator<Item = &'a [[i16; 2]]> + use<'a> {
+        self.points_of(footprint).split(|&point| point == RING_BREAK)
+    }
+
+    fn walls(&self, footprint: &Footprint) -> impl Iterator<Item = [DVec2; 2]> + use<'a> {
+        self.rings(footprint).flat_map(|ring| {
             let next = move |index: usize| *ring.get(index + 1).unwrap_or(&ring[0]);
             (0..ring.len()).map(move |index| [unpacked(ring[index]), unpacked(next(index))])
         })

@@ -14,7 +14,7 @@ use crate::atlas::{Image, Regions};
 use crate::board::Occluded;
 use crate::cache::GlyphCache;
 use crate::gl::{Blend, Buffer, DepthTest, DrawState, GlContext, GlError, Texture, Uniform};
-use crate::scene::{Labels, MOST_COVER_VERTICES, MOST_QUADS};
+use crate::scene::{Label, Labels, MOST_COVER_VERTICES, MOST_QUADS};
 use crate::text::{ICON_PX, Icon, SLOT_PX, icon_field};
 
 const GHOST_OPACITY: f32 = 0.62;
@@ -73,13 +73,15 @@ impl LabelPass {
             route_casing: lighting.route_casing,
             out: &mut self.quads,
         };
-        labels.visible().filter(|label| label.is_covered).for_each(|label| writer.add(label));
+        let is_covered = |label: &&Label| label.cover_vertices > 0;
+        labels.visible().filter(is_covered).for_each(|label| writer.add(label));
         self.covered_quads = writer.out.len() as u32;
-        labels.visible().filter(|label| !label.is_covered).for_each(|label| writer.add(label));
+        labels.visible().filter(|label| !is_covered(label)).for_each(|label| writer.add(label));
         if !self.quads.is_empty() {
             self.buffers.swap(0, 1);
             self.buffers[0].rewrite(INDEX_BYTES, bytemuck::cast_slice(&self.quads));
-            self.buffers[0].rewrite(self.cover_offset(), bytemuck::cast_slice(&labels.cover));
+            self.buffers[0]
+                .rewrite(self.cover_offset(), bytemuck::cast_slice(labels.backing.vertices()));
         }
     }
 
@@ -106,7 +108,7 @@ impl LabelPass {
             });
             frame.programs.cover.select().set(Uniform::Screen, to_clip);
             buffer.use_vertices(COVER_FORMAT, self.cover_offset());
-            buffer.draw_unindexed(frame.scene.labels.cover.len() as u32);
+            buffer.draw_unindexed(frame.scene.labels.backing.vertices().len() as u32);
         }
 
         let program = frame.programs.label.select().set(Uniform::Screen, to_clip);

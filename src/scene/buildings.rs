@@ -75,8 +75,11 @@ impl<'a> BuildingCell<'a> {
     /// The buildings that may stand in a line of sight.
     pub fn along(&self, line: SightLine) -> impl Iterator<Item = &'a Footprint> + use<'a> {
         let all = self.footprints.all;
-        let blocks =
-            self.blocks().filter(move |block| line.meets_box(block.bounds(), block.top_dm));
-        blocks.flat_map(move |block| &all[block.footprints()])
+        let under = line.bounds_under(self.buildings.whole.top_dm);
+        let blocks = under.meets(self.buildings.whole.bounds()).then(|| self.blocks());
+        let blocks = blocks.into_iter().flatten().filter(move |block| under.meets(block.bounds()));
+        blocks
+            .flat_map(move |block| &all[block.footprints()])
+            .filter(move |footprint| under.meets(footprint.bounds()))
     }
 }

@@ -70,6 +70,21 @@ fn in_manhattan_and_paris_no_labels_overlap_and_none_blinks() {
 
 #[test]
 #[ignore = "needs FOGLINE_TEST_DATA"]
+fn a_still_view_with_too_many_buildings_before_its_labels_comes_to_rest() {
+    let map = Map::open(shared::data("maps/paris-z14.omt.mbtiles")).unwrap();
+    let board = board("pi5", &["display.width=1920", "display.height=1080", "display.samples=0"]);
+    let mut rig = Rig::new(&map, &board, &Theme::load("day").unwrap());
+    rig.renderer.set_camera(Camera::new(LonLat::new(2.3400879, 48.8791671), 15.5, 270.0, 55.0));
+    let changes = Vec::from_iter((0..600).filter(|&frame| {
+        rig.renderer.wait_until_loaded();
+        rig.renderer.frame_if_changed(Duration::from_secs(1) * frame / FRAMES_A_SECOND)
+    }));
+    assert!(changes.iter().all(|&frame| frame < 2 * FRAMES_A_SECOND), "{changes:?}");
+    assert!(rig.texts().len() >= 15, "{:?}", rig.texts());
+}
+
+#[test]
+#[ignore = "needs FOGLINE_TEST_DATA"]
 fn the_planet_is_named_in_arabic_and_in_hebrew_with_the_built_in_font() {
     let mut rig = rig_on("planet-z0-1.omt.pmtiles");
     for (language, letters) in [("ar", 'ء'..='ي'), ("he", 'א'..='ת')] {

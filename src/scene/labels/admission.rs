@@ -7,7 +7,7 @@ use super::course::on_screen;
 use super::cover::Obstacles;
 use super::label::{Label, Phase};
 use super::sweep::{Candidate, OFF_ROUTE, table_of};
-use super::{KEEP_GAP_PX, Labels, MOST_QUADS, Pane, Setting};
+use super::{KEEP_GAP_PX, Labels, MOST_QUADS, Pane, REFERENCE_AREA_PX, Setting};
 use crate::board::Occluded;
 use crate::cache::{CellCache, GlyphCache};
 use crate::mesh::{ANCHOR_SPACING_UNITS, Anchor, LabelTable};
@@ -23,8 +23,6 @@ const MOST_OF_ONE_INTEREST: usize = 2;
 /// A hidden label is shown as a ghost only if it is on the route, or there are fewer labels than
 /// this: names written across the towers that hide their streets tell a driver nothing.
 const SPARSE_LABELS: usize = 4;
-/// The counts above are for a picture of this many pixels.
-const REFERENCE_AREA_PX: f32 = 800.0 * 480.0;
 const WHOLE: f32 = 0.9;
 /// A café or a car park waits its turn as if only this much of it were clear, so that it does not
 /// take the place of a street that is mostly in sight.
@@ -62,7 +60,9 @@ pub(super) fn least_clear_share(label: &Label) -> f32 {
 
 impl Labels {
     pub(super) fn admit_some(&mut self, trial: &Trial, glyphs: &mut GlyphCache, is_thorough: bool) {
-        let mut work = if is_thorough { i32::MAX } else { WORK_PER_FRAME };
+        // The labels on show have then had most of the frame's time.
+        let share = if self.backing.is_spent() { WORK_PER_FRAME / 4 } else { WORK_PER_FRAME };
+        let mut work = if is_thorough { i32::MAX } else { share };
         while work > 0
             && let Some((candidate, cell, index)) = self.sweep.take()
         {
@@ -127,7 +127,7 @@ impl Labels {
             0.0
         } else {
             *work -= COVER_WORK;
-            obstacles.cover(&claim.pane, label.home(), |_| {})
+            obstacles.clear_share(&claim.pane, label.home())
         };
         let is_hidden = label.clear_share < least_clear_share(&label);
         // A picture that is sparse only because it is turning needs no ghosts to fill it.
@@ -152,6 +152,10 @@ impl Labels {
             && !self.sweep.is_second_round
         {
             self.sweep.put_off(standing, label.clear_share >= WHOLE);
+            return None;
+        }
+        *work -= COVER_WORK;
+        if !self.backing.affords(&mut label, &self.shown, obstacles) {
             return None;
         }
         label.hidden_for_s = if is_hidden { f32::MIN_POSITIVE } else { 0.0 };
@@ -244,6 +248,7 @@ impl Labels {
         if let Err(label) = self.shown.insert(index, label) {
             glyphs.release(&label.slots);
         }
+        self.backing.make_room(&mut self.shown);
     }
 }
 

@@ -9,21 +9,16 @@
 
 use std::cell::LazyCell;
 
-use glam::{DVec2, Mat3, Vec2, Vec3, Vec3Swizzles, Vec4};
+use glam::{DVec2, Mat3, Vec2, Vec3, Vec4};
 
 use super::Pane;
 use super::home::Pieces;
+use super::patch::{Cutter, Face, SAMPLES, outcode};
 use crate::board::Faces;
 use crate::camera::{Frustum, View};
 use crate::geo::Plot;
 use crate::mesh::Footprint;
 use crate::scene::{BuildingCell, MOST_DRAWN, Sinkings, rising_depths};
-
-const SAMPLE_COLUMNS: u32 = 16;
-const SAMPLE_ROWS: [f32; 3] = [-0.6, 0.0, 0.6];
-
-/// A convex piece of a face: -1 to 1 along and across the pane, and its nearness.
-pub(super) type Patch = heapless::Vec<Vec3, 8>;
 
 /// One frame's buildings, ready to be tested against panes.
 pub(super) struct Obstacles<'a> {
@@ -69,10 +64,23 @@ impl<'a> Obstacles<'a> {
         })
     }
 
-    /// Passes `emit` each patch before `pane`, and returns the share of the pane that stays clear.
-    /// Buildings round the world position `home` do not count.
-    pub fn cover(&self, pane: &Pane, home: Option<DVec2>, mut emit: impl FnMut(&Patch)) -> f32 {
-        let (mut hidden, mut patch, mut spare) = (0_u64, Patch::new(), Patch::new());
+    /// The share of a pane that stays clear. Buildings round the world position `home` do not count.
+    pub fn clear_share(&self, pane: &Pane, home: Option<DVec2>) -> f32 {
+        self.survey(pane, home, |_, _| {})
+    }
+
+    /// The same, and passes `emit` the corners of each patch before the pane.
+    pub fn cover(&self, pane: &Pane, home: Option<DVec2>, mut emit: impl FnMut(&[Vec4])) -> f32 {
+        self.survey(pane, home, |cutter, face| emit(cutter.cut(face)))
+    }
+
+    fn survey(
+        &self,
+        pane: &Pane,
+        home: Option<DVec2>,
+        mut visit: impl FnMut(&mut Cutter, &Face),
+    ) -> f32 {
+        let (mut hidden, mut cutter) = (0, Cutter::default());
         let cells = self.cells.iter().map(|obstacle| &obstacle.cell);
         let pieces = LazyCell::new(|| Pieces::around(home.unwrap_or_default(), cells));
         for obstacle in &self.cells {
@@ -91,15 +99,13 @@ impl<'a> Obstacles<'a> {
                 };
                 if frustum.meets(footprint.plot()) && !home.is_some_and(is_home) {
                     self.for_each_face(obstacle, footprint, &frustum, |face| {
-                        if clip(face, &mut patch, &mut spare) && is_partly_before(&patch, pane) {
-                            hidden |= hidden_samples(&patch, pane, hidden);
-                            emit(&patch);
-                        }
+                        hidden |= cutter.samples_behind(face);
+                        visit(&mut cutter, face);
                     });
                 }
             }
         }
-        1.0 - hidden.count_ones() as f32 / (SAMPLE_COLUMNS as f32 * SAMPLE_ROWS.len() as f32)
+        1.0 - hidden.count_ones() as f32 / SAMPLES as f32
     }
 
     /// How much of its height the building has on screen.
@@ -108,17 +114,17 @@ impl<'a> Obstacles<'a> {
             * self.sinkings.height_share(cell, footprint)
     }
 
+    /// Those that may be before the pane.
     fn for_each_face(
         &self,
         obstacle: &Obstacle,
         footprint: &Footprint,
         frustum: &Frustum,
-        mut visit: impl FnMut(&[Vec3]),
+        mut visit: impl FnMut(&Face),
     ) {
         let (footprints, eye) = (&obstacle.cell.footprints, obstacle.eye);
-        let on_ground = |point: DVec2| frustum.project(point.as_vec2());
-        let share =
-            self.height_share(&obstacle.cell, footprint, on_ground(footprint.bounds().centre()).z);
+        let depth = frustum.project(footprint.plot().centre.truncate()).z;
+        let share = self.height_share(&obstacle.cell, footprint, depth);
         let [base, top] = [footprint.base_dm, footprint.top_dm].map(|dm| f32::from(dm) * share);
         // From inside, a building is not drawn at all.
         if share <= 0.0
@@ -127,17 +133,32 @@ impl<'a> Obstacles<'a> {
             return;
         }
         let [base, top] = [base, top].map(|dm| frustum.columns[2] * dm);
-        for [from, to] in footprints.walls(footprint) {
-            if ((to - from).perp_dot(eye - from) > 0.0) == (self.faces == Faces::Back) {
-                let (from, to) = (on_ground(from), on_ground(to));
-                visit(&[from + base, to + base, to + top, from + top]);
+        let (eye, wants_back) = (eye.as_vec2(), self.faces == Faces::Back);
+        // A corner's place, its foot and its head, and the sides that both are outside.
+        let edge_at = |&[x, y]: &[i16; 2]| {
+            let place = Vec2::new(x.into(), y.into());
+            let (foot, head) = (frustum.project(place) + base, frustum.project(place) + top);
+            (place, [foot, head], outcode(foot) & outcode(head))
+        };
+        for ring in footprints.rings(footprint) {
+            let Some(mut from) = ring.last().map(edge_at) else { continue };
+            for to in ring.iter().map(edge_at) {
+                let is_back = (to.0 - from.0).perp_dot(eye - from.0) > 0.0;
+                if (is_back == wants_back) & (from.2 & to.2 == 0) {
+                    visit(&[from.1[0], to.1[0], to.1[1], from.1[1]]);
+                }
+                from = to;
             }
         }
         // Seen from above, the floor is a back face too.
-        let lid = if self.faces == Faces::Back { base } else { top };
-        if lid != Vec3::ZERO || frustum.meets(Plot::new(footprint.corners, 0)) {
+        let lid = if wants_back { base } else { top };
+        if lid != Vec4::ZERO || frustum.meets(Plot::new(footprint.corners, 0)) {
+            let on_lid = |corner| frustum.project(corner) + lid;
             for [a, b, c] in footprints.triangles(footprint) {
-                visit(&[on_ground(a) + lid, on_ground(b) + lid, on_ground(c) + lid]);
+                let (a, b, c) = (on_lid(a), on_lid(b), on_lid(c));
+                if outcode(a) & outcode(b) & outcode(c) == 0 {
+                    visit(&[a, b, c, c]);
+                }
             }
         }
     }
@@ -148,87 +169,6 @@ fn frustum_to(pane: &Pane, projection: [Vec3; 4]) -> Frustum {
     let row = |axis: Vec2, half: f32| axis.extend(-axis.dot(pane.centre)) / half;
     let rows = [row(pane.axis, pane.half.x), row(pane.axis.perp(), pane.half.y), Vec3::Z];
     let to_pane = Mat3::from_cols(rows[0], rows[1], rows[2]).transpose();
-    let least_nearness = pane.nearness[0] - (pane.nearness[1] * pane.half.x).abs();
-    Frustum::new(projection.map(|column| to_pane * column), 1.0 / least_nearness.max(1e-3))
-}
-
-/// Puts in `patch` what lies within the pane of a face that is given in the pane's projected space,
-/// and returns whether anything does.
-#[inline]
-fn clip(face: &[Vec3], patch: &mut Patch, spare: &mut Patch) -> bool {
-    let inside = |point: Vec3| Vec4::new(point.x, -point.x, point.y, -point.y) + point.z;
-    let outside = face.iter().map(|&point| inside(point).cmplt(Vec4::ZERO).bitmask());
-    let (all_outside, any_outside) =
-        outside.fold((0xf, 0), |(all, any), mask| (all & mask, any | mask));
-    all_outside == 0 && cut_to_sides(face, any_outside, patch, spare).is_some() && patch.len() >= 3
-}
-
-/// `sides` has a bit for each side of the pane that the face crosses.
-fn cut_to_sides(face: &[Vec3], sides: u32, patch: &mut Patch, uncut: &mut Patch) -> Option<()> {
-    // Each cut goes from one buffer to the other, and the last must end in `patch`.
-    let (mut source, mut cut) =
-        if sides.count_ones().is_multiple_of(2) { (patch, uncut) } else { (uncut, patch) };
-    source.clear();
-    source.extend(face.iter().copied());
-    for side in (0..4).filter(|side| sides & (1 << side) != 0) {
-        cut.clear();
-        let inward = [Vec3::X, Vec3::NEG_X, Vec3::Y, Vec3::NEG_Y][side] + Vec3::Z;
-        let mut from = *source.last()?;
-        let mut before = inward.dot(from);
-        for &to in source.iter() {
-            let after = inward.dot(to);
-            if (before < 0.0) != (after < 0.0) {
-                cut.push(from.lerp(to, before / (before - after))).ok()?;
-            }
-            if after >= 0.0 {
-                cut.push(to).ok()?;
-            }
-            (from, before) = (to, after);
-        }
-        std::mem::swap(&mut source, &mut cut);
-    }
-    source.iter_mut().for_each(|point| *point = point.xy().extend(1.0) / point.z.max(1e-3));
-    Some(())
-}
-
-/// How much nearer than the label a point of a patch is.
-fn lead(point: Vec3, pane: &Pane) -> f32 {
-    point.z - pane.nearness[0] - pane.nearness[1] * point.x * pane.half.x
-}
-
-fn is_partly_before(patch: &Patch, pane: &Pane) -> bool {
-    patch.iter().any(|&point| lead(point, pane) > 0.0)
-}
-
-/// A bit for each sample of the pane that the patch hides, bar rows that are `known` to be hidden.
-fn hidden_samples(patch: &Patch, pane: &Pane, known: u64) -> u64 {
-    let mut hidden = 0;
-    for (number, row) in (0..).zip(SAMPLE_ROWS) {
-        if (!known >> (number * SAMPLE_COLUMNS)).trailing_zeros() >= SAMPLE_COLUMNS {
-            continue;
-        }
-        let edges = patch.iter().zip(&patch[1..]).chain([(&patch[patch.len() - 1], &patch[0])]);
-        let mut crossings =
-            edges.filter(|(from, to)| (from.y < row) != (to.y < row)).map(|(&from, &to)| {
-                let point = from.lerp(to, (row - from.y) / (to.y - from.y));
-                (point.x, lead(point, pane))
-            });
-        let (Some((first, first_lead)), Some((last, last_lead))) =
-            (crossings.next(), crossings.next())
-        else {
-            continue;
-        };
-        let level = first + (last - first) * first_lead / (first_lead - last_lead);
-        let ends = match (first_lead > 0.0, last_lead > 0.0) {
-            (true, true) => [first, last],
-            (true, false) => [first, level],
-            (false, true) => [level, last],
-            (false, false) => continue,
-        };
-        let column =
-            |x: f32| (((x + 1.0) * SAMPLE_COLUMNS as f32 / 2.0 + 0.5) as u32).min(SAMPLE_COLUMNS);
-        let (a, b) = (column(ends[0]), column(ends[1]));
-        hidden |= (((1_u64 << a) - 1) ^ ((1 << b) - 1)) << (number * SAMPLE_COLUMNS);
-    }
-    hidden
+    let plane = Vec3::new(pane.nearness[1] * pane.half.x, 0.0, pane.nearness[0]);
+    Frustum::new(projection.map(|column| to_pane * column), plane)
 }

@@ -56,8 +56,8 @@ pub(crate) struct Label {
     pub slots: heapless::Vec<SlotIndex, MOST_GLYPHS>,
     pub layout: Layout,
     pub opacity: f32,
-    /// Whether any building stands before it.
-    pub is_covered: bool,
+    /// Of the back faces that stood before it when it was last looked at.
+    pub cover_vertices: usize,
     pub(super) identity: u32,
     /// Lower wins.
     pub(super) priority: u32,
@@ -98,7 +98,7 @@ impl Label {
             slots: heapless::Vec::new(),
             layout: Layout::default(),
             opacity: 0.0,
-            is_covered: false,
+            cover_vertices: 0,
             identity: record.identity,
             priority,
             phase: Phase::Waiting,

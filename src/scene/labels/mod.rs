@@ -5,15 +5,17 @@
 //! has gone comes back within [`ABSENCE_S`].
 
 mod admission;
+mod backing;
 mod course;
 mod cover;
 mod home;
 mod label;
 mod pane;
+mod patch;
 mod route_ahead;
 mod sweep;
 
-use glam::{DVec2, Vec3};
+use glam::DVec2;
 
 use super::cover::Cover;
 use super::{BuildingCell, Sinkings};
@@ -22,7 +24,8 @@ use crate::cache::{CellCache, GlyphCache};
 use crate::camera::{View, turn_deg};
 use crate::route::Route;
 use crate::theme::{LabelStyle, Style};
-use cover::{Obstacles, Patch};
+pub(crate) use backing::{Backing, MOST_COVER_VERTICES};
+use cover::Obstacles;
 use label::Phase;
 pub(crate) use label::{BADGE_EM, HALO_EM, Label};
 pub(crate) use pane::Pane;
@@ -33,11 +36,12 @@ use sweep::Sweep;
 pub(super) const FORESIGHT_S: f64 = 0.5;
 pub(crate) const MOST_LABELS: usize = 64;
 pub(crate) const MOST_QUADS: usize = 1024;
-pub(crate) const MOST_COVER_VERTICES: usize = 4608;
 const FADE_S: f32 = 0.25;
 const ABSENCE_S: f64 = 1.05;
 /// A label starts to leave when another comes this close, so that it is gone before they touch.
 const KEEP_GAP_PX: f32 = 3.0;
+/// Counts of labels and of their parts are for a picture of this many pixels.
+const REFERENCE_AREA_PX: f32 = 800.0 * 480.0;
 /// How long a label may stay all but hidden, so that a passing corner does not take it away.
 const MOST_HIDDEN_S: f32 = 0.3;
 
@@ -91,8 +95,7 @@ pub(super) struct Surroundings<'a, B> {
 pub(crate) struct Labels {
     /// In order of priority.
     shown: heapless::Vec<Label, MOST_LABELS>,
-    /// Triangles of the back faces before the labels: pixels and nearness.
-    pub cover: heapless::Vec<Vec3, MOST_COVER_VERTICES>,
+    pub backing: Backing,
     /// Names that have gone, and when they were last seen.
     absent: heapless::Vec<(u32, f64), { 3 * MOST_LABELS }>,
     sweep: Sweep,
@@ -106,7 +109,7 @@ impl Labels {
     pub(super) fn new(profile: &Profile) -> Self {
         Self {
             shown: heapless::Vec::new(),
-            cover: heapless::Vec::new(),
+            backing: Backing::new(profile),
             absent: heapless::Vec::new(),
             sweep: Sweep::default(),
             route: RouteAhead::default(),
@@ -123,7 +126,7 @@ impl Labels {
     /// Drops every label at once, without giving back their glyph slots.
     pub fn forget(&mut self) {
         self.shown.clear();
-        self.cover.clear();
+        self.backing.clear();
         self.absent.clear();
         self.sweep.abandon();
     }
@@ -233,18 +236,11 @@ impl Labels {
     }
 
     fn find_cover(&mut self, obstacles: &Obstacles, elapsed_s: f32) {
-        self.cover.clear();
+        self.backing.clear();
         for label in self.shown.iter_mut().filter(|label| label.opacity > 0.0) {
-            let (pane, before, mut fits) = (label.layout.pane, self.cover.len(), true);
-            label.clear_share = obstacles.cover(&pane, label.home(), |patch| {
-                fits &= add_triangles(patch, &pane, &mut self.cover);
-            });
-            label.is_covered = self.cover.len() > before;
+            self.backing.add(label, obstacles);
             let is_hidden = label.clear_share < 0.6 * admission::least_clear_share(label);
             label.hidden_for_s = if is_hidden { label.hidden_for_s + elapsed_s } else { 0.0 };
-            if !fits {
-                label.leave();
-            }
         }
         // Half of the others count, so that a ghost outlasts the sparseness that let it in.
         let others = self.shown.len() / 2;
@@ -299,16 +295,4 @@ fn settle_dispute(stronger: &mut Label, weaker: &mut Label, text_scale: f32) {
     if gap_px < 0.0 && are_both_visible {
         loser.opacity = 0.0;
     }
-}
-
-/// Returns whether there was room.
-fn add_triangles(
-    patch: &Patch,
-    pane: &Pane,
-    out: &mut heapless::Vec<Vec3, MOST_COVER_VERTICES>,
-) -> bool {
-    let on_screen = |point: Vec3| pane.pixel(point.truncate()).extend(point.z);
-    patch[1..]
-        .windows(2)
-        .all(|pair| out.extend_from_slice(&[patch[0], pair[0], pair[1]].map(on_screen)).is_ok())
 }
