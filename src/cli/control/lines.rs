@@ -18,9 +18,12 @@ impl Lines {
         most_bytes: usize,
     ) -> Option<Result<Vec<u8>, TooLong>> {
         while !bytes.is_empty() {
-            let end = bytes.iter().position(|byte| matches!(byte, b'\n' | b'\r'));
+            let ends_a_line = |byte: &u8| matches!(byte, b'\n' | b'\r');
+            let end = bytes.iter().position(ends_a_line);
             let piece = &bytes[..end.unwrap_or(bytes.len())];
-            *bytes = &bytes[end.map_or(bytes.len(), |end| end + 1)..];
+            // Taken one by one, blank lines would be read too slowly ever to count as a flood.
+            let rest = &bytes[piece.len()..];
+            *bytes = &rest[rest.iter().take_while(|byte| ends_a_line(byte)).count()..];
             if self.is_skipping {
                 self.is_skipping = end.is_none();
             } else if self.partial.len() + piece.len() > most_bytes {
@@ -51,5 +54,12 @@ mod tests {
             }
             assert_eq!(found, [Ok(b"one".into()), Err(TooLong), Ok(b"four".into())], "{size}");
         }
+    }
+
+    #[test]
+    fn a_run_of_line_ends_is_one() {
+        let (mut lines, mut stream) = (Lines::default(), &b"\n\n\r\none\r\n\ntwo\n"[..]);
+        let found = Vec::from_iter(std::iter::from_fn(|| lines.next(&mut stream, 4)));
+        assert_eq!(found, [Ok(Vec::new()), Ok(b"one".into()), Ok(b"two".into())]);
     }
 }
