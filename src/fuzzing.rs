@@ -20,7 +20,7 @@ impl TileBench {
         let (board, theme) = (Board::load("tiny")?, Theme::load("day")?);
         let budget = board.budget()?;
         let recipe = Recipe {
-            most_ground_bytes: budget.mesh_bytes / 9,
+            most_ground_bytes: budget.ground_cell_bytes(),
             ..Recipe::new(theme.style.clone(), Atlas::new(&theme, &board)?.placements)
         };
         Ok(Self {

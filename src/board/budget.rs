@@ -148,6 +148,11 @@ impl Budget {
         self.index_bytes / 13 * 4
     }
 
+    /// What one ground cell may take of the mesh pool, so that all in view fit together.
+    pub(crate) fn ground_cell_bytes(&self) -> usize {
+        self.mesh_bytes / 9
+    }
+
     /// All but the two pools that cached cells fill.
     pub(crate) fn standing_bytes(&self) -> usize {
         self.atlas_bytes

@@ -118,7 +118,7 @@ impl SightLine {
 #[derive(Clone, Copy)]
 pub(crate) struct Footprints<'a> {
     pub all: &'a [Footprint],
-    points: &'a [[i16; 2]],
+    points: &'a [I16Vec2],
     indices: &'a [u16],
 }
 
@@ -151,30 +151,24 @@ impl<'a> Footprints<'a> {
     pub fn triangles(&self, footprint: &Footprint) -> impl Iterator<Item = [Vec2; 3]> + use<'a> {
         let (points, first) = (self.points_of(footprint), footprint.first_vertex);
         let roof = self.indices[footprint.surfaces.roof_indices()].as_chunks().0.iter();
-        let point = move |index: u16| I16Vec2::from(points[usize::from(index - first)]).as_vec2();
+        let point = move |index: u16| points[usize::from(index - first)].as_vec2();
         roof.map(move |&[a, b, c]| [point(a), point(b), point(c)])
     }
 
     /// Ring after ring, with a break between each two.
-    fn points_of(&self, footprint: &Footprint) -> &'a [[i16; 2]] {
+    fn points_of(&self, footprint: &Footprint) -> &'a [I16Vec2] {
         &self.points[footprint.first_point as usize..][..footprint.point_count.into()]
     }
 
-    /// The corners of its outer ring.
-    pub fn outer_corners(&self, footprint: &Footprint) -> impl Iterator<Item = Vec2> + use<'a> {
-        let outer = self.points_of(footprint).iter().take_while(|&&point| point != RING_BREAK);
-        outer.map(|&[x, y]| Vec2::new(x.into(), y.into()))
-    }
-
     /// The outer one first. Each has the building on its right.
-    pub fn rings(&self, footprint: &Footprint) -> impl Iterator<Item = &'a [[i16; 2]]> + use<'a> {
-        self.points_of(footprint).split(|&point| point == RING_BREAK)
+    pub fn rings(&self, footprint: &Footprint) -> impl Iterator<Item = &'a [I16Vec2]> + use<'a> {
+        self.points_of(footprint).split(|point| point.to_array() == RING_BREAK)
     }
 
     fn walls(&self, footprint: &Footprint) -> impl Iterator<Item = [DVec2; 2]> + use<'a> {
         self.rings(footprint).flat_map(|ring| {
             let next = move |index: usize| *ring.get(index + 1).unwrap_or(&ring[0]);
-            (0..ring.len()).map(move |index| [unpacked(ring[index]), unpacked(next(index))])
+            (0..ring.len()).map(move |index| [ring[index].as_dvec2(), next(index).as_dvec2()])
         })
     }
 }

@@ -23,9 +23,6 @@ use crate::text::Fonts;
 use crate::theme::{Look, Theme};
 use crate::tile::{Imagery, Map, TileStore};
 
-/// One ground cell may take this share of the mesh pool, so that all in view fit together.
-const GROUND_CELL_SHARE: usize = 9;
-
 /// A renderer that cannot be set up as asked.
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
@@ -140,7 +137,7 @@ impl Renderer {
         let budget = map.budget_on(&self.board, self.imagery.as_ref().map_or(0, imagery_bytes))?;
         self.slots = None;
         self.claim_context();
-        self.recipe.most_ground_bytes = budget.mesh_bytes / GROUND_CELL_SHARE;
+        self.recipe.most_ground_bytes = budget.ground_cell_bytes();
         // The old worker's pools must be free before the new ones are reserved.
         self.cache.stop();
         let Recipe { language, storage, .. } = self.recipe.clone();

@@ -50,6 +50,9 @@ pub(super) struct Sight<'a> {
 impl<'a> Sight<'a> {
     /// With nothing hidden yet. `None` where the view is too steep for it to pay.
     pub fn new(view: &'a View) -> Option<Self> {
+        if view.camera.pitch_deg < LEAST_PITCH_DEG {
+            return None;
+        }
         let mut sight = Self {
             view,
             ahead: direction(view.camera.bearing_deg),
@@ -62,7 +65,7 @@ impl<'a> Sight<'a> {
         };
         sight.edges = std::array::from_fn(|row| sight.edge_of_row(row));
         sight.most_tangent = sight.edges[0].half_width / sight.edges[0].ahead;
-        (view.camera.pitch_deg >= LEAST_PITCH_DEG).then_some(sight)
+        Some(sight)
     }
 
     pub fn hide_behind(&mut self, cell: &BuildingCell, sinkings: &Sinkings) {
@@ -77,8 +80,8 @@ impl<'a> Sight<'a> {
         let footprints = blocks.flat_map(|block| &cell.footprints.all[block.footprints()]);
         for footprint in footprints.filter(|footprint| is_tall(footprint.top_dm)) {
             let (mut least, mut most) = (Vec2::MAX, Vec2::MIN);
-            for corner in cell.footprints.outer_corners(footprint) {
-                let place = from_eye.transform_point2(corner);
+            for corner in cell.footprints.rings(footprint).take(1).flatten() {
+                let place = from_eye.transform_point2(corner.as_vec2());
                 let place = Vec2::new(place.x / place.y, place.y);
                 (least, most) = (least.min(place), most.max(place));
             }

@@ -9,7 +9,7 @@
 
 use std::cell::LazyCell;
 
-use glam::{DVec2, Mat3, Vec2, Vec3, Vec4};
+use glam::{DVec2, I16Vec2, Mat3, Vec2, Vec3, Vec4};
 
 use super::Pane;
 use super::home::Pieces;
@@ -34,6 +34,16 @@ struct Obstacle<'a> {
     /// The columns that take cell units and decimetres to projected pixels.
     projection: [Vec3; 4],
     eye: DVec2,
+}
+
+/// The upright edge at a building's corner.
+struct Edge {
+    /// In cell units.
+    place: Vec2,
+    foot: Vec4,
+    head: Vec4,
+    /// The bits of [`outcode`] that both ends have.
+    outside: u32,
 }
 
 impl<'a> Obstacles<'a> {
@@ -134,18 +144,17 @@ impl<'a> Obstacles<'a> {
         }
         let [base, top] = [base, top].map(|dm| frustum.columns[2] * dm);
         let (eye, wants_back) = (eye.as_vec2(), self.faces == Faces::Back);
-        // A corner's place, its foot and its head, and the sides that both are outside.
-        let edge_at = |&[x, y]: &[i16; 2]| {
-            let place = Vec2::new(x.into(), y.into());
+        let edge_at = |corner: &I16Vec2| {
+            let place = corner.as_vec2();
             let (foot, head) = (frustum.project(place) + base, frustum.project(place) + top);
-            (place, [foot, head], outcode(foot) & outcode(head))
+            Edge { place, foot, head, outside: outcode(foot) & outcode(head) }
         };
         for ring in footprints.rings(footprint) {
             let Some(mut from) = ring.last().map(edge_at) else { continue };
             for to in ring.iter().map(edge_at) {
-                let is_back = (to.0 - from.0).perp_dot(eye - from.0) > 0.0;
-                if (is_back == wants_back) & (from.2 & to.2 == 0) {
-                    visit(&[from.1[0], to.1[0], to.1[1], from.1[1]]);
+                let is_back = (to.place - from.place).perp_dot(eye - from.place) > 0.0;
+                if (is_back == wants_back) & (from.outside & to.outside == 0) {
+                    visit(&[from.foot, to.foot, to.head, from.head]);
                 }
                 from = to;
             }

@@ -12,7 +12,7 @@ const SAMPLE_COLUMNS: u32 = 16;
 const SAMPLE_ROWS: Vec4 = Vec4::new(-0.6, 0.0, 0.6, 0.6);
 pub(super) const SAMPLES: u32 = 3 * SAMPLE_COLUMNS;
 /// Four cuts leave a quad with at most eight corners. The rest is for rounding.
-pub(super) const MOST_CORNERS: usize = 16;
+const MOST_CORNERS: usize = 16;
 const LEAST_DEPTH: f32 = 1e-3;
 /// Nearer the eye than this, a corner is too far out on screen to interpolate from.
 const LEAST_UNCUT_DEPTH: f32 = 0.05;
