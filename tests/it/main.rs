@@ -1,5 +1,6 @@
 //! Tests of the public API and the binary. They draw for real, and fail where there is no GL.
 
+mod archive_forms;
 mod bad_input;
 mod bad_tiles;
 mod buildings;
@@ -11,9 +12,11 @@ mod control_guards;
 mod control_rig;
 mod doctor;
 mod drive;
+mod drives;
 mod fading;
 mod faults;
 mod fog;
+mod gnss_forms;
 mod gnss_live;
 mod gnss_logs;
 mod gnss_nmea;
@@ -26,6 +29,7 @@ mod hil;
 mod hil_tolerance;
 mod host;
 mod imagery;
+mod inspect;
 mod label_occlusion;
 mod label_placement;
 mod label_scenes;
@@ -40,6 +44,7 @@ mod real_data;
 mod replay;
 mod rest;
 mod rotation;
+mod route_forms;
 mod routes;
 mod routes_real;
 mod settings;

@@ -1,0 +1,1 @@
+//! Archives in forms that are sound but unusual.

@@ -1,0 +1,1 @@
+//! Drives that double back, reverse, stop and lose their fix.

@@ -1,0 +1,1 @@
+//! Receivers that speak UBX, or report through gpsd.

@@ -1,0 +1,1 @@
+//! What `fogline inspect` makes of each kind of file.

@@ -1,0 +1,1 @@
+//! Routes as each router and planner writes them.
