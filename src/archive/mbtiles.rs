@@ -3,18 +3,18 @@
 //! Metadata is often missing or stale, so the zooms and the tile type come from the tiles. Every
 //! query is a look-up in the tiles' index or a scan of bounded length.
 
-use std::io::Read;
+use std::io::{Cursor, Read, Seek};
 use std::path::Path;
 
 use glam::DVec2;
 use rusqlite::types::ValueRef;
 use rusqlite::{Connection, MAIN_DB, OptionalExtension, Params, Row};
 
-use super::inflate::{self, Compression, Hint};
+use super::inflate::{self, Compression, Hint, Limits};
 use super::info::{bounds_of, checked_bounds};
 use super::metadata::{JSON_LIMIT_BYTES, Metadata, plain_text};
 use super::sqlite::{self, failure};
-use super::{ArchiveError, ArchiveInfo, Container, MAX_ZOOM, TileType, is_in_pyramid};
+use super::{ArchiveError, ArchiveInfo, Consumer, Container, MAX_ZOOM, TileType, is_in_pyramid};
 use crate::geo::{Bounds, Rect, TileId};
 
 const AT_ADDRESS: &str = "WHERE zoom_level = ?1 AND tile_column = ?2 AND tile_row = ?3";
@@ -27,6 +27,11 @@ const VIEW_LAYOUTS: [(&str, &str); 2] = [
 const BOUNDS_SCAN_TILES: u32 = 16_384;
 /// The most text that is read from a metadata value other than the JSON.
 const VALUE_LIMIT_BYTES: usize = 8 << 10;
+
+/// A tile's bytes as they are in the database.
+trait Stored: Read + Seek {}
+
+impl<T: Read + Seek> Stored for T {}
 
 pub(super) struct MbTiles {
     db: Connection,
@@ -173,7 +178,7 @@ impl MbTiles {
         &self,
         id: TileId,
         limit_bytes: usize,
-        consume: impl FnOnce(&mut dyn Read) -> Result<T, ArchiveError>,
+        consume: impl FnOnce(&mut dyn Stored) -> Result<T, ArchiveError>,
     ) -> Result<Option<T>, ArchiveError> {
         let (z, x, y) = (id.z, id.x, flip(id.z, id.y));
         if let Some(table) = self.blob_table {
@@ -185,7 +190,7 @@ impl MbTiles {
         }
         let outcome = self.row(&self.select_tile, (z, x, y, limit_bytes as i64), |row| {
             Ok(match row.get_ref(0)? {
-                ValueRef::Blob(mut data) | ValueRef::Text(mut data) => consume(&mut data),
+                ValueRef::Blob(data) | ValueRef::Text(data) => consume(&mut Cursor::new(data)),
                 ValueRef::Null => Err(ArchiveError::TileTooLarge { limit_bytes }),
                 _ => Err(ArchiveError::Damaged("a number in place of a tile".into())),
             })
@@ -195,8 +200,15 @@ impl MbTiles {
 }
 
 impl Container for MbTiles {
-    fn read_tile(&mut self, id: TileId, out: &mut Vec<u8>) -> Result<bool, ArchiveError> {
-        let read = self.with_tile(id, out.capacity(), |data| inflate::tile(data, self.hint, out));
+    fn inflate_tile(
+        &mut self,
+        id: TileId,
+        limits: Limits,
+        consume: Consumer<'_>,
+    ) -> Result<bool, ArchiveError> {
+        let read = self.with_tile(id, limits.buffer_bytes, |data| {
+            inflate::stream(data, self.hint, limits, |inflated, _| consume(inflated))
+        });
         Ok(read?.is_some())
     }
 

@@ -16,10 +16,11 @@ mod tests;
 
 use std::cmp::Reverse;
 use std::fs::{self, File};
-use std::io::{Cursor, Read};
+use std::io::{self, BufRead, Cursor, Read};
 use std::path::Path;
 
 pub use error::ArchiveError;
+use inflate::Limits;
 pub(crate) use info::{ArchiveInfo, TileType};
 use mbtiles::MbTiles;
 use pmtiles::PmTiles;
@@ -30,11 +31,21 @@ use crate::geo::TileId;
 /// The deepest zoom that is read.
 const MAX_ZOOM: u8 = 30;
 const MAX_SAMPLES: usize = 8;
+/// Where a streamed tile is cut off, so that a decompression bomb cannot hold a thread for long.
+const MAX_STREAM_BYTES: usize = 64 << 20;
+
+/// Takes a tile's inflated bytes. It starts afresh each time that it is called.
+type Consumer<'a> = &'a mut dyn FnMut(&mut dyn BufRead) -> io::Result<()>;
 
 /// What differs between the two file formats.
 trait Container: Send {
-    /// Appends the inflated tile to the empty `out`, if there is such a tile.
-    fn read_tile(&mut self, id: TileId, out: &mut Vec<u8>) -> Result<bool, ArchiveError>;
+    /// Hands `consume` the inflated tile, if there is such a tile.
+    fn inflate_tile(
+        &mut self,
+        id: TileId,
+        limits: Limits,
+        consume: Consumer<'_>,
+    ) -> Result<bool, ArchiveError>;
 
     /// A tile that exists, close to `id` in the container's own order, found without a scan.
     fn tile_near(&mut self, id: TileId) -> Result<Option<TileId>, ArchiveError>;
@@ -106,13 +117,51 @@ impl Archive {
     /// `out` never grows: its capacity is the limit on a tile's inflated size.
     pub fn read_tile(&mut self, id: TileId, out: &mut Vec<u8>) -> Result<bool, ArchiveError> {
         out.clear();
+        let limits = Limits::whole(out.capacity());
+        let mut copy = |inflated: &mut dyn BufRead| {
+            out.clear();
+            loop {
+                let chunk = inflated.fill_buf()?;
+                let count = chunk.len();
+                if count == 0 {
+                    return Ok(());
+                }
+                out.extend_from_slice(chunk);
+                inflated.consume(count);
+            }
+        };
+        self.inflate_tile(id, limits, &mut copy).inspect_err(|_| out.clear())
+    }
+
+    /// Hands `consume` a tile of any size as it inflates, or returns `false` if there is no such
+    /// tile. It takes no more memory than [`Self::read_tile`] with `window_limit_bytes` of buffer.
+    ///
+    /// Reads fail with [`io::ErrorKind::FileTooLarge`] after 64 MiB, or where brotli or zstd would
+    /// need a larger window; every byte before that is right. `consume` may stop early. It is
+    /// called again from the start if the first guess at the compression fails.
+    pub fn stream_tile(
+        &mut self,
+        id: TileId,
+        window_limit_bytes: usize,
+        consume: &mut dyn FnMut(&mut dyn BufRead) -> io::Result<()>,
+    ) -> Result<bool, ArchiveError> {
+        let limits = Limits { buffer_bytes: window_limit_bytes, output_bytes: MAX_STREAM_BYTES };
+        self.inflate_tile(id, limits, consume)
+    }
+
+    fn inflate_tile(
+        &mut self,
+        id: TileId,
+        limits: Limits,
+        consume: Consumer<'_>,
+    ) -> Result<bool, ArchiveError> {
         if !is_in_pyramid(id) {
             return Ok(false);
         }
         if self.is_distrusted || self.stamp.as_ref().is_some_and(|stamp| !stamp.is_current()) {
-            self.reopen(out.capacity());
+            self.reopen(limits.buffer_bytes);
         }
-        let read = self.container.read_tile(id, out).inspect_err(|_| out.clear());
+        let read = self.container.inflate_tile(id, limits, consume);
         self.is_distrusted = read.as_ref().is_err_and(ArchiveError::is_transient);
         read
     }

@@ -11,7 +11,7 @@ use std::ops::RangeInclusive;
 use super::header::Span;
 use super::section;
 use crate::archive::ArchiveError;
-use crate::archive::inflate::{self, Compression, Hint};
+use crate::archive::inflate::{self, Compression, Hint, Limits};
 
 /// The most that one directory may inflate to: over half a million entries.
 pub(super) const DIRECTORY_LIMIT_BYTES: usize = 4 << 20;
@@ -59,13 +59,7 @@ impl Directories {
         let answers = |page: &Page| page.directory == directory && page.numbers.contains(&number);
         let page = match self.pages.iter().position(answers) {
             Some(index) => self.pages.remove(index),
-            None => match self.load(file, directory, number, self.hint) {
-                // A plain directory can start like a compressed one, so the header is tried first.
-                Err(ArchiveError::Damaged(_)) if self.hint == Hint::Plain => {
-                    self.load(file, directory, number, Hint::Detect)?
-                }
-                loaded => loaded?,
-            },
+            None => self.load(file, directory, number)?,
         };
         if self.pages.len() == CACHED_PAGES {
             self.pages.remove(0);
@@ -79,11 +73,9 @@ impl Directories {
         file: &mut (impl Read + Seek),
         directory: Span,
         number: u64,
-        hint: Hint,
     ) -> Result<Page, ArchiveError> {
-        let mut page =
-            Page { directory, numbers: 0..=u64::MAX, entries: Vec::with_capacity(PAGE_ENTRIES) };
         let limit_bytes = DIRECTORY_LIMIT_BYTES;
+        let limits = Limits::whole(limit_bytes);
         let explain = |error| match error {
             ArchiveError::TileTooLarge { .. } => ArchiveError::DirectoryTooLarge { limit_bytes },
             ArchiveError::Damaged(cause) => {
@@ -91,17 +83,24 @@ impl Directories {
             }
             other => other,
         };
-        let anchor =
-            inflate::stream(section(file, directory)?, hint, limit_bytes, |input, kind| {
+        let (mut page, anchor) =
+            inflate::stream(section(file, directory)?, self.hint, limits, |input, kind| {
                 self.compression = kind;
-                read_page(input, number, &mut page)
+                let entries = Vec::with_capacity(PAGE_ENTRIES);
+                let mut page = Page { directory, numbers: 0..=u64::MAX, entries };
+                let anchor = read_page(input, number, &mut page)?;
+                Ok((page, anchor))
             })
             .map_err(explain)?;
 
         // Lengths are stored before the offsets that say which of them count, hence a second pass.
         let mut next_offset = anchor.offset;
         if anchor.index < anchor.page_start {
-            inflate::stream(section(file, directory)?, hint, limit_bytes, |input, _| {
+            inflate::stream(section(file, directory)?, self.hint, limits, |input, kind| {
+                // This pass stops early, so it might not notice a wrong first guess by itself.
+                if kind != self.compression {
+                    return Err(io::Error::other("another compression"));
+                }
                 let input = &mut BufReader::new(input);
                 let count = varint(input)?;
                 for _ in 0..2 * count + anchor.index {

@@ -70,7 +70,11 @@ impl Header {
                 3 => Hint::Brotli,
                 _ => Hint::Detect,
             },
-            tile_hint: if head[98] == 3 { Hint::Brotli } else { Hint::Detect },
+            tile_hint: match head[98] {
+                1 => Hint::PlainTile,
+                3 => Hint::Brotli,
+                _ => Hint::Detect,
+            },
             tile_type: match head[99] {
                 1 => TileType::Mvt,
                 2 => TileType::Png,

@@ -12,10 +12,10 @@ use std::io::{self, Read, Seek, SeekFrom};
 use directory::{DIRECTORY_LIMIT_BYTES, Directories, Entry};
 use header::{HEADER_BYTES, Header, Span};
 
-use super::inflate::{self, Compression, Hint};
+use super::inflate::{self, Compression, Hint, Limits};
 use super::info::bounds_of;
 use super::metadata::{JSON_LIMIT_BYTES, Metadata};
-use super::{ArchiveError, ArchiveInfo, Container, MAX_ZOOM, TileType};
+use super::{ArchiveError, ArchiveInfo, Consumer, Container, MAX_ZOOM, TileType};
 use crate::geo::{Bounds, TileId};
 
 /// The root and three levels of leaves. Writers use one level; the limit stops a cycle.
@@ -76,7 +76,7 @@ impl<F: Read + Seek> PmTiles<F> {
         let hint =
             if self.header.internal_hint == Hint::Brotli { Hint::Brotli } else { Hint::Detect };
         let json = section(&mut self.file, self.header.metadata)?;
-        let read = inflate::stream(json, hint, JSON_LIMIT_BYTES, |json, _| {
+        let read = inflate::stream(json, hint, Limits::whole(JSON_LIMIT_BYTES), |json, _| {
             metadata.read_json(json);
             Ok(())
         });
@@ -128,10 +128,15 @@ impl<F: Read + Seek> PmTiles<F> {
 }
 
 impl<F: Read + Seek + Send> Container for PmTiles<F> {
-    fn read_tile(&mut self, id: TileId, out: &mut Vec<u8>) -> Result<bool, ArchiveError> {
+    fn inflate_tile(
+        &mut self,
+        id: TileId,
+        limits: Limits,
+        consume: Consumer<'_>,
+    ) -> Result<bool, ArchiveError> {
         let Some(span) = self.locate(hilbert::number(id))? else { return Ok(false) };
         let mut data = section(&mut self.file, span)?;
-        inflate::tile(&mut data, self.header.tile_hint, out)?;
+        inflate::stream(&mut data, self.header.tile_hint, limits, |inflated, _| consume(inflated))?;
         // Only a checksum would show that a file cut since it was opened gave part of a tile.
         if data.limit() > 0 && data.read(&mut [0])? == 0 {
             return Err(io::Error::from(io::ErrorKind::UnexpectedEof).into());

@@ -1,0 +1,244 @@
+//! Streaming decompression in fixed memory.
+//!
+//! The declared compression is tried first, and the stream's signature decides only if that fails.
+//!
+//! Brotli and zstd streams declare a window that is often far larger than their content. No match
+//! reaches back further than the output is long, so the declared window is lowered before the
+//! decoder sees it. That bounds memory without refusing any stream that fits. A longer stream is
+//! read for as long as its bytes are sure to be right, and then fails with `FileTooLarge`.
+
+mod brotli;
+mod gzip;
+mod input;
+mod zstd;
+
+use std::io::{self, BufRead, BufReader, ErrorKind, Read, Seek};
+
+use flate2::bufread::ZlibDecoder;
+
+use super::ArchiveError;
+use input::Input;
+
+const BUFFER_BYTES: usize = 16 << 10;
+/// The smallest brotli window that is coded in the same bits as the large ones.
+const MIN_WINDOW_BYTES: usize = 1 << 18;
+/// The protobuf key of a layer, which starts a vector tile.
+const MVT_START: u8 = 0x1a;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Compression {
+    None,
+    Gzip,
+    Zlib,
+    Brotli,
+    Zstd,
+}
+
+/// What the archive declares about a stream's compression.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Hint {
+    /// Nothing, or a method whose signature its streams must start with anyway.
+    Detect,
+    /// Brotli, which has no signature and may start like any other method.
+    Brotli,
+    /// None, for a stream whose consumer fails if that is wrong.
+    Plain,
+    /// None, for a tile, which is only copied here and so would never fail.
+    PlainTile,
+}
+
+impl Hint {
+    /// The method to try on a stream that starts with `head`, and the one to try if that fails.
+    fn guesses(self, head: &[u8]) -> (Compression, Option<Compression>) {
+        let signed = Compression::from_signature(head);
+        match (self, head) {
+            (_, []) => (Compression::None, None),
+            // As brotli, this one byte is a whole empty stream, which would hide the tile.
+            (Self::Brotli, [MVT_START, _, ..]) => (Compression::None, None),
+            (Self::Brotli, _) => (Compression::Brotli, signed),
+            (Self::Plain, _) => (Compression::None, signed),
+            // Only zlib's signature is weak enough for a plain tile to start with it.
+            (Self::PlainTile, _) if signed == Some(Compression::Zlib) => {
+                (Compression::Zlib, Some(Compression::None))
+            }
+            (Self::Detect | Self::PlainTile, _) => (signed.unwrap_or(Compression::None), None),
+        }
+    }
+}
+
+impl Compression {
+    fn from_signature(head: &[u8]) -> Option<Self> {
+        match *head {
+            [0x1f, 0x8b, ..] => Some(Self::Gzip),
+            _ if zstd::starts_frame(head) => Some(Self::Zstd),
+            [a, b, ..] if a & 0x8f == 8 && u16::from_be_bytes([a, b]) % 31 == 0 => Some(Self::Zlib),
+            _ => None,
+        }
+    }
+
+    /// The heap that decoding up to `limit_bytes` takes, beyond what gzip does.
+    pub fn extra_bytes(self, limit_bytes: usize) -> usize {
+        let window = window_bytes(limit_bytes);
+        match self {
+            Self::None | Self::Gzip | Self::Zlib => 0,
+            // The window is copied as it doubles; the rest is tables and one block's scratch.
+            Self::Brotli | Self::Zstd => window + window / 2 + (1 << 20),
+        }
+    }
+}
+
+fn window_bytes(limit_bytes: usize) -> usize {
+    limit_bytes.clamp(MIN_WINDOW_BYTES, 1 << 30).next_power_of_two()
+}
+
+/// How much a stream may take and give.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Limits {
+    /// The decoder has the memory for any stream that inflates to this much.
+    pub buffer_bytes: usize,
+    /// Reads fail beyond this much output.
+    pub output_bytes: usize,
+}
+
+impl Limits {
+    /// For a stream that is of use only if all of it fits in `bytes`.
+    pub fn whole(bytes: usize) -> Self {
+        Self { buffer_bytes: bytes, output_bytes: bytes }
+    }
+}
+
+/// Keeps the first error of `source` and repeats it, so that no reader above can hide it.
+struct Watched<R> {
+    source: R,
+    failure: Option<io::Error>,
+}
+
+impl<R: Read> Read for Watched<R> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        loop {
+            if let Some(failure) = &self.failure {
+                return Err(io::Error::new(failure.kind(), failure.to_string()));
+            }
+            match self.source.read(buffer) {
+                Err(error) if error.kind() == ErrorKind::Interrupted => {}
+                Err(error) => self.failure = Some(error),
+                read => return read,
+            }
+        }
+    }
+}
+
+/// Gives `left_bytes`, and then fails unless the source has ended.
+struct Limited<R> {
+    source: R,
+    left_bytes: usize,
+}
+
+impl<R: Read> Read for Limited<R> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let wanted = buffer.len().min(self.left_bytes.max(1));
+        let count = self.source.read(&mut buffer[..wanted])?;
+        self.left_bytes = self.left_bytes.checked_sub(count).ok_or(ErrorKind::FileTooLarge)?;
+        Ok(count)
+    }
+}
+
+/// Hands `consume` the inflated stream, and again from its start if the first method fails.
+pub(super) fn stream<T>(
+    mut source: impl Read + Seek,
+    hint: Hint,
+    limits: Limits,
+    mut consume: impl FnMut(&mut dyn BufRead, Compression) -> io::Result<T>,
+) -> Result<T, ArchiveError> {
+    let mut fallback = None;
+    let first_guess = |head: &[u8]| {
+        let guesses = hint.guesses(head);
+        fallback = guesses.1;
+        guesses.0
+    };
+    let first = attempt(&mut source, first_guess, limits, &mut consume);
+    let (first_error, fallback) = match (first, fallback) {
+        (Err(error), Some(fallback)) if !error.is_transient() => (error, fallback),
+        (outcome, _) => return outcome,
+    };
+    source.rewind()?;
+    match attempt(&mut source, |_| fallback, limits, &mut consume) {
+        Err(ArchiveError::Damaged(_)) => Err(first_error),
+        outcome => outcome,
+    }
+}
+
+fn attempt<T>(
+    source: &mut dyn Read,
+    choose: impl FnOnce(&[u8]) -> Compression,
+    limits: Limits,
+    consume: &mut impl FnMut(&mut dyn BufRead, Compression) -> io::Result<T>,
+) -> Result<T, ArchiveError> {
+    let mut stored = Watched { source, failure: None };
+    let inflate = || {
+        let mut input = Input::new(&mut stored);
+        let compression = choose(input.peek(4)?);
+        let source = decoder(input, compression, limits)?;
+        let limited = Limited { source, left_bytes: limits.output_bytes };
+        let mut inflated = Watched { source: limited, failure: None };
+        let outcome =
+            consume(&mut BufReader::with_capacity(BUFFER_BYTES, &mut inflated), compression);
+        match inflated.failure {
+            // The consumer may make do with the start of a long stream, but not of a damaged one.
+            Some(damage) if damage.kind() != ErrorKind::FileTooLarge => Err(damage),
+            _ => outcome,
+        }
+    };
+    let outcome = inflate();
+    if let Some(failure) = stored.failure {
+        // SQLite reports a corrupt page through the blob's `Read`.
+        return Err(match failure.downcast::<rusqlite::Error>() {
+            Ok(error) => super::sqlite::failure(error),
+            Err(error) => ArchiveError::Io(error),
+        });
+    }
+    outcome.map_err(|error| match error.kind() {
+        ErrorKind::FileTooLarge => ArchiveError::TileTooLarge { limit_bytes: limits.buffer_bytes },
+        _ => ArchiveError::Damaged(error.to_string()),
+    })
+}
+
+fn decoder<'a>(
+    input: Input<'a>,
+    compression: Compression,
+    limits: Limits,
+) -> io::Result<Box<dyn Read + 'a>> {
+    let window_bytes = window_bytes(limits.buffer_bytes);
+    Ok(match compression {
+        Compression::None => Box::new(input),
+        Compression::Gzip => Box::new(gzip::Members::new(input)),
+        Compression::Zlib => Box::new(ZlibDecoder::new(input)),
+        Compression::Brotli => brotli::decoder(input, window_bytes)?,
+        Compression::Zstd => Box::new(zstd::Frames::new(input, window_bytes)),
+    })
+}
+
+/// A tile's compression and first inflated bytes, which are none if it is damaged.
+pub(super) fn peek(source: impl Read + Seek, hint: Hint) -> (Compression, Vec<u8>) {
+    let mut tries = Vec::new();
+    let outcome = stream(source, hint, Limits::whole(MIN_WINDOW_BYTES), |inflated, compression| {
+        let mut head = Vec::new();
+        let read = inflated.take(12).read_to_end(&mut head);
+        tries.push((compression, head));
+        read?;
+        // The wrong method can give a few bytes before it fails.
+        if hint != Hint::Detect {
+            io::copy(inflated, &mut io::sink())?;
+        }
+        Ok(())
+    });
+    // A damaged tile is reported when it is read for drawing.
+    let chosen = if outcome.is_ok() { tries.pop() } else { likeliest(tries) };
+    chosen.unwrap_or((Compression::None, Vec::new()))
+}
+
+/// Of methods that all failed, as on a large tile, the last that gave any bytes, or else the first.
+fn likeliest(tries: Vec<(Compression, Vec<u8>)>) -> Option<(Compression, Vec<u8>)> {
+    let index = tries.iter().rposition(|(_, head)| !head.is_empty()).unwrap_or(0);
+    tries.into_iter().nth(index)
+}
