@@ -3,7 +3,7 @@
 use crate::atlas::Atlas;
 use crate::geo::TileId;
 use crate::mesh::{CellKey, Mesh, Mesher, Part, Recipe};
-use crate::tile::{AttributeIndex, Decoded};
+use crate::tile::{AttributeIndex, Decoded, Decoder};
 use crate::{Board, Schema, Theme};
 
 /// What the tile worker has, without its net for panics.
@@ -15,7 +15,7 @@ pub struct TileBench {
 }
 
 impl TileBench {
-    /// Sized as on the `tiny` board.
+    /// Meshes are sized as on the `tiny` board.
     pub fn new() -> Result<Self, Box<dyn std::error::Error>> {
         let (board, theme) = (Board::load("tiny")?, Theme::load("day")?);
         let budget = board.budget()?;
@@ -24,7 +24,8 @@ impl TileBench {
             ..Recipe::new(theme.style.clone(), Atlas::new(&theme, &board)?.placements)
         };
         Ok(Self {
-            decoded: Decoded::with_bytes(budget.decoded_bytes),
+            // So small that the fuzzer's inputs overfill it.
+            decoded: Decoded::with_bytes(8 * 1024),
             index: AttributeIndex::new(None),
             mesher: Mesher::new(recipe),
             mesh: Mesh::with_bytes(budget.staging_bytes / 2),
@@ -35,15 +36,12 @@ impl TileBench {
     pub fn run(&mut self, choice: u8, bytes: &[u8]) {
         let schemas = [Schema::OpenMapTiles, Schema::Protomaps, Schema::Shortbread];
         let id = TileId { z: 14, x: 8301, y: 5637 };
-        self.decoded.remove([0; 3], self.decoded.counts());
-        if self
-            .decoded
-            .append(id, bytes, schemas[usize::from(choice) % 3], &mut self.index)
-            .is_err()
-        {
+        self.decoded.truncate(Default::default());
+        let decoder = Decoder::new(id, schemas[usize::from(choice) % 3], &mut self.decoded);
+        if decoder.read_tile(bytes, &mut self.index).is_err() {
             return;
         }
-        let tile = self.decoded.tile(id, [0; 3], self.decoded.counts());
+        let tile = self.decoded.tile(id, Default::default(), self.decoded.counts());
         let quarter =
             |cell: TileId, level: u8| cell.children()[usize::from(choice >> (2 * level) & 3)];
         let cell = (0..(choice >> 6).min(2)).fold(id, quarter);

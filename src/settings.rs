@@ -121,6 +121,16 @@ impl Settings {
         self.0.contains_key(key)
     }
 
+    /// Copies the table `source` to `heir`, if there is only the first. Both are `section.name`.
+    pub fn inherit(&mut self, heir: &str, source: &str) {
+        if let Some(((section, heir), (_, source))) = heir.split_once('.').zip(source.split_once('.'))
+            && let Some(Value::Table(section)) = self.0.get_mut(section)
+            && let Some(source) = section.get(source).cloned()
+        {
+            section.entry(heir).or_insert(source);
+        }
+    }
+
     /// The dotted key of every value.
     pub fn keys(&self) -> Vec<String> {
         let keys = self.0.iter().flat_map(|(name, value)| match value {

@@ -4,6 +4,7 @@
 //! y grows south from 85.05° N. An x outside 0..1 lies in a neighbouring copy of the world, which
 //! is how lines stay whole across the antimeridian.
 
+mod clip;
 mod lon_lat;
 mod plot;
 mod polygon;
@@ -18,3 +19,4 @@ pub(crate) use polygon::{crosses, encloses};
 pub(crate) use rect::Rect;
 pub(crate) use simplify::{simplify, squared_distance};
 pub(crate) use tile_id::TileId;
+pub(crate) use clip::{RingClipper, along_edge, on_edge};

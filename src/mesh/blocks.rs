@@ -54,6 +54,8 @@ impl Block {
 pub(crate) struct Buildings {
     /// Whether the vertices are [`super::FacadeVertex`] and not [`super::PlainVertex`].
     pub textured: bool,
+    /// How far an outline may be from the true one.
+    pub outline_error_units: f64,
     pub(super) blocks: [Block; BLOCKS],
     /// The bounds of all the blocks.
     pub whole: Block,

@@ -27,13 +27,14 @@ pub(crate) const OVERHANG_WORLD: f64 = 1.0 / (1 << 19) as f64;
 const SPARSE_BUILDINGS: usize = 450;
 /// A pixel, when the cell is at its usual 640 pixels.
 const PIXEL_UNITS: f64 = CELL_UNITS / 640.0;
+const TILE_ROUNDING_M: f64 = 0.6;
 const ROOF_REPEAT_M: f64 = 14.0;
 const HEIGHT_KEYS: u32 = 64;
 
 pub(super) fn build(mesher: &mut Mesher, job: &Job, mesh: &mut Mesh) -> Result<Buildings, Full> {
     let Mesher { recipe, outline, order, skyline, .. } = mesher;
     mesh.clear();
-    order.select(&job.tile, |feature| sort_key(job, feature))?;
+    order.select(job, |feature| sort_key(job, feature))?;
     skyline.clear();
     for (_, feature) in order.iter(&job.tile) {
         if let Kind::Building(Building { base_dm: 0, top_dm, .. }) = feature.kind {
@@ -44,8 +45,8 @@ pub(super) fn build(mesher: &mut Mesher, job: &Job, mesh: &mut Mesh) -> Result<B
     // Texture is the first thing to go, since it doubles the size of a vertex.
     let is_sparse = job.frame.level > *BUILDING_LEVELS.start()
         && order.iter(&job.tile).count() < SPARSE_BUILDINGS;
-    let textured = recipe.facades && job.thrift == 0 && (is_near(job) || is_sparse);
-    let mut built = Buildings { textured, blocks: Default::default(), whole: Block::default() };
+    let textured = recipe.facades && job.detail.simplification == 0 && (is_near(job) || is_sparse);
+    let mut built = Buildings { textured, outline_error_units: outline_error(job), blocks: Default::default(), whole: Block::default() };
     let mut site = Site { job, recipe, outline, skyline, textured };
     for (key, feature) in order.iter(&job.tile) {
         if let Some((number, footprint)) = site.add(feature, mesh)? {
@@ -130,10 +131,15 @@ fn rings<'a>(
 /// How far a simplified outline may stray, in cell units.
 fn tolerance(job: &Job) -> f64 {
     let (usual_px, retries) = match is_near(job) {
-        true => (0.55, job.thrift.saturating_sub(1)),
-        false => (1.2, job.thrift),
+        true => (0.55, job.detail.simplification.saturating_sub(1)),
+        false => (1.2, job.detail.simplification),
     };
     usual_px * PIXEL_UNITS * 1.6_f64.powi(retries.into())
+}
+
+/// Points are thinned and then simplified, each within the tolerance, and the tile has rounded them.
+fn outline_error(job: &Job) -> f64 {
+    2.0 * tolerance(job) + TILE_ROUNDING_M / job.frame.unit_m
 }
 
 /// Where a building ends in this cell, and whether it may go on in another.
@@ -148,9 +154,9 @@ fn clip_rect(job: &Job, feature: &Feature) -> (Rect, bool) {
 
 /// The same material for the same building, in every cell and at every level.
 fn dress(recipe: &Recipe, job: &Job, feature: &Feature, building: Building) -> (Material, Rng) {
-    // Height is all that the pieces in two tiles are sure to share.
+    // The pieces in two tiles share little but their height.
     let (place, span_m) = match feature.reaches_tile_edge() {
-        true => (DVec2::ZERO, 20.0),
+        true => (DVec2::splat(building.shared_seed.into()), 20.0),
         false => (
             feature.bounds().min,
             job.frame.bounds(feature).size().max_element() * job.frame.unit_m,

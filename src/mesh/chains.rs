@@ -1,5 +1,5 @@
-//! Joins the pieces of a street end to end. Tiles often break one at every junction: no piece
-//! alone would be long enough for its name, and each would be drawn with two caps.
+//! Joins the pieces of a street's name end to end. Tiles often break a street at every junction,
+//! and no piece alone would be long enough for its name.
 
 use glam::DVec2;
 

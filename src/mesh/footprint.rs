@@ -6,7 +6,7 @@ use glam::{DVec2, DVec3, I16Vec2, Vec2};
 use super::frame::{packed, unpacked};
 use super::outline::Outline;
 use super::{Full, Mesh, Surfaces, Tables};
-use crate::geo::{Plot, Rect, crosses, encloses};
+use crate::geo::{Plot, Rect, crosses, encloses, squared_distance};
 use crate::tile::Building;
 
 const FOOTPRINT_TABLE: usize = 0;
@@ -147,6 +147,13 @@ impl<'a> Footprints<'a> {
         footprint.bounds().contains(point) && encloses(self.walls(footprint).map(Into::into), point)
     }
 
+    /// Whether a point is inside its outer walls, or within `slack` of them. A yard counts.
+    pub fn surrounds(&self, footprint: &Footprint, point: DVec2, slack: f64) -> bool {
+        let outer_walls = || self.rings(footprint).take(1).flat_map(walls_of);
+        encloses(outer_walls().map(Into::into), point)
+            || outer_walls().any(|[from, to]| squared_distance(point, from, to) <= slack * slack)
+    }
+
     /// The triangles of its floor.
     pub fn triangles(&self, footprint: &Footprint) -> impl Iterator<Item = [Vec2; 3]> + use<'a> {
         let (points, first) = (self.points_of(footprint), footprint.first_vertex);
@@ -166,9 +173,11 @@ impl<'a> Footprints<'a> {
     }
 
     fn walls(&self, footprint: &Footprint) -> impl Iterator<Item = [DVec2; 2]> + use<'a> {
-        self.rings(footprint).flat_map(|ring| {
-            let next = move |index: usize| *ring.get(index + 1).unwrap_or(&ring[0]);
-            (0..ring.len()).map(move |index| [ring[index].as_dvec2(), next(index).as_dvec2()])
-        })
+        self.rings(footprint).flat_map(walls_of)
     }
+}
+
+fn walls_of(ring: &[I16Vec2]) -> impl Iterator<Item = [DVec2; 2]> {
+    let next = move |index: usize| *ring.get(index + 1).unwrap_or(&ring[0]);
+    (0..ring.len()).map(move |index| [ring[index].as_dvec2(), next(index).as_dvec2()])
 }

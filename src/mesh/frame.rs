@@ -38,6 +38,11 @@ impl CellFrame {
         Rect { min: self.point(min), max: self.point(max) }
     }
 
+    /// When the cell is drawn at its largest, of 1024 pixels.
+    pub fn px_per_tile_unit(&self) -> f64 {
+        self.scale * 1024.0 / CELL_UNITS
+    }
+
     pub fn tile_rect(&self) -> Rect {
         Rect::square(self.offset, EXTENT * self.scale)
     }

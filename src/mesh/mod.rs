@@ -4,16 +4,13 @@
 //! only the part of a heavy tile that is in view is meshed. Ground and buildings are separate
 //! [`Part`]s: they want cells of different sizes, and buildings give way first when memory is short.
 
-mod blanket;
 mod blocks;
 mod buffer;
 mod buildings;
 mod chains;
-mod clip;
-mod clumps;
+mod detail;
 mod footprint;
 mod frame;
-mod greens;
 mod ground;
 mod labels;
 mod material;
@@ -33,14 +30,14 @@ use crate::atlas::Placements;
 use crate::geo::TileId;
 use crate::text::Fonts;
 use crate::theme::Style;
-use crate::tile::{Storage, Tile};
+use crate::tile::{Feature, Importance, Storage, Tile};
 pub(crate) use blocks::{BLOCKS, Block, Buildings};
 pub(crate) use buffer::{Contents, Mesh, Tables};
 pub(crate) use buildings::{BUILDING_LEVELS, OVERHANG_WORLD};
-pub(crate) use clumps::Clump;
+use detail::Detail;
 pub(crate) use footprint::{Footprint, Footprints, SightLine};
 pub(crate) use frame::CELL_UNITS;
-pub(crate) use ground::{DEEPEST_GROUND_LEVEL, Ground};
+pub(crate) use ground::{Clump, DEEPEST_GROUND_LEVEL, Ground};
 pub(crate) use labels::{ANCHOR_SPACING_UNITS, Anchor, LabelTable};
 pub(crate) use route::RouteMesh;
 pub(crate) use skyline::SKYLINE_TEXEL_UNITS;
@@ -48,9 +45,6 @@ pub(crate) use surfaces::{Standing, Surfaces, Wall};
 pub(crate) use turn_arrow::SPINE_POINTS;
 pub(crate) use vertex::{FacadeVertex, FillVertex, LineVertex, PlainVertex};
 pub(crate) use walls::grain_m;
-
-/// Each retry leaves out more. The last keeps only the land itself.
-const MOST_THRIFT: u8 = 7;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Part {
@@ -105,6 +99,7 @@ pub(crate) struct Mesher {
     outline: outline::Outline,
     order: order::Order,
     skyline: skyline::Skyline,
+    line_mask: ground::LineMask,
     namer: labels::Namer,
 }
 
@@ -117,25 +112,27 @@ impl Mesher {
             outline: outline::Outline::new(),
             order: order::Order::new(),
             skyline: skyline::Skyline::new(),
+            line_mask: ground::LineMask::new(),
         }
     }
 
     /// Fills `mesh`, leaving out minor detail for as long as it does not fit.
     pub fn build(&mut self, key: CellKey, tile: Tile, mesh: &mut Mesh) {
-        for thrift in 0..=MOST_THRIFT {
-            let tile = if thrift == MOST_THRIFT { Tile::empty(key.cell) } else { tile };
-            let job = Job { tile, frame: frame::CellFrame::new(key.cell, tile.id), thrift };
-            let built = match key.part {
+        let frame = frame::CellFrame::new(key.cell, tile.id);
+        let built = detail::most_that_fits(key.part, |detail| {
+            let job = Job { tile, frame, detail };
+            let contents = match key.part {
                 Part::Ground => ground::build(self, &job, mesh).map(Contents::Ground),
                 Part::Buildings => buildings::build(self, &job, mesh).map(Contents::Buildings),
                 Part::Labels => labels::build(self, &job, mesh).map(|()| Contents::Labels),
             };
-            if let Ok(contents) = built {
-                (mesh.contents, mesh.simplified) = (contents, mesh.simplified || thrift > 0);
-                return;
-            }
+            mesh.contents = contents.ok()?;
+            Some(mesh.taken_share())
+        });
+        match built {
+            Some(detail) => mesh.simplified |= detail != Detail::default() || tile.is_partial,
+            None => mesh.clear(),
         }
-        mesh.clear();
     }
 }
 
@@ -143,6 +140,15 @@ impl Mesher {
 struct Job<'a> {
     tile: Tile<'a>,
     frame: frame::CellFrame,
-    /// How many attempts have not fitted.
-    thrift: u8,
+    detail: Detail,
+}
+
+impl Job<'_> {
+    fn importance(&self, feature: &Feature) -> Importance {
+        Importance::of(feature, self.frame.px_per_tile_unit())
+    }
+
+    fn keeps(&self, feature: &Feature) -> bool {
+        self.detail.least == Importance::LEAST || self.importance(feature) >= self.detail.least
+    }
 }

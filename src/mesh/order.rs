@@ -1,10 +1,11 @@
 //! The features of a cell, in the order they are meshed.
 
-use super::Full;
+use super::{Full, Job};
 use crate::tile::{Feature, Tile};
 
 const MOST_FEATURES: usize = 24_000;
-const INDEX_BITS: u32 = 22;
+/// Enough for the largest pool of decoded tiles.
+const INDEX_BITS: u32 = 20;
 
 /// A sort key above a feature's index, so that equal keys keep the tile's order.
 pub(super) struct Order(Vec<u32>);
@@ -14,15 +15,16 @@ impl Order {
         Self(Vec::with_capacity(MOST_FEATURES))
     }
 
-    /// Picks the features that `key_of` gives a key, which must be under 1024, and sorts by it.
+    /// Picks the features that `key_of` gives a key, which must be under 4096, and sorts by it.
+    /// Those that the job leaves out are passed over.
     pub fn select(
         &mut self,
-        tile: &Tile,
+        job: &Job,
         key_of: impl Fn(&Feature) -> Option<u32>,
     ) -> Result<(), Full> {
         self.0.clear();
-        for (index, feature) in (0..1 << INDEX_BITS).zip(tile.features) {
-            let Some(key) = key_of(feature) else { continue };
+        for (index, feature) in (0..1 << INDEX_BITS).zip(job.tile.features) {
+            let Some(key) = key_of(feature).filter(|_| job.keeps(feature)) else { continue };
             if self.0.len() == MOST_FEATURES {
                 return Err(Full);
             }

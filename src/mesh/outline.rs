@@ -6,9 +6,8 @@ use earcut::{Earcut, Refiner};
 use glam::DVec2;
 
 use super::Full;
-use super::clip::{RingClipper, on_edge};
 use super::frame::{packed, unpacked};
-use crate::geo::{Rect, simplify};
+use crate::geo::{Rect, RingClipper, on_edge, simplify};
 
 /// Bounds the triangulator's memory and time. A larger polygon is cut into quarters.
 const MOST_POINTS: usize = 4096;

@@ -3,13 +3,12 @@
 use fastrand::Rng;
 use glam::DVec2;
 
-use super::clip::along_edge;
 use super::frame::packed;
 use super::material::{Material, wall_light};
 use super::outline::edges;
 use super::skyline::{SKYLINE_TEXEL_UNITS, STEP_DM, Skyline};
 use super::{FacadeVertex, Full, Mesh, Standing, Wall};
-use crate::geo::Rect;
+use crate::geo::{Rect, along_edge};
 use crate::tile::Building;
 
 const STOREY_M: f64 = 3.3;

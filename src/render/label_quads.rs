@@ -46,6 +46,7 @@ fn symbol(class: LabelClass) -> Option<Icon> {
         LabelClass::Lodging => Icon::Lodging,
         LabelClass::Station => Icon::Station,
         LabelClass::Sight => Icon::Sight,
+        LabelClass::Airport => Icon::Airport,
         _ => return None,
     })
 }

@@ -34,20 +34,24 @@ impl<'a> GroundSieve<'a> {
         }
     }
 
-    /// Lists those of `clumps` that may show when the shader widens them by `spread_px` at depth 1.
-    pub fn list(&self, clumps: Range<usize>, spread_px: f32, list: &mut IndexList) -> Range<u32> {
-        let (start, mut run) = (list.end(), 0..0);
+    /// Those of `clumps` that may show when the shader widens them by `spread_px` at depth 1.
+    pub fn in_sight(&self, clumps: Range<usize>, spread_px: f32) -> impl Iterator<Item = Clump> {
         let spread = Vec3A::new(1.0, 1.0, 0.0) * (spread_px * self.units_per_px);
-        for (mut plot, indices) in Clump::each_in(self.resident.tables, clumps) {
+        Clump::each_in(self.resident.tables, clumps).filter(move |clump| {
+            let mut plot = clump.plot;
             plot.half += spread;
-            if self.frustum.meets(plot)
+            self.frustum.meets(plot)
                 && !self.sight.as_ref().is_some_and(|sight| sight.hides_ground(plot))
-            {
-                if run.end == indices.start {
-                    run.end = indices.end;
-                } else {
-                    list.add(&self.resident.indices[std::mem::replace(&mut run, indices)]);
-                }
+        })
+    }
+
+    pub fn list(&self, clumps: impl Iterator<Item = Clump>, list: &mut IndexList) -> Range<u32> {
+        let (start, mut run) = (list.end(), 0..0);
+        for Clump { indices, .. } in clumps {
+            if run.end == indices.start {
+                run.end = indices.end;
+            } else {
+                list.add(&self.resident.indices[std::mem::replace(&mut run, indices)]);
             }
         }
         list.add(&self.resident.indices[run]);

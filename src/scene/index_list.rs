@@ -26,6 +26,10 @@ impl IndexList {
         &self.indices[..self.length]
     }
 
+    pub fn capacity(&self) -> usize {
+        self.indices.len()
+    }
+
     pub fn end(&self) -> u32 {
         self.length as u32
     }

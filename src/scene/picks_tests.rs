@@ -136,7 +136,7 @@ impl Loaded {
                 self.cache.get(CellKey { part: Part::Ground, cell: drawn.placed.cell }).unwrap();
             let Contents::Ground(ground) = resident.contents else { panic!("not ground") };
             let pick = picks.ground.iter().find(|pick| pick.layer == layer);
-            let end_of = |count| Clump::each_in(resident.tables, 0..count).last().unwrap().1.end;
+            let end_of = |count| Clump::each_in(resident.tables, 0..count).last().unwrap().indices.end;
             let fills_end = end_of(ground.fills_end);
             assert_eq!(end_of(ground.lines_end), resident.indices.len());
             for (all, picked, offset, stride) in [
@@ -147,7 +147,7 @@ impl Loaded {
                     size_of::<FillVertex>(),
                 ),
                 (
-                    &resident.indices[fills_end..],
+                    &resident.indices[end_of(ground.spare_land_end)..],
                     pick.map(|pick| pick.lines.clone()),
                     ground.line_vertex_offset,
                     size_of::<LineVertex>(),

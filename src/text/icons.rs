@@ -24,11 +24,12 @@ pub(crate) enum Icon {
     Lodging,
     Station,
     Sight,
+    Airport,
 }
 
 impl Icon {
     /// In the order of their discriminants.
-    pub const ALL: [Self; 10] = [
+    pub const ALL: [Self; 11] = [
         Self::Disc,
         Self::RoundedSquare,
         Self::Fuel,
@@ -39,6 +40,7 @@ impl Icon {
         Self::Lodging,
         Self::Station,
         Self::Sight,
+        Self::Airport,
     ];
 }
 
@@ -55,6 +57,7 @@ pub(crate) fn icon_field(icon: Icon) -> [u8; ICON_PX * ICON_PX] {
         Icon::Lodging => bed,
         Icon::Station => train,
         Icon::Sight => star,
+        Icon::Airport => aeroplane,
     };
     std::array::from_fn(|index| {
         let p = vec2((index % ICON_PX) as f32, (index / ICON_PX) as f32) + 0.5;
@@ -120,6 +123,14 @@ fn star(p: Vec2) -> f32 {
     let corners: [[f32; 2]; 10] =
         std::array::from_fn(|i| if i < 6 { half[i] } else { [-half[10 - i][0], half[10 - i][1]] });
     polygon(p, &corners) - 0.6
+}
+
+fn aeroplane(p: Vec2) -> f32 {
+    let p = vec2(p.x.abs(), p.y);
+    let fuselage = stroke(p, &[[0.0, -8.4], [0.0, 7.0]], 1.7);
+    let wing = polygon(p, &[[-1.0, -4.4], [9.6, 1.6], [9.6, 3.4], [-1.0, 0.6]]) - 0.3;
+    let tail = polygon(p, &[[-1.0, 5.0], [4.0, 8.2], [4.0, 9.4], [-1.0, 8.2]]) - 0.3;
+    fuselage.min(wing).min(tail)
 }
 
 fn slab(p: Vec2, [left, top, right, bottom]: [f32; 4], corner_radius: f32) -> f32 {

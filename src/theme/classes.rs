@@ -2,7 +2,7 @@
 
 use serde::Deserialize;
 
-/// A kind of ground. Later ones cover earlier ones.
+/// A kind of ground. Among areas of one size, later ones cover earlier ones.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub(crate) enum AreaClass {
@@ -39,6 +39,7 @@ pub(crate) enum LineClass {
     Path,
     Pedestrian,
     Rail,
+    Track,
     Service,
     Minor,
     Tertiary,
@@ -52,7 +53,7 @@ pub(crate) enum LineClass {
 impl LineClass {
     /// Whether cars drive on it.
     pub fn is_road(self) -> bool {
-        (Self::Service..=Self::Motorway).contains(&self)
+        (Self::Track..=Self::Motorway).contains(&self)
     }
 }
 
@@ -119,6 +120,9 @@ pub(crate) enum LabelClass {
     Suburb,
     MainRoad,
     Shield,
+    Exit,
+    Airport,
+    Reserve,
     Road,
     Charging,
     Fuel,
@@ -137,7 +141,7 @@ pub(crate) enum LabelClass {
 }
 
 impl LabelClass {
-    pub const ALL: [Self; 26] = {
+    pub const ALL: [Self; 29] = {
         use LabelClass::*;
         [
             Continent,
@@ -151,6 +155,9 @@ impl LabelClass {
             Suburb,
             MainRoad,
             Shield,
+            Exit,
+            Airport,
+            Reserve,
             Road,
             Charging,
             Fuel,
@@ -173,8 +180,9 @@ impl LabelClass {
         matches!(self, Self::MainRoad | Self::Road | Self::Street | Self::Lane)
     }
 
+    /// Whether it is a number on a plate.
     pub fn is_shield(self) -> bool {
-        self == Self::Shield
+        matches!(self, Self::Shield | Self::Exit)
     }
 
     /// Whether it is a point of interest, which has an icon.
@@ -182,7 +190,7 @@ impl LabelClass {
         self.needs_no_name()
             || matches!(
                 self,
-                Self::Hospital | Self::Station | Self::Sight | Self::Lodging | Self::Food
+                Self::Airport | Self::Hospital | Self::Station | Self::Sight | Self::Lodging | Self::Food
             )
     }
 

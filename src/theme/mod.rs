@@ -20,6 +20,15 @@ pub(crate) use style::{LabelStyle, LineStyle, Style};
 const DEFAULTS: &str = include_str!("../../assets/themes/default.toml");
 const HEAD_UP: &str = include_str!("../../assets/themes/hud.toml");
 
+/// Classes that a theme may not know of, each with the older one whose keys it then takes. Without
+/// this, a dark theme would get the built-in theme's pale tracks.
+const INHERITED: [(&str, &str); 4] = [
+    ("lines.track", "lines.service"),
+    ("labels.exit", "labels.shield"),
+    ("labels.airport", "labels.station"),
+    ("labels.reserve", "labels.park"),
+];
+
 /// How the map looks. Cloning is cheap.
 #[derive(Clone, Debug)]
 pub struct Theme {
@@ -35,12 +44,13 @@ impl Theme {
     pub fn load(name_or_path: impl AsRef<Path>) -> Result<Self, SettingsError> {
         let path = name_or_path.as_ref();
         let resolve = || {
-            let layer = match path.to_str() {
+            let mut layer = match path.to_str() {
                 Some(look @ ("day" | "night")) => Settings::single("start", look),
                 Some("hud") => Settings::parse(HEAD_UP)?,
                 _ if path.exists() => Settings::read(path)?,
                 _ => return Err(SettingsFault::UnknownName("day, night, hud".to_owned())),
             };
+            INHERITED.iter().for_each(|(heir, source)| layer.inherit(heir, source));
             let style: Style = Settings::parse(DEFAULTS)?.overlaid(layer)?.typed()?;
             style.check().map(|()| style)
         };
@@ -77,6 +87,14 @@ mod tests {
         let built_in = Theme::load("day").unwrap().style.areas[&AreaClass::Water].colour();
         assert_eq!(theme.look(), Look::Night);
         assert_eq!((water.day.bytes(), water.night), ([0, 0, 128], built_in.night));
+    }
+
+    #[test]
+    fn a_newer_class_follows_an_older_one_unless_the_theme_names_it() {
+        let older = "lines.service = { from_zoom = 99, fill.day = '#010203' }";
+        let track = |text: &str| load(text).unwrap().style.lines[&LineClass::Track];
+        assert_eq!((track(older).from_zoom, track(older).fill.day.bytes()), (99, [1, 2, 3]));
+        assert_ne!(track(&format!("{older}\nlines.track.width_m = 2")).from_zoom, 99);
     }
 
     #[test]

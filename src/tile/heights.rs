@@ -1,55 +1,115 @@
 //! Plausible heights for buildings that have none: higher where they are large and packed close.
+//!
+//! The pieces of a building that two tiles share must come to one height, so theirs is judged from
+//! the [`CrossSection`] of the edge alone. The buildings near the edge lean towards that judgement,
+//! so that the edge shows as neither a trench nor a ridge.
 
-use super::feature::{Point, RING_BREAK, metres_per_unit, signed_area};
+use glam::DVec2;
+
+use super::cross_section::{CrossSection, Edge};
+use super::decoded::OpenTile;
+use super::feature::{Point, metres_per_unit};
 use super::{EXTENT, Feature, Kind};
-use crate::geo::TileId;
+use crate::geo::{Rect, TileId};
 
 const STOREY_DM: f64 = 32.0;
 const SHED_M2: f64 = 28.0;
+const SHED_SIDE_M: f64 = 8.0;
 /// The side of the squares over which crowding is judged.
 const NEIGHBOURHOOD_M: f64 = 140.0;
-const MOST_SQUARES: usize = 16;
+const MAX_SQUARES: usize = 16;
+/// Tiles that meet only at a corner have nothing in common to judge by.
+const CORNER_STOREYS: f64 = 4.0;
+const TILE: Rect = Rect { min: DVec2::ZERO, max: DVec2::splat(EXTENT) };
 
-pub(super) fn guess_missing(id: TileId, features: &mut [Feature], points: &[Point]) {
-    let unit_m = metres_per_unit(id);
-    let squares = ((EXTENT * unit_m / NEIGHBOURHOOD_M) as usize).clamp(1, MOST_SQUARES);
-    let square_m2 = (EXTENT * unit_m / squares as f64).powi(2);
-    let square_of = |feature: &Feature| {
-        let place = feature.bounds().centre() / EXTENT * squares as f64;
-        (place.y as usize).min(squares - 1) * squares + (place.x as usize).min(squares - 1)
-    };
-    let area_m2 = |feature: &Feature| {
-        let rings = feature.points(points).split(|&point| point == RING_BREAK);
-        rings.map(signed_area).sum::<f64>() * unit_m * unit_m
-    };
-
-    let mut built_share = [0.0; MOST_SQUARES * MOST_SQUARES];
-    for feature in features.iter().filter(|feature| matches!(feature.kind, Kind::Building(_))) {
-        built_share[square_of(feature)] += area_m2(feature) / square_m2;
+pub(super) fn guess_missing(id: TileId, OpenTile { features, points, .. }: OpenTile) {
+    let has_no_height = |it: &Feature| matches!(it.kind, Kind::Building(it) if it.top_dm == 0);
+    if !features.iter().any(has_no_height) {
+        return;
     }
-    for feature in features {
+    let survey = Survey::new(features, points, metres_per_unit(id));
+    for feature in features.iter_mut().filter(|feature| has_no_height(feature)) {
         let Kind::Building(mut building) = feature.kind else { continue };
-        if building.top_dm > 0 {
-            continue;
-        }
-        let storeys = if feature.reaches_tile_edge() {
-            // The next tile sees another piece and must come to the same height.
-            if feature.bounds().size().max_element() * unit_m < 8.0 { 1.0 } else { 3.0 }
-        } else {
-            let seed = u64::from(bytemuck::cast::<Point, u32>(feature.corners[0]));
-            let chance = fastrand::Rng::with_seed(seed).f64();
-            storeys(area_m2(feature), built_share[square_of(feature)], chance)
+        let mut crossings = survey.sections.iter().filter_map(|section| {
+            Some((section, section.crossing(feature, points)?))
+        });
+        let storeys = match (crossings.next(), crossings.next()) {
+            (None, _) => survey.storeys_of_whole(feature, points),
+            (Some(_), _) if survey.is_a_whole_shed(feature) => 1.0,
+            (Some((section, sample)), None) => {
+                building.shared_seed = (sample / 8) as u8;
+                section.at_sample(sample).map_or(CORNER_STOREYS, |around| {
+                    storeys(around.typical_area_m2, crowding(around.built_share), 0.5)
+                })
+            }
+            (Some(_), Some(_)) => CORNER_STOREYS,
         };
         building.top_dm = building.base_dm + (storeys * STOREY_DM) as u16 + 4;
         feature.kind = Kind::Building(building);
     }
 }
 
-fn storeys(area_m2: f64, built_share: f64, chance: f64) -> f64 {
+/// How closely a tile's buildings stand.
+struct Survey {
+    unit_m: f64,
+    squares: usize,
+    built_shares: [f64; MAX_SQUARES * MAX_SQUARES],
+    sections: [CrossSection; 4],
+}
+
+impl Survey {
+    fn new(features: &[Feature], points: &[Point], unit_m: f64) -> Self {
+        let squares = ((EXTENT * unit_m / NEIGHBOURHOOD_M) as usize).clamp(1, MAX_SQUARES);
+        let sections = Edge::ALL.map(|edge| CrossSection::new(edge, features, points, unit_m));
+        let built_shares = [0.0; MAX_SQUARES * MAX_SQUARES];
+        let mut survey = Self { unit_m, squares, built_shares, sections };
+        for feature in features.iter().filter(|it| matches!(it.kind, Kind::Building(_))) {
+            let middle = feature.bounds().centre();
+            if TILE.contains(middle) {
+                survey.built_shares[survey.square_at(middle)] +=
+                    feature.area(points) / (EXTENT / squares as f64).powi(2);
+            }
+        }
+        survey
+    }
+
+    fn square_at(&self, point: DVec2) -> usize {
+        let place = point / EXTENT * self.squares as f64;
+        let [column, row] = place.to_array().map(|at| (at as usize).min(self.squares - 1));
+        row * self.squares + column
+    }
+
+    /// A piece that ends on the edge may be a sliver of something large.
+    fn is_a_whole_shed(&self, feature: &Feature) -> bool {
+        let bounds = feature.bounds();
+        bounds.size().max_element() * self.unit_m < SHED_SIDE_M && !TILE.encloses(bounds)
+    }
+
+    fn storeys_of_whole(&self, feature: &Feature, points: &[Point]) -> f64 {
+        let middle = feature.bounds().centre();
+        let mut its_crowding = crowding(self.built_shares[self.square_at(middle)]);
+        for section in &self.sections {
+            let distance_m = section.edge.distance_to(middle) * self.unit_m;
+            let weight = (1.5 - 1.5 * distance_m / NEIGHBOURHOOD_M).min(1.0);
+            if let Some(at_edge) = section.beside(middle).filter(|_| weight > 0.0) {
+                its_crowding += (crowding(at_edge.built_share) - its_crowding) * weight;
+            }
+        }
+        let seed = u64::from(bytemuck::cast::<Point, u32>(feature.corners[0]));
+        let area_m2 = feature.area(points) * self.unit_m.powi(2);
+        storeys(area_m2, its_crowding, fastrand::Rng::with_seed(seed).f64())
+    }
+}
+
+/// From 0 in a suburb to 1 in a city's centre.
+fn crowding(built_share: f64) -> f64 {
+    ((built_share - 0.3) / 0.2).clamp(0.0, 1.0)
+}
+
+fn storeys(area_m2: f64, crowding: f64, chance: f64) -> f64 {
     let size = (area_m2 / SHED_M2).max(1.0).log2();
     let in_a_suburb = (0.3 + 0.45 * size).clamp(1.0, 3.0);
     let in_a_centre = (1.0 + 1.5 * size).min(6.0);
-    let crowding = ((built_share - 0.3) / 0.2).clamp(0.0, 1.0);
     let usual = in_a_suburb + (in_a_centre - in_a_suburb) * crowding;
     (usual * (0.85 + 0.3 * chance)).round().max(1.0)
 }
@@ -60,8 +120,8 @@ mod tests {
 
     #[test]
     fn sheds_and_houses_stay_low_and_city_blocks_do_not() {
-        assert_eq!(storeys(15.0, 0.6, 0.99), 1.0);
-        assert!(storeys(160.0, 0.15, 0.99) <= 2.0);
-        assert!((5.0..=7.0).contains(&storeys(600.0, 0.5, 0.0)));
+        assert_eq!(storeys(15.0, crowding(0.6), 0.99), 1.0);
+        assert!(storeys(160.0, crowding(0.15), 0.99) <= 2.0);
+        assert!((5.0..=7.0).contains(&storeys(600.0, crowding(0.5), 0.0)));
     }
 }

@@ -1,34 +1,60 @@
 //! Tiles: from an archive's bytes to features in the theme's classes, or to pixels of imagery.
+//!
+//! A vector tile is read in place (`mvt`), or from a stream if it is larger than its buffer
+//! (`stream`). Its schema sorts each feature into a class, and `geometry` writes the feature's parts
+//! into lists of fixed capacity (`decoded`). When a list fills, `shedding` makes room by leaving out
+//! what matters least (`importance`). Last come the steps that need the whole tile: which bridge
+//! and which deck lies over which, building parts, guessed heights, and joining lines.
 
+mod attributes;
+mod bridges;
+mod building_parts;
+mod cross_section;
+mod decks;
 mod decode;
+mod decoded;
 mod feature;
+mod geometry;
 mod heights;
 mod imagery;
+mod importance;
+mod join;
 mod map;
 mod mvt;
 mod protobuf;
 mod raster;
 mod schema;
+mod shedding;
 mod storage;
 mod store;
+mod stream;
 
-pub(crate) use feature::{Building, EXTENT, Feature, Kind, Label, Line, Tile};
+pub(crate) use feature::{Area, Building, EXTENT, Feature, Kind, Label, Line, Tile};
 pub use imagery::Imagery;
+pub(crate) use importance::Importance;
 pub use map::{Map, MapError, MapFault};
 pub(crate) use raster::Raster;
 pub use schema::Schema;
 pub(crate) use storage::{Round, Storage};
 pub(crate) use store::TileStore;
 #[cfg(feature = "fuzzing")]
-pub(crate) use {decode::Decoded, mvt::AttributeIndex};
+pub(crate) use {attributes::AttributeIndex, decode::Decoder, decoded::Decoded};
 
-/// Why a tile cannot be decoded.
+/// Why a tile, or one feature of it, cannot be decoded.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
 pub(crate) enum DecodeError {
     #[error("it is not a vector tile ({0})")]
     Malformed(&'static str),
-    #[error("a layer has more than {limit} attribute {what}")]
-    TooManyAttributes { what: &'static str, limit: usize },
-    #[error("it has more features or points than the budget can decode; raise `budget.total_mib`")]
+    /// Other tiles must give way first. A tile that has the lists to itself always fits.
+    #[error("there is no room to decode it")]
     Full,
+}
+
+/// Why a tile that exists cannot be drawn.
+#[derive(Debug, thiserror::Error)]
+enum TileFault {
+    #[error(transparent)]
+    Archive(#[from] crate::archive::ArchiveError),
+    #[error(transparent)]
+    Decode(#[from] DecodeError),
 }

@@ -1,16 +1,23 @@
-//! Mapbox Vector Tile 2.1: layers, features, attributes and drawing commands, all borrowed.
+//! Mapbox Vector Tile 2.1: layers, features and drawing commands, all borrowed.
+
+use glam::I64Vec2;
 
 use super::DecodeError::{self, Malformed};
-use super::protobuf::{Field, Reader, unzigzag};
-use super::schema::Key;
+use super::attributes::{AttributeIndex, Tags};
+use super::protobuf::{Field, Reader, Repeated, unzigzag};
 
-const MOST_KEYS: usize = 4096;
-const MOST_VALUES: usize = 65_536;
+pub(super) const LAYERS_FIELD: u64 = 3;
+pub(super) const FEATURES_FIELD: u64 = 2;
+
+const MOVE_TO: u32 = 1;
+const LINE_TO: u32 = 2;
+const CLOSE_PATH: u32 = 7;
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Layer<'a> {
+    /// Empty if it has none, or none that is text.
     pub name: &'a str,
-    bytes: &'a [u8],
+    pub bytes: &'a [u8],
 }
 
 /// Calls `visit` for each layer, and stops at the first error.
@@ -20,70 +27,78 @@ pub(super) fn for_each_layer<'a>(
 ) -> Result<(), DecodeError> {
     let (mut reader, mut any) = (Reader(tile), tile.is_empty());
     while let Some(field) = reader.field()? {
-        if let (3, Field::Bytes(bytes)) = field {
-            any = true;
-            visit(Layer { name: layer_name(bytes)?, bytes })?;
+        if let (LAYERS_FIELD, Field::Bytes(bytes)) = field {
+            let layer = Layer::new(bytes)?;
+            if !layer.name.is_empty() {
+                any = true;
+                visit(layer)?;
+            }
         }
     }
     if any { Ok(()) } else { Err(Malformed("it has no layers")) }
 }
 
-fn layer_name(layer: &[u8]) -> Result<&str, DecodeError> {
-    let mut reader = Reader(layer);
-    while let Some(field) = reader.field()? {
-        if let (1, Field::Bytes(name)) = field {
-            return str::from_utf8(name).map_err(|_| Malformed("a layer's name is not text"));
-        }
-    }
-    Err(Malformed("a layer has no name"))
-}
-
-/// Random access to one layer's attributes, reused from layer to layer.
-pub(crate) struct AttributeIndex {
-    keys: Vec<Option<Key>>,
-    /// Where each value's field starts in the layer. Values are parsed only when asked for.
-    value_offsets: Vec<u32>,
-    language: Option<String>,
-}
-
-impl AttributeIndex {
-    pub const BYTES: usize = MOST_KEYS + 4 * MOST_VALUES;
-
-    pub fn new(language: Option<String>) -> Self {
-        Self {
-            keys: Vec::with_capacity(MOST_KEYS),
-            value_offsets: Vec::with_capacity(MOST_VALUES),
-            language,
-        }
-    }
-
-    /// Indexes `layer` and returns its extent.
-    fn build(&mut self, layer: Layer) -> Result<u32, DecodeError> {
-        self.keys.clear();
-        self.value_offsets.clear();
-        let (mut reader, mut extent) = (Reader(layer.bytes), 4096);
-        loop {
-            let offset = layer.bytes.len() - reader.0.len();
-            match reader.field()? {
-                None => return Ok(extent),
-                Some((3, _)) if self.keys.len() == MOST_KEYS => {
-                    return Err(DecodeError::TooManyAttributes { what: "keys", limit: MOST_KEYS });
-                }
-                Some((4, _)) if self.value_offsets.len() == MOST_VALUES => {
-                    return Err(DecodeError::TooManyAttributes {
-                        what: "values",
-                        limit: MOST_VALUES,
-                    });
-                }
-                Some((3, Field::Bytes(name))) => {
-                    self.keys.push(Key::named(name, self.language.as_deref()))
-                }
-                Some((4, Field::Bytes(_))) => self.value_offsets.push(offset as u32),
-                Some((5, Field::Varint(units @ 1..=0xff_ffff))) => extent = units as u32,
-                Some((5, _)) => return Err(Malformed("a layer's extent is out of range")),
-                Some(_) => {}
+impl<'a> Layer<'a> {
+    pub fn new(bytes: &'a [u8]) -> Result<Self, DecodeError> {
+        let mut reader = Reader(bytes);
+        while let Some(field) = reader.field()? {
+            if let (1, Field::Bytes(name)) = field {
+                return Ok(Self { name: str::from_utf8(name).unwrap_or_default(), bytes });
             }
         }
+        Ok(Self { name: "", bytes })
+    }
+
+    /// Calls `visit` with the message of each feature.
+    pub fn for_each_feature(
+        self,
+        mut visit: impl FnMut(&'a [u8]) -> Result<(), DecodeError>,
+    ) -> Result<(), DecodeError> {
+        let mut reader = Reader(self.bytes);
+        while let Some(field) = reader.field()? {
+            if let (FEATURES_FIELD, Field::Bytes(message)) = field {
+                visit(message)?;
+            }
+        }
+        Ok(())
+    }
+}
+
+/// A layer whose features can be read.
+#[derive(Clone, Copy)]
+pub(super) struct IndexedLayer<'a> {
+    bytes: &'a [u8],
+    index: &'a AttributeIndex,
+    extent: Option<u32>,
+}
+
+impl<'a> IndexedLayer<'a> {
+    pub fn new(layer: Layer<'a>, index: &'a mut AttributeIndex) -> Result<Self, DecodeError> {
+        let extent = index.build(layer.bytes)?;
+        Ok(Self { bytes: layer.bytes, index, extent })
+    }
+
+    /// `None` for a feature of an unknown type, which the format lets a reader pass over.
+    pub fn feature(self, message: &'a [u8]) -> Result<Option<RawFeature<'a>>, DecodeError> {
+        let extent = self.extent.ok_or(Malformed("a layer's extent is out of range"))?;
+        let (mut fields, mut shape) = (Reader(message), None);
+        while let Some(field) = fields.field()? {
+            match field {
+                (3, Field::Varint(1)) => shape = Some(Shape::Point),
+                (3, Field::Varint(2)) => shape = Some(Shape::Line),
+                (3, Field::Varint(3)) => shape = Some(Shape::Polygon),
+                _ => {}
+            }
+        }
+        let Some(shape) = shape else { return Ok(None) };
+        let tags = Tags::read(Repeated::new(Reader(message), 2), self.bytes, self.index)?;
+        let commands = Commands {
+            words: Repeated::new(Reader(message), 4),
+            cursor: I64Vec2::ZERO,
+            command: CLOSE_PATH,
+            repeats_left: 0,
+        };
+        Ok(Some(RawFeature { shape, extent, tags, commands }))
     }
 }
 
@@ -98,121 +113,51 @@ pub(super) struct RawFeature<'a> {
     pub shape: Shape,
     pub extent: u32,
     pub tags: Tags<'a>,
-    geometry: &'a [u8],
+    pub commands: Commands<'a>,
 }
 
-impl<'a> Layer<'a> {
-    pub fn for_each_feature(
-        self,
-        index: &mut AttributeIndex,
-        mut visit: impl FnMut(&RawFeature<'a>) -> Result<(), DecodeError>,
-    ) -> Result<(), DecodeError> {
-        let extent = index.build(self)?;
-        let mut features = Reader(self.bytes);
-        while let Some(field) = features.field()? {
-            let (2, Field::Bytes(bytes)) = field else { continue };
-            let (mut fields, mut shape, mut geometry) = (Reader(bytes), None, &[][..]);
-            let mut tags = Tags { layer: self.bytes, offsets: [None; Key::COUNT] };
-            while let Some(field) = fields.field()? {
-                match field {
-                    (2, Field::Bytes(pairs)) => tags.read(Reader(pairs), index)?,
-                    (3, Field::Varint(1)) => shape = Some(Shape::Point),
-                    (3, Field::Varint(2)) => shape = Some(Shape::Line),
-                    (3, Field::Varint(3)) => shape = Some(Shape::Polygon),
-                    (4, Field::Bytes(commands)) => geometry = commands,
-                    _ => {}
-                }
-            }
-            if let Some(shape) = shape {
-                visit(&RawFeature { shape, extent, tags, geometry })?;
-            }
-        }
-        Ok(())
-    }
+/// A place in a geometry's commands. A copy of it reads the same points again.
+#[derive(Clone, Copy)]
+pub(super) struct Commands<'a> {
+    words: Repeated<'a>,
+    cursor: I64Vec2,
+    command: u32,
+    repeats_left: u32,
 }
 
-/// What the geometry's commands say, in the layer's own units.
-pub(super) enum Step {
-    MoveTo([i64; 2]),
-    LineTo([i64; 2]),
-}
-
-impl RawFeature<'_> {
-    /// Rings are left open: the closing command adds no step.
-    pub fn for_each_step(
-        &self,
-        mut visit: impl FnMut(Step) -> Result<(), DecodeError>,
-    ) -> Result<(), DecodeError> {
-        let (mut reader, mut cursor) = (Reader(self.geometry), [0_i64; 2]);
-        while !reader.is_empty() {
-            let command = reader.varint()?;
-            let step = match command & 7 {
-                1 => Step::MoveTo,
-                2 => Step::LineTo,
-                7 => continue,
+impl Commands<'_> {
+    /// Whether any point is still to come.
+    #[inline]
+    pub fn has_more(&mut self) -> Result<bool, DecodeError> {
+        while self.repeats_left == 0 {
+            let Some(word) = self.words.next()? else { return Ok(false) };
+            self.command = word & 7;
+            self.repeats_left = match self.command {
+                MOVE_TO | LINE_TO => word >> 3,
+                CLOSE_PATH => 0,
                 _ => return Err(Malformed("a geometry has an unknown command")),
             };
-            for _ in 0..command >> 3 {
-                for axis in &mut cursor {
-                    *axis = axis.saturating_add(unzigzag(reader.varint()?));
-                }
-                visit(step(cursor))?;
-            }
         }
-        Ok(())
+        Ok(true)
     }
-}
 
-/// The attributes of one feature that some schema reads.
-pub(super) struct Tags<'a> {
-    layer: &'a [u8],
-    offsets: [Option<u32>; Key::COUNT],
-}
-
-impl<'a> Tags<'a> {
-    fn read(&mut self, mut pairs: Reader, index: &AttributeIndex) -> Result<(), DecodeError> {
-        while !pairs.is_empty() {
-            let key = index.keys.get(pairs.varint()? as usize);
-            match (key, index.value_offsets.get(pairs.varint()? as usize)) {
-                (Some(&Some(key)), Some(&offset)) => self.offsets[key as usize] = Some(offset),
-                (Some(None), Some(_)) => {}
-                _ => return Err(Malformed("a feature names an attribute that its layer lacks")),
-            }
+    /// Visits the next point, line or ring, in the layer's own units. A ring is left open.
+    #[inline]
+    pub fn read_run(&mut self, mut visit: impl FnMut(I64Vec2)) -> Result<(), DecodeError> {
+        let mut is_first = true;
+        while self.has_more()? && (is_first || self.command == LINE_TO) {
+            let step = I64Vec2::new(self.parameter()?, self.parameter()?);
+            self.cursor = self.cursor.saturating_add(step);
+            self.repeats_left -= 1;
+            is_first = false;
+            visit(self.cursor);
         }
         Ok(())
     }
 
-    fn value(&self, key: Key) -> Option<(u64, Field<'a>)> {
-        let offset = self.offsets[key as usize]?;
-        match Reader(&self.layer[offset as usize..]).field().ok()?? {
-            (_, Field::Bytes(value)) => Reader(value).field().ok()?,
-            _ => None,
-        }
-    }
-
-    /// Empty if absent or not text.
-    pub fn text(&self, key: Key) -> &'a str {
-        match self.value(key) {
-            Some((1, Field::Bytes(bytes))) => str::from_utf8(bytes).unwrap_or_default(),
-            _ => "",
-        }
-    }
-
-    /// Tile builders disagree on types, so any numeric type, a boolean or digits will do.
-    pub fn number(&self, key: Key) -> Option<f64> {
-        match self.value(key)? {
-            (1, _) => self.text(key).trim_end_matches(['m', ' ']).parse().ok(),
-            (2, Field::Fixed32(bits)) => Some(f32::from_bits(bits).into()),
-            (3, Field::Fixed64(bits)) => Some(f64::from_bits(bits)),
-            (4, Field::Varint(value)) => Some(value as i64 as f64),
-            (5 | 7, Field::Varint(value)) => Some(value as f64),
-            (6, Field::Varint(value)) => Some(unzigzag(value) as f64),
-            _ => None,
-        }
-        .filter(|number| number.is_finite())
-    }
-
-    pub fn flag(&self, key: Key) -> bool {
-        self.number(key).is_some_and(|n| n != 0.0) || matches!(self.text(key), "yes" | "true")
+    #[inline]
+    fn parameter(&mut self) -> Result<i64, DecodeError> {
+        let word = self.words.next()?.ok_or(Malformed("a geometry ends in the middle"))?;
+        Ok(unzigzag(word.into()))
     }
 }

@@ -69,3 +69,32 @@ impl<'a> Reader<'a> {
 pub(super) fn unzigzag(value: u64) -> i64 {
     (value >> 1) as i64 ^ -((value & 1) as i64)
 }
+
+/// The values of a repeated integer field. A writer may pack them into one field or several, or
+/// give each a field of its own, and a reader must take any of these.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Repeated<'a> {
+    number: u64,
+    packed: Reader<'a>,
+    message: Reader<'a>,
+}
+
+impl<'a> Repeated<'a> {
+    pub fn new(message: Reader<'a>, number: u64) -> Self {
+        Self { number, packed: Reader(&[]), message }
+    }
+
+    #[inline]
+    pub fn next(&mut self) -> Result<Option<u32>, DecodeError> {
+        while self.packed.is_empty() {
+            match self.message.field()? {
+                None => return Ok(None),
+                Some((number, _)) if number != self.number => {}
+                Some((_, Field::Varint(value))) => return Ok(Some(value as u32)),
+                Some((_, Field::Bytes(bytes))) => self.packed = Reader(bytes),
+                Some(_) => return Err(DecodeError::Malformed("a list of integers holds a float")),
+            }
+        }
+        self.packed.varint().map(|value| Some(value as u32))
+    }
+}

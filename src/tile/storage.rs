@@ -1,9 +1,9 @@
 //! The one way that a renderer's threads read tiles: where faults are injected and counted.
 
-use std::io;
+use std::io::{self, BufRead};
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicBool, AtomicU32, AtomicUsize};
-use std::sync::{Mutex, PoisonError};
+use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
 use crate::archive::{Archive, ArchiveError};
@@ -61,6 +61,33 @@ impl Storage {
         id: TileId,
         out: &mut Vec<u8>,
     ) -> Result<bool, ArchiveError> {
+        let is_there = self.reach(archive)?.read_tile(id, out)?;
+        if self.damages_tiles.load(Relaxed) {
+            // What an erased block of flash reads as.
+            out.fill(0xff);
+        }
+        Ok(is_there)
+    }
+
+    /// As [`Archive::stream_tile`].
+    pub fn stream(
+        &self,
+        archive: &Mutex<Archive>,
+        id: TileId,
+        window_limit_bytes: usize,
+        consume: &mut dyn FnMut(&mut dyn BufRead) -> io::Result<()>,
+    ) -> Result<bool, ArchiveError> {
+        let mut archive = self.reach(archive)?;
+        if self.damages_tiles.load(Relaxed) {
+            return Err(ArchiveError::Damaged("an injected fault".to_owned()));
+        }
+        archive.stream_tile(id, window_limit_bytes, consume)
+    }
+
+    fn reach<'a>(
+        &self,
+        archive: &'a Mutex<Archive>,
+    ) -> Result<MutexGuard<'a, Archive>, ArchiveError> {
         self.hold_up();
         let mut archive = archive.lock().unwrap_or_else(PoisonError::into_inner);
         if self.is_gone.load(Relaxed) {
@@ -70,12 +97,7 @@ impl Storage {
         if self.fails_reads.load(Relaxed) {
             return Err(io::Error::from(rustix::io::Errno::IO).into());
         }
-        let is_there = archive.read_tile(id, out)?;
-        if self.damages_tiles.load(Relaxed) {
-            // What an erased block of flash reads as.
-            out.fill(0xff);
-        }
-        Ok(is_there)
+        Ok(archive)
     }
 
     /// Sleeps in slices, so that a delay which is lifted ends at once.

@@ -3,9 +3,10 @@
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 
-use super::decode::{Counts, Decoded};
-use super::mvt::AttributeIndex;
-use super::{DecodeError, Map, Round, Storage, Tile};
+use super::attributes::AttributeIndex;
+use super::decode::{Decoder, Losses};
+use super::decoded::{Counts, Decoded};
+use super::{DecodeError, Map, Round, Storage, Tile, TileFault, stream};
 use crate::archive::ArchiveError;
 use crate::board::Budget;
 use crate::geo::TileId;
@@ -18,6 +19,7 @@ struct Stored {
     /// Where its data ends. It starts where the one before it ends.
     end: Counts,
     last_use: u64,
+    is_partial: bool,
 }
 
 /// When a tile that failed is read again.
@@ -43,6 +45,8 @@ pub(crate) struct TileStore {
     stored: heapless::Vec<Stored, MOST_TILES>,
     /// Each has been logged. The oldest is first.
     failures: heapless::Deque<(TileId, Retry), 512>,
+    /// Tiles whose bad features have been logged.
+    flawed: heapless::HistoryBuf<TileId, 128>,
     uses: u64,
     storage: Arc<Storage>,
 }
@@ -56,6 +60,7 @@ impl TileStore {
             decoded: Decoded::with_bytes(budget.decoded_bytes - AttributeIndex::BYTES),
             stored: heapless::Vec::new(),
             failures: heapless::Deque::new(),
+            flawed: heapless::HistoryBuf::new(),
             uses: 0,
             storage,
         }
@@ -75,7 +80,8 @@ impl TileStore {
         let tile = slot.map(|slot| {
             self.uses += 1;
             self.stored[slot].last_use = self.uses;
-            self.decoded.tile(self.stored[slot].id, self.start_of(slot), self.stored[slot].end)
+            let Stored { id, end, is_partial, .. } = self.stored[slot];
+            Tile { is_partial, ..self.decoded.tile(id, self.start_of(slot), end) }
         });
         Covering { tile, is_stopgap }
     }
@@ -100,7 +106,7 @@ impl TileStore {
 
     pub fn clear(&mut self) {
         self.stored.clear();
-        self.decoded.remove([0; 3], self.decoded.counts());
+        self.decoded.truncate(Counts::default());
     }
 
     fn find_or_load(&mut self, id: TileId) -> Result<Option<usize>, Retry> {
@@ -113,22 +119,44 @@ impl TileStore {
             Some(&(_, retry)) if retry == Retry::After(round) => return Err(retry),
             _ => {}
         }
-        // Damage may be a bad read or a copy still under way. Only our own limits are final.
-        let (cause, is_final) = match self.storage.read(self.map.archive(), id, &mut self.inflated)
-        {
-            Ok(false) => return Ok(None),
-            Ok(true) => match self.decode(id) {
-                Ok(slot) => return Ok(Some(slot)),
-                Err(error) => (error.to_string(), !matches!(error, DecodeError::Malformed(_))),
-            },
-            Err(error @ (ArchiveError::Io(_) | ArchiveError::Damaged(_))) => {
-                (error.to_string(), false)
-            }
-            Err(error) => (error.to_string(), true),
+        let fault = match self.load(id) {
+            Ok(None) => return Ok(None),
+            Ok(Some(losses)) => return Ok(Some(self.keep(id, losses))),
+            Err(fault) => fault,
         };
-        let retry = if is_final { Retry::Never } else { Retry::After(round) };
-        self.note_failure(id, retry, &cause);
+        // Damage may be a bad read or a copy still under way. Only our own limits are final.
+        let retry = match fault {
+            TileFault::Archive(ArchiveError::Io(_) | ArchiveError::Damaged(_))
+            | TileFault::Decode(_) => Retry::After(round),
+            TileFault::Archive(_) => Retry::Never,
+        };
+        self.note_failure(id, retry, &fault.to_string());
         Err(retry)
+    }
+
+    /// Decodes a tile, if there is one, at the end of the lists. There is then a slot for it.
+    fn load(&mut self, id: TileId) -> Result<Option<Losses>, TileFault> {
+        match self.storage.read(self.map.archive(), id, &mut self.inflated) {
+            Ok(false) => Ok(None),
+            Ok(true) => Ok(Some(self.decode(id)?)),
+            Err(ArchiveError::TileTooLarge { .. }) => self.decode_stream(id).map(Some),
+            Err(error) => Err(error.into()),
+        }
+    }
+
+    fn keep(&mut self, id: TileId, losses: Losses) -> usize {
+        if let Some(cause) = losses.first_fault {
+            self.storage.tile_errors.fetch_add(1, Relaxed);
+            if !self.flawed.contains(&id) {
+                self.flawed.write(id);
+                let (origin, count) = (self.map.origin(), losses.bad_features);
+                let plural = if count == 1 { "" } else { "s" };
+                log::warn!("{origin}: tile {id}: skipped {count} bad feature{plural}: {cause}");
+            }
+        }
+        let (end, is_partial) = (self.decoded.counts(), losses.is_partial);
+        self.stored.extend([Stored { id, end, last_use: self.uses, is_partial }]);
+        self.stored.len() - 1
     }
 
     fn note_failure(&mut self, id: TileId, retry: Retry, cause: &str) {
@@ -146,23 +174,31 @@ impl TileStore {
         let _ = self.failures.push_back((id, retry));
     }
 
-    fn decode(&mut self, id: TileId) -> Result<usize, DecodeError> {
+    fn decode(&mut self, id: TileId) -> Result<Losses, DecodeError> {
         // Room for a typical tile of this size comes first, so that few are decoded twice.
-        let mut room = [64, 8, 12].map(|bytes_each| self.inflated.len() / bytes_each);
+        let bytes = self.inflated.len();
+        let mut room = Counts { features: bytes / 64, points: bytes / 8, text_bytes: bytes / 12 };
         loop {
             self.make_room(room);
-            match self.decoded.append(id, &self.inflated, self.map.schema(), &mut self.index) {
-                Ok(()) => {
-                    let stored = Stored { id, end: self.decoded.counts(), last_use: self.uses };
-                    self.stored.push(stored).map_err(|_| DecodeError::Full)?;
-                    return Ok(self.stored.len() - 1);
-                }
+            let decoder = Decoder::new(id, self.map.schema(), &mut self.decoded);
+            match decoder.read_tile(&self.inflated, &mut self.index) {
                 Err(DecodeError::Full) if !self.stored.is_empty() => {
                     room = room.map(|count| count * 2 + 256)
                 }
-                Err(error) => return Err(error),
+                outcome => return outcome,
             }
         }
+    }
+
+    fn decode_stream(&mut self, id: TileId) -> Result<Losses, TileFault> {
+        self.clear();
+        let (archive, limit_bytes) = (self.map.archive(), self.inflated.capacity());
+        stream::decode(
+            &mut |consume| self.storage.stream(archive, id, limit_bytes, consume),
+            Decoder::new(id, self.map.schema(), &mut self.decoded),
+            &mut self.inflated,
+            &mut self.index,
+        )
     }
 
     fn make_room(&mut self, room: Counts) {
@@ -172,12 +208,12 @@ impl TileStore {
             let (start, end) = (self.start_of(slot), self.stored.remove(slot).end);
             self.decoded.remove(start, end);
             for later in &mut self.stored[slot..] {
-                later.end = [0, 1, 2].map(|list| later.end[list] - (end[list] - start[list]));
+                later.end = later.end - (end - start);
             }
         }
     }
 
     fn start_of(&self, slot: usize) -> Counts {
-        slot.checked_sub(1).map_or([0; 3], |before| self.stored[before].end)
+        slot.checked_sub(1).map_or(Counts::default(), |before| self.stored[before].end)
     }
 }

@@ -62,7 +62,7 @@ pub(super) fn build(mesher: &mut Mesher, job: &Job, mesh: &mut Mesh) -> Result<(
     mesh.clear();
     let reach = CELL.grown(CELL_UNITS / 2.0);
     let labels = &mesher.recipe.style.labels;
-    mesher.order.select(&job.tile, |feature| {
+    mesher.order.select(job, |feature| {
         let Kind::Label(label) = feature.kind else { return None };
         let bounds = job.frame.bounds(feature);
         let is_here =
@@ -83,7 +83,7 @@ fn add_all(mesher: &mut Mesher, job: &Job, reach: Rect, mesh: &mut Mesh) -> Resu
         _ => None,
     });
     let mut pieces = Pieces::new(job.tile, named_lines);
-    let mut of_class = [0; 32];
+    let mut of_class = [0; LabelClass::ALL.len()];
     for (_, feature) in order.iter(&job.tile) {
         let Kind::Label(label) = feature.kind else { continue };
         if table::label_count(mesh) >= MOST_LABELS {
@@ -142,15 +142,18 @@ fn add_point(
 /// Some maps file a fountain under lakes. Only the size of its basin tells.
 fn is_a_fountain(job: &Job, place: DVec2) -> bool {
     let waters =
-        job.tile.features.iter().filter(|feature| feature.kind == Kind::Area(AreaClass::Water));
+        job.tile.features.iter().filter(|feature| matches!(feature.kind, Kind::Area(area) if area.class == AreaClass::Water));
     let mut basins = waters.filter(|water| water.bounds().grown(4.0).contains(place));
     basins
         .any(|basin| job.frame.bounds(basin).size().max_element() * job.frame.unit_m < LEAST_LAKE_M)
 }
 
+/// An entrance is on the wall itself, so places just beside the point are tried too.
 fn roof_over(job: &Job, place: DVec2) -> u16 {
+    let spots = [DVec2::ZERO, DVec2::ONE, DVec2::NEG_ONE, DVec2::ONE.perp(), -DVec2::ONE.perp()];
+    let is_over = |feature| spots.iter().any(|&spot| job.tile.holds(feature, place + 1.5 * spot));
     let tops = job.tile.around(place).filter_map(|feature| match feature.kind {
-        Kind::Building(building) if job.tile.holds(feature, place) => Some(building.top_dm),
+        Kind::Building(building) if is_over(feature) => Some(building.top_dm),
         _ => None,
     });
     tops.max().unwrap_or(0)

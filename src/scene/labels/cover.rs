@@ -12,7 +12,7 @@ use std::cell::LazyCell;
 use glam::{DVec2, I16Vec2, Mat3, Vec2, Vec3, Vec4};
 
 use super::Pane;
-use super::home::Pieces;
+use super::home::Home;
 use super::patch::{Cutter, Face, SAMPLES, outcode};
 use crate::board::Faces;
 use crate::camera::{Frustum, View};
@@ -92,22 +92,17 @@ impl<'a> Obstacles<'a> {
     ) -> f32 {
         let (mut hidden, mut cutter) = (0, Cutter::default());
         let cells = self.cells.iter().map(|obstacle| &obstacle.cell);
-        let pieces = LazyCell::new(|| Pieces::around(home.unwrap_or_default(), cells));
+        let anchor = home.filter(|_| self.faces == Faces::Back);
+        let home = LazyCell::new(|| anchor.map(|anchor| Home::around(anchor, cells)));
         for obstacle in &self.cells {
             let (cell, frustum) = (&obstacle.cell, frustum_to(pane, obstacle.projection));
             if !frustum.meets(cell.buildings.whole.plot()) {
                 continue;
             }
-            let (origin, unit) = cell.item.placed.placement();
-            let home =
-                home.filter(|_| self.faces == Faces::Back).map(|world| (world - origin) / unit);
             let blocks = cell.blocks().filter(|block| frustum.meets(block.plot()));
             for footprint in blocks.flat_map(|block| &cell.footprints.all[block.footprints()]) {
-                let is_home = |home| {
-                    cell.footprints.holds(footprint, home)
-                        || (footprint.may_be_cut() && pieces.include(footprint))
-                };
-                if frustum.meets(footprint.plot()) && !home.is_some_and(is_home) {
+                let is_own = || home.as_ref().is_some_and(|home| home.includes(cell, footprint));
+                if frustum.meets(footprint.plot()) && !is_own() {
                     self.for_each_face(obstacle, footprint, &frustum, |face| {
                         hidden |= cutter.samples_behind(face);
                         visit(&mut cutter, face);

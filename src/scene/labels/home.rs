@@ -1,4 +1,5 @@
-//! The rest of a label's own building, where the edge of a tile or a cell cuts it into pieces.
+//! A label's own building: the one round its anchor, the other pieces of that where the edge of a
+//! tile or a cell cuts it, and the parts that stand on it.
 
 use glam::DVec2;
 
@@ -6,62 +7,89 @@ use crate::geo::Rect;
 use crate::mesh::Footprint;
 use crate::scene::BuildingCell;
 
-const MOST_PIECES: usize = 12;
+const MOST_PIECES: usize = 32;
 /// Pieces meet to within this many cell units, which is what rounding leaves between them.
 const SEAM_UNITS: f64 = 2.0;
 
-/// Each piece, with the number of its cell.
-pub(super) struct Pieces<'a>(heapless::Vec<(usize, &'a Footprint, Rect), MOST_PIECES>);
+#[derive(Clone, Copy)]
+struct Piece<'a, 'b> {
+    cell: &'b BuildingCell<'a>,
+    footprint: &'a Footprint,
+    world: Rect,
+}
 
-impl<'a> Pieces<'a> {
-    /// The cut pieces round `world`, and those of the same height that they go on into.
-    pub fn around<'b>(
-        world: DVec2,
-        cells: impl Iterator<Item = &'b BuildingCell<'a>> + Clone,
-    ) -> Self
-    where
-        'a: 'b,
-    {
-        let mut pieces = Self(heapless::Vec::new());
-        for (number, cell) in cells.clone().enumerate() {
-            let (origin, unit) = cell.item.placed.placement();
-            cut_pieces_meeting(cell, Rect::square(world, 0.0))
-                .filter(|piece| cell.footprints.holds(piece, (world - origin) / unit))
-                .for_each(|piece| pieces.add(number, cell, piece));
+pub(super) struct Home<'a, 'b>(heapless::Vec<Piece<'a, 'b>, MOST_PIECES>);
+
+impl<'a, 'b> Home<'a, 'b> {
+    pub fn around(anchor: DVec2, cells: impl Iterator<Item = &'b BuildingCell<'a>> + Clone) -> Self {
+        let mut home = Self(heapless::Vec::new());
+        for cell in cells.clone() {
+            // An anchor may be on a wall or a cut, or just outside a simplified outline.
+            let (point, slack) = (in_cell(cell, anchor), cell.buildings.outline_error_units);
+            footprints_meeting(cell, Rect::square(anchor, 0.0), slack)
+                .filter(|footprint| cell.footprints.surrounds(footprint, point, slack))
+                .for_each(|footprint| home.add(cell, footprint));
         }
         let mut next = 0;
-        while let Some(&(its_cell, known, bounds)) = pieces.0.get(next) {
-            for (number, cell) in cells.clone().enumerate().filter(|&(n, _)| n != its_cell) {
-                cut_pieces_meeting(cell, bounds)
-                    .filter(|piece| (piece.base_dm, piece.top_dm) == (known.base_dm, known.top_dm))
-                    .for_each(|piece| pieces.add(number, cell, piece));
+        while let Some(&known) = home.0.get(next) {
+            let other_cells = cells.clone().filter(|&cell| !std::ptr::eq(cell, known.cell));
+            for cell in other_cells.filter(|_| known.footprint.may_be_cut()) {
+                footprints_meeting(cell, known.world, SEAM_UNITS)
+                    .filter(|footprint| footprint.may_be_cut() && known.goes_on_in(cell, footprint))
+                    .for_each(|footprint| home.add(cell, footprint));
             }
             next += 1;
         }
-        pieces
+        home
     }
 
-    pub fn include(&self, footprint: &Footprint) -> bool {
-        self.0.iter().any(|&(_, piece, _)| std::ptr::eq(piece, footprint))
+    pub fn includes(&self, cell: &BuildingCell, footprint: &Footprint) -> bool {
+        self.0.iter().any(|piece| {
+            std::ptr::eq(piece.footprint, footprint) || piece.carries(cell, footprint)
+        })
     }
 
-    fn add(&mut self, number: usize, cell: &BuildingCell, piece: &'a Footprint) {
-        if !self.include(piece) {
+    fn add(&mut self, cell: &'b BuildingCell<'a>, footprint: &'a Footprint) {
+        if !self.0.iter().any(|piece| std::ptr::eq(piece.footprint, footprint)) {
+            let world = cell.item.placed.to_world(footprint.bounds());
             // With no room, a far piece counts as another building.
-            let _ = self.0.push((number, piece, cell.item.placed.to_world(piece.bounds())));
+            let _ = self.0.push(Piece { cell, footprint, world });
         }
     }
 }
 
-fn cut_pieces_meeting<'a>(
+impl Piece<'_, '_> {
+    /// Pieces of one building are of one height, and share a stretch of the cut.
+    fn goes_on_in(&self, cell: &BuildingCell, other: &Footprint) -> bool {
+        let shared = self.world.within(cell.item.placed.to_world(other.bounds()));
+        let (_, unit) = cell.item.placed.placement();
+        (other.base_dm, other.top_dm) == (self.footprint.base_dm, self.footprint.top_dm)
+            && shared.size().max_element() > SEAM_UNITS * unit
+    }
+
+    /// Whether `part` stands on this piece, as a tower does on its podium.
+    fn carries(&self, cell: &BuildingCell, part: &Footprint) -> bool {
+        let world = cell.item.placed.to_world(part.bounds());
+        self.cell.footprints.holds(self.footprint, in_cell(self.cell, world.centre()))
+            && world.size().element_product() <= self.world.size().element_product()
+    }
+}
+
+fn in_cell(cell: &BuildingCell, world: DVec2) -> DVec2 {
+    let (origin, unit) = cell.item.placed.placement();
+    (world - origin) / unit
+}
+
+fn footprints_meeting<'a>(
     cell: &BuildingCell<'a>,
     world: Rect,
+    margin_units: f64,
 ) -> impl Iterator<Item = &'a Footprint> + use<'a> {
-    let ((origin, unit), all) = (cell.item.placed.placement(), cell.footprints.all);
-    let area =
-        Rect::around([world.min, world.max].map(|at| (at - origin) / unit)).grown(SEAM_UNITS);
-    let blocks = cell.blocks().filter(move |block| block.bounds().meets(area));
-    blocks
+    let area = Rect::around([world.min, world.max].map(|at| in_cell(cell, at))).grown(margin_units);
+    let all = cell.footprints.all;
+    let blocks = cell.buildings.whole.bounds().meets(area).then(|| cell.blocks());
+    (blocks.into_iter().flatten())
+        .filter(move |block| block.bounds().meets(area))
         .flat_map(move |block| &all[block.footprints()])
-        .filter(move |piece| piece.may_be_cut() && piece.bounds().meets(area))
+        .filter(move |footprint| footprint.bounds().meets(area))
 }

@@ -1,5 +1,6 @@
 //! Adapters from each tile schema's layers and tags to the theme's classes.
 
+mod interests;
 mod names;
 mod openmaptiles;
 mod osm;
@@ -9,13 +10,21 @@ mod shortbread;
 use std::collections::BTreeSet;
 use std::fmt;
 
-use super::mvt::{Shape, Tags};
-use super::{Building, Kind, Line};
+use super::attributes::Tags;
+use super::mvt::Shape;
+use super::{Area, Building, Kind, Line};
 use crate::theme::{AreaClass, LineClass};
 pub(super) use names::name_and_fallback;
 
 /// What one layer's features are, or `None` for one that is not drawn.
 pub(super) type Classifier = fn(&Tags, Shape) -> Option<Kind>;
+
+/// How the features of one layer are read.
+#[derive(Clone, Copy)]
+pub(super) struct LayerRules {
+    pub classify: Option<Classifier>,
+    pub label: Option<names::Labeller>,
+}
 
 /// The layout of a map's layers and attributes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -69,7 +78,7 @@ impl Schema {
         }
     }
 
-    pub(super) fn classifier(self, layer: &str) -> Option<Classifier> {
+    fn classifier(self, layer: &str) -> Option<Classifier> {
         match self {
             Self::OpenMapTiles => openmaptiles::classifier(layer),
             Self::Protomaps => protomaps::classifier(layer),
@@ -77,8 +86,10 @@ impl Schema {
         }
     }
 
-    pub(super) fn labeller(self, layer: &str) -> Option<names::Labeller> {
-        names::labeller(self, layer)
+    /// `None` for a layer that nothing is taken from.
+    pub(super) fn rules(self, layer: &str) -> Option<LayerRules> {
+        let (classify, label) = (self.classifier(layer), names::labeller(self, layer));
+        (classify.is_some() || label.is_some()).then_some(LayerRules { classify, label })
     }
 
     pub(super) fn attribution(self) -> &'static str {
@@ -125,6 +136,11 @@ pub(super) enum Key {
     Population,
     Amenity,
     Tourism,
+    Historic,
+    Leisure,
+    Iata,
+    Disputed,
+    Part,
     Maritime,
 }
 
@@ -159,6 +175,11 @@ impl Key {
             b"population" => Self::Population,
             b"amenity" => Self::Amenity,
             b"tourism" => Self::Tourism,
+            b"historic" => Self::Historic,
+            b"leisure" => Self::Leisure,
+            b"iata" => Self::Iata,
+            b"disputed" => Self::Disputed,
+            b"part" | b"building:part" => Self::Part,
             b"maritime" => Self::Maritime,
             _ => return None,
         })
@@ -176,16 +197,31 @@ fn level(tags: &Tags) -> i8 {
     }
 }
 
+fn is_link(tags: &Tags) -> bool {
+    tags.flag(Key::Link)
+        || [Key::Class, Key::Subclass].iter().any(|&key| tags.text(key).ends_with("_link"))
+}
+
 /// Of what runs underground, only roads concern a driver.
 fn line(class: LineClass, tags: &Tags, shape: Shape) -> Option<Kind> {
     let level = level(tags);
     let shown = shape == Shape::Line && (level >= 0 || class.is_road()) && !tags.flag(Key::Indoor);
-    shown.then(|| Kind::Line(Line { class, level, link: tags.flag(Key::Link) }))
+    shown.then(|| {
+        Kind::Line(Line {
+            class,
+            level,
+            has_layer: level > 0 && tags.number(Key::Layer).is_some_and(|layer| layer >= 1.0),
+            is_link: is_link(tags),
+            is_disputed: tags.flag(Key::Disputed)
+                || tags.text(Key::Class) == "unrecognized_country",
+        })
+    })
 }
 
 fn area(class: AreaClass, tags: &Tags, shape: Shape) -> Option<Kind> {
-    let shown = shape == Shape::Polygon && level(tags) >= 0 && !tags.flag(Key::Indoor);
-    shown.then_some(Kind::Area(class))
+    let level = level(tags);
+    let shown = shape == Shape::Polygon && level >= 0 && !tags.flag(Key::Indoor);
+    shown.then_some(Kind::Area(Area { class, is_raised: level > 0 || class == AreaClass::Deck }))
 }
 
 /// Land use, land cover and the like, whose class is an OpenStreetMap value in every schema.
@@ -197,7 +233,10 @@ fn ground(tags: &Tags, shape: Shape) -> Option<Kind> {
 fn water(tags: &Tags, shape: Shape) -> Option<Kind> {
     match (shape, tags.text(Key::Class)) {
         (Shape::Polygon, "glacier") => area(AreaClass::Ice, tags, shape),
+        (Shape::Polygon, "playa") => area(AreaClass::Sand, tags, shape),
         (Shape::Polygon, _) => area(AreaClass::Water, tags, shape),
+        // These lines are not watercourses.
+        (_, "dam" | "weir" | "lock_gate" | "strait" | "bay" | "fjord" | "reef") => None,
         (_, "river" | "canal") => line(LineClass::River, tags, shape),
         _ => line(LineClass::Stream, tags, shape),
     }
@@ -226,7 +265,8 @@ fn building(height_m: Option<f64>, tags: &Tags, shape: Shape) -> Option<Kind> {
     };
     let (base_dm, top_dm) = (decimetres(tags.number(Key::MinHeight)), decimetres(height_m));
     let top_dm = if top_dm == 0 { 0 } else { top_dm.max(base_dm + 5) };
-    Some(Kind::Building(Building { base_dm, top_dm }))
+    let is_part = tags.text(Key::Class) == "building_part" || tags.flag(Key::Part);
+    Some(Kind::Building(Building { base_dm, top_dm, is_part, shared_seed: 0 }))
 }
 
 #[cfg(test)]

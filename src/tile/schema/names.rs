@@ -1,6 +1,6 @@
 //! Which features are labelled, and as what. The schemas differ here mostly in their layers' names.
 
-use super::{Key, Schema, Shape, Tags, level, osm};
+use super::{Key, Schema, Shape, Tags, interests, is_link, level, openmaptiles, osm, protomaps};
 use crate::theme::{LabelClass, LineClass};
 
 /// A label's class, and its rank within the class: lower comes first.
@@ -9,13 +9,21 @@ pub(in crate::tile) type Labeller = fn(&Tags, Shape) -> Option<(LabelClass, u8)>
 pub(super) fn labeller(schema: Schema, layer: &str) -> Option<Labeller> {
     use Schema::{OpenMapTiles, Protomaps, Shortbread};
     Some(match (schema, layer) {
-        (OpenMapTiles, "transportation_name")
-        | (Protomaps, "roads")
-        | (Shortbread, "street_labels") => street,
-        (OpenMapTiles, "place") | (Protomaps, "places") | (Shortbread, "place_labels") => place,
-        (OpenMapTiles, "poi") | (Protomaps, "pois") | (Shortbread, "pois" | "public_transport") => {
-            interest
+        (OpenMapTiles, "transportation_name") => |tags, shape| match shape {
+            Shape::Point => exit(tags, shape),
+            _ => street(openmaptiles::way(tags)?, tags, shape),
+        },
+        (Protomaps, "roads") => |tags, shape| street(protomaps::way(tags)?, tags, shape),
+        (Shortbread, "street_labels" | "ferries") => {
+            |tags, shape| street(osm::way(tags.text(Key::Class))?, tags, shape)
         }
+        (Shortbread, "street_labels_points") => exit,
+        (OpenMapTiles, "place") | (Protomaps, "places") | (Shortbread, "place_labels") => place,
+        (OpenMapTiles, "poi") => interests::by_subclass_or_class,
+        (Protomaps, "pois") | (Shortbread, "public_transport") => interests::by_kind,
+        (Shortbread, "pois") => interests::by_osm_key,
+        (OpenMapTiles, "aerodrome_label") => interests::airport,
+        (OpenMapTiles, "park") => interests::protected_area,
         (OpenMapTiles, "water_name" | "waterway") | (Protomaps, "water") => water,
         (Shortbread, "water_polygons_labels" | "water_lines_labels") => water,
         (Shortbread, "boundary_labels") => |tags, _| match tags.number(Key::AdminLevel)? {
@@ -27,9 +35,10 @@ pub(super) fn labeller(schema: Schema, layer: &str) -> Option<Labeller> {
 }
 
 /// The name to show, and another for when no font covers that one.
-pub(in crate::tile) fn name_and_fallback<'a>(tags: &'a Tags) -> [Option<&'a str>; 2] {
+pub(in crate::tile) fn name_and_fallback<'a>(tags: &'a Tags, local_name: &'a str) -> [Option<&'a str>; 2] {
     // OpenStreetMap joins a tag's several values with semicolons.
-    let given = |key| tags.text(key).split(';').next().filter(|name| !name.trim().is_empty());
+    let first = |names: &'a str| names.split(';').next().filter(|name| !name.trim().is_empty());
+    let (given, local_name) = (|key| first(tags.text(key)), first(local_name));
     // Tile builders fill these keys with the local name, in any script, when they have no other.
     let is_latin = |name: &&str| {
         name.chars().all(
@@ -38,38 +47,36 @@ pub(in crate::tile) fn name_and_fallback<'a>(tags: &'a Tags) -> [Option<&'a str>
     };
     let others = [Key::LatinName, Key::InternationalName, Key::EnglishName];
     let mut others = others.into_iter().filter_map(given);
-    let fallback = others.clone().find(is_latin).or(given(Key::Name)).or_else(|| others.next());
-    let name = given(Key::Translation).or(given(Key::Name)).or(fallback);
+    let fallback = others.clone().find(is_latin).or(local_name).or_else(|| others.next());
+    let name = given(Key::Translation).or(local_name).or(fallback);
     [name, fallback.filter(|_| fallback != name)]
 }
 
-/// What a feature is: the most particular of its tags that `read` knows.
-fn first_known<T>(tags: &Tags, read: fn(&str) -> Option<T>) -> Option<T> {
-    [Key::Subclass, Key::Class, Key::Amenity, Key::Tourism]
-        .into_iter()
-        .find_map(|key| read(tags.text(key)))
-}
-
-fn street(tags: &Tags, shape: Shape) -> Option<(LabelClass, u8)> {
+fn street(way: LineClass, tags: &Tags, shape: Shape) -> Option<(LabelClass, u8)> {
     // A tunnel's name would lie across whatever is above it, and a slip road's repeats its road's.
-    let is_link = tags.flag(Key::Link) || tags.text(Key::Class).ends_with("_link");
-    if shape != Shape::Line || level(tags) < 0 || is_link || tags.flag(Key::Indoor) {
+    if shape != Shape::Line || level(tags) < 0 || is_link(tags) || tags.flag(Key::Indoor) {
         return None;
     }
-    let way = first_known(tags, osm::way)?;
     let class = match way {
         LineClass::Motorway | LineClass::Trunk | LineClass::Primary => LabelClass::MainRoad,
         LineClass::Secondary | LineClass::Tertiary => LabelClass::Road,
         LineClass::Minor => LabelClass::Street,
-        LineClass::Service | LineClass::Pedestrian => LabelClass::Lane,
+        LineClass::Service | LineClass::Track | LineClass::Pedestrian => LabelClass::Lane,
+        LineClass::Ferry => LabelClass::River,
         _ => return None,
     };
     Some((class, LineClass::Motorway as u8 - way as u8))
 }
 
+fn exit(tags: &Tags, shape: Shape) -> Option<(LabelClass, u8)> {
+    let is_exit =
+        tags.text(Key::Class) == "motorway_junction" || tags.text(Key::Subclass) == "junction";
+    (is_exit && shape == Shape::Point).then_some((LabelClass::Exit, 0))
+}
+
 fn place(tags: &Tags, shape: Shape) -> Option<(LabelClass, u8)> {
-    let class = first_known(tags, |value| {
-        Some(match value {
+    let class = [Key::Subclass, Key::Class].into_iter().find_map(|key| {
+        Some(match tags.text(key) {
             "continent" => LabelClass::Continent,
             "country" => LabelClass::Country,
             "state" | "province" | "region" => LabelClass::Region,
@@ -95,29 +102,4 @@ fn water(tags: &Tags, shape: Shape) -> Option<(LabelClass, u8)> {
         (_, Shape::Point) => LabelClass::Lake,
     };
     (level(tags) >= 0).then_some((class, 0))
-}
-
-fn interest(tags: &Tags, shape: Shape) -> Option<(LabelClass, u8)> {
-    let class = first_known(tags, |value| {
-        Some(Some(match value {
-            "fuel" => LabelClass::Fuel,
-            "charging_station" => LabelClass::Charging,
-            "parking" => LabelClass::Parking,
-            "hospital" => LabelClass::Hospital,
-            "restaurant" | "fast_food" | "cafe" | "food_court" => LabelClass::Food,
-            "lodging" | "hotel" | "motel" | "hostel" | "guest_house" => LabelClass::Lodging,
-            "railway" | "station" | "halt" | "subway" | "bus_station" | "ferry_terminal" => {
-                LabelClass::Station
-            }
-            "attraction" | "museum" | "castle" | "monument" | "zoo" | "aquarium" | "theme_park" => {
-                LabelClass::Sight
-            }
-            "park" => LabelClass::Park,
-            // Filed under one of the classes above, but not what a driver means by it.
-            "clinic" | "nursing_home" | "tram_stop" | "bbq" | "dormitory" => return Some(None),
-            _ => return None,
-        }))
-    })??;
-    let rank = tags.number(Key::Rank).map_or(8.0, |rank| 3.0 * rank.max(1.0).log2());
-    (shape == Shape::Point).then_some((class, rank as u8))
 }

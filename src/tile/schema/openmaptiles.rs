@@ -1,7 +1,7 @@
 //! OpenMapTiles 3.
 
 use super::{Classifier, Key, Kind, Shape, Tags, area, border, ground, line, osm, water};
-use crate::theme::AreaClass;
+use crate::theme::{AreaClass, LineClass};
 
 /// What Planetiler and tilemaker write for a building whose height nobody has mapped.
 const PLACEHOLDER_HEIGHTS_M: [f64; 2] = [5.0, 3.66];
@@ -9,7 +9,12 @@ const PLACEHOLDER_HEIGHTS_M: [f64; 2] = [5.0, 3.66];
 pub(super) fn classifier(layer: &str) -> Option<Classifier> {
     Some(match layer {
         "water" | "waterway" => water,
-        "landcover" | "landuse" | "park" => ground,
+        "landcover" | "landuse" => ground,
+        // The rest of this layer is protected areas, whatever their titles are.
+        "park" => |tags, shape| match tags.text(Key::Class) {
+            "park" | "public_park" => area(AreaClass::Park, tags, shape),
+            _ => None,
+        },
         "transportation" | "aeroway" => transportation,
         "boundary" => |tags, shape| border(tags.number(Key::AdminLevel), tags, shape),
         "building" => building,
@@ -18,12 +23,21 @@ pub(super) fn classifier(layer: &str) -> Option<Classifier> {
 }
 
 fn transportation(tags: &Tags, shape: Shape) -> Option<Kind> {
-    let (class, subclass) = (tags.text(Key::Class), tags.text(Key::Subclass));
-    match (shape, class) {
-        (Shape::Polygon, _) => area(osm::ground(class).unwrap_or(AreaClass::Paved), tags, shape),
-        (_, "path") if matches!(subclass, "platform" | "corridor") => None,
-        (_, "path" | "transit") => line(osm::way(subclass).or(osm::way(class))?, tags, shape),
-        _ => line(osm::way(class)?, tags, shape),
+    match (shape, tags.text(Key::Class)) {
+        (Shape::Polygon, class) if osm::is_closed(class) => None,
+        (Shape::Polygon, class) => {
+            area(osm::ground(class).unwrap_or(AreaClass::Paved), tags, shape)
+        }
+        _ => line(way(tags)?, tags, shape),
+    }
+}
+
+pub(super) fn way(tags: &Tags) -> Option<LineClass> {
+    match (tags.text(Key::Class), tags.text(Key::Subclass)) {
+        (_, "platform" | "corridor") => None,
+        (_, subclass) if osm::is_closed(subclass) => None,
+        (class @ ("path" | "track" | "transit"), subclass) => osm::way(subclass).or(osm::way(class)),
+        (class, _) => osm::way(class),
     }
 }
 

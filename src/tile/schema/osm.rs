@@ -2,6 +2,7 @@
 
 use crate::theme::{AreaClass, LineClass};
 
+/// A national park or a reserve is a legal boundary, and says nothing about the ground.
 pub(super) fn ground(value: &str) -> Option<AreaClass> {
     use AreaClass::*;
     Some(match value {
@@ -9,18 +10,18 @@ pub(super) fn ground(value: &str) -> Option<AreaClass> {
         "commercial" | "retail" => Commercial,
         "industrial" | "railway" | "garages" | "quarry" | "brownfield" | "landfill"
         | "construction" | "aerodrome" | "airfield" | "bus_station" => Industrial,
-        "farmland" | "farmyard" | "farm" | "orchard" | "vineyard" | "plant_nursery" => Farmland,
+        "farmland" | "farmyard" | "farm" | "orchard" | "vineyard" | "plant_nursery" | "greenhouse_horticulture" => Farmland,
         "school" | "university" | "college" | "kindergarten" | "hospital" | "library"
-        | "stadium" | "sports_centre" => Institution,
+        | "stadium" | "sports_centre" | "prison" | "theme_park" => Institution,
         "rock" | "bare_rock" | "scree" | "shingle" | "barren" => Rock,
         "ice" | "glacier" | "ice_shelf" => Ice,
-        "park" | "national_park" | "nature_reserve" | "cemetery" | "grave_yard" | "zoo"
+        "park" | "miniature_golf" | "camp_site" | "cemetery" | "grave_yard" | "zoo"
         | "golf_course" | "recreation_ground" | "village_green" | "dog_park" => Park,
-        "pedestrian" | "footway" | "platform" | "parking" | "apron" | "runway" | "taxiway" => Paved,
+        "pedestrian" | "footway" | "platform" | "parking" | "apron" | "runway" | "taxiway" | "helipad" => Paved,
         "grass" | "grassland" | "garden" | "meadow" | "heath" | "scrub" | "allotments" => Grass,
-        "wetland" | "swamp" | "bog" | "marsh" | "wet_meadow" | "string_bog" => Wetland,
+        "wetland" | "swamp" | "bog" | "marsh" | "wet_meadow" | "string_bog" | "reedbed" | "saltmarsh" | "mangrove" => Wetland,
         "wood" | "forest" => Wood,
-        "sand" | "beach" => Sand,
+        "sand" | "beach" | "dune" => Sand,
         "pitch" | "playground" => Pitch,
         "pier" | "bridge" | "dam" | "breakwater" | "groyne" => Deck,
         _ => return None,
@@ -39,7 +40,8 @@ pub(super) fn way(value: &str) -> Option<LineClass> {
         "service" | "busway" | "bus_guideway" | "raceway" | "driveway" | "alley"
         | "parking_aisle" => Service,
         "pedestrian" | "pier" => Pedestrian,
-        "path" | "footway" | "cycleway" | "bridleway" | "steps" | "track" => Path,
+        "path" | "footway" | "cycleway" | "bridleway" | "steps" => Path,
+        "track" => Track,
         "rail" | "narrow_gauge" | "light_rail" | "subway" | "monorail" | "funicular" => Rail,
         "tram" => Tram,
         "ferry" => Ferry,
@@ -47,4 +49,10 @@ pub(super) fn way(value: &str) -> Option<LineClass> {
         "taxiway" => Taxiway,
         _ => return None,
     })
+}
+
+/// Whether a way is planned, being built or gone. It must never look open.
+pub(super) fn is_closed(value: &str) -> bool {
+    let states = ["construction", "proposed", "planned", "abandoned", "disused", "razed"];
+    states.iter().any(|state| value.ends_with(state))
 }

@@ -2,8 +2,8 @@
 
 use glam::DVec2;
 
-use super::frame::CELL_UNITS;
-use super::outline::{Outline, edges};
+use crate::mesh::frame::CELL_UNITS;
+use crate::mesh::outline::{Outline, edges};
 use crate::geo::Rect;
 
 const SIDE: usize = u16::BITS as usize;

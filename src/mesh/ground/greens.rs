@@ -8,6 +8,7 @@ use glam::DVec2;
 use crate::theme::AreaClass;
 use crate::tile::{Feature, Kind, Tile};
 
+const GREEN: [AreaClass; 3] = [AreaClass::Park, AreaClass::Grass, AreaClass::Wood];
 const MOST_GREENS: usize = 256;
 /// In tile units. A smaller green is a flower bed.
 const LEAST_SIZE: f64 = 96.0;
@@ -20,7 +21,7 @@ pub(super) struct Greens<'a> {
 impl<'a> Greens<'a> {
     pub fn new(tile: Tile<'a>, is_near: impl Fn(&Feature) -> bool) -> Self {
         let is_green = |feature: &&Feature| {
-            matches!(feature.kind, Kind::Area(AreaClass::Park | AreaClass::Grass | AreaClass::Wood))
+            matches!(feature.kind, Kind::Area(area) if GREEN.contains(&area.class))
                 && feature.bounds().size().min_element() > LEAST_SIZE
                 && is_near(feature)
         };

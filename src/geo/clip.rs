@@ -2,10 +2,10 @@
 
 use glam::DVec2;
 
-use crate::geo::Rect;
+use super::Rect;
 
 /// Sutherland-Hodgman clipping of one ring, as a pipeline with a stage for each side.
-pub(super) struct RingClipper<F> {
+pub(crate) struct RingClipper<F> {
     rect: Rect,
     /// The first and the latest point that each stage has seen.
     seen: [Option<(DVec2, DVec2)>; 4],
@@ -13,12 +13,24 @@ pub(super) struct RingClipper<F> {
 }
 
 impl<F: FnMut(DVec2)> RingClipper<F> {
+    pub fn new(rect: Rect, emit: F) -> Self {
+        Self { rect, seen: [None; 4], emit }
+    }
+
     pub fn clip(ring: impl Iterator<Item = DVec2>, rect: Rect, emit: F) {
-        let mut clipper = Self { rect, seen: [None; 4], emit };
-        ring.for_each(|point| clipper.feed(0, point));
+        let mut clipper = Self::new(rect, emit);
+        ring.for_each(|point| clipper.push(point));
+        clipper.close();
+    }
+
+    pub fn push(&mut self, point: DVec2) {
+        self.feed(0, point);
+    }
+
+    pub fn close(mut self) {
         for side in 0..4 {
-            if let Some((first, last)) = clipper.seen[side] {
-                clipper.cross(side, last, first);
+            if let Some((first, last)) = self.seen[side] {
+                self.cross(side, last, first);
             }
         }
     }
@@ -53,12 +65,12 @@ impl<F: FnMut(DVec2)> RingClipper<F> {
 }
 
 /// Whether a point lies on one of the rectangle's sides.
-pub(super) fn on_edge(point: DVec2, rect: Rect) -> bool {
+pub(crate) fn on_edge(point: DVec2, rect: Rect) -> bool {
     point.cmpeq(rect.min).any() || point.cmpeq(rect.max).any()
 }
 
 /// Whether a segment runs along one of the rectangle's sides.
-pub(super) fn along_edge(from: DVec2, to: DVec2, rect: Rect) -> bool {
+pub(crate) fn along_edge(from: DVec2, to: DVec2, rect: Rect) -> bool {
     (from.cmpeq(to) & (from.cmpeq(rect.min) | from.cmpeq(rect.max))).any()
 }
 

@@ -1,38 +1,26 @@
 //! The draws of one frame: for each cell, a list of those of its triangles that may show.
 //!
-//! The list has a fixed size. It takes areas, then lines, then buildings, each from near to far, so
-//! far buildings are what a view with too many triangles goes without.
+//! The list has a fixed size. It takes the ground and then the buildings from near to far, so far
+//! buildings are the first thing that a view with too many triangles goes without.
+
+mod ground;
 
 use std::ops::Range;
 
 use super::building_sieve::{BuildingSieve, Finish};
 use super::buildings::BuildingItem;
-use super::ground_sieve::GroundSieve;
 use super::index_list::IndexList;
 use super::sight::Sight;
 use super::sinking::MOST_SINKING;
-use super::{BuildingCell, Layer, MOST_DRAWN, Scene, Sunk};
+use super::{BuildingCell, MOST_DRAWN, Scene, Sunk};
 use crate::cache::CellCache;
-use crate::geo::Rect;
-use crate::mesh::{CellKey, Contents, Part};
+pub(crate) use ground::GroundPick;
+use ground::{GroundPicker, GroundPicks};
 
 /// Exceeded only where there are more cells than this.
 const MOST_BUILDING_DRAWS: usize = 20;
 /// As many as `shaders/building.vert` can name.
 const SUNK_PER_DRAW: usize = 4;
-
-pub(crate) struct GroundPick {
-    /// Its place in [`Scene::ground`].
-    pub layer: usize,
-    /// In clip space. The rest of the cell is behind buildings.
-    pub window: Rect,
-    /// Of its areas and of its lines, in the pool.
-    pub vertex_offsets: [usize; 2],
-    /// The areas that may have a pattern, and straight after them the rest.
-    pub patterned: Range<u32>,
-    pub plain: Range<u32>,
-    pub lines: Range<u32>,
-}
 
 pub(crate) struct BuildingPick {
     pub item: BuildingItem,
@@ -42,7 +30,7 @@ pub(crate) struct BuildingPick {
 }
 
 pub(crate) struct Picks {
-    pub ground: heapless::Vec<GroundPick, MOST_DRAWN>,
+    pub ground: GroundPicks,
     /// In the order to draw them.
     pub buildings: heapless::Vec<BuildingPick, { 2 * MOST_DRAWN + MOST_SINKING }>,
     /// The cells that the list had no room for, or for all of.
@@ -69,61 +57,16 @@ impl Picks {
         self.list.clear();
         self.ground.clear();
         self.buildings.clear();
-        self.shed = 0;
         let mut sight = Sight::new(&scene.view);
         if let Some(sight) = &mut sight {
             scene.building_cells(cache).for_each(|cell| sight.hide_behind(&cell, &scene.sinkings));
         }
-        self.pick_ground(scene, cache, sight.as_ref(), pixel_scale);
+        let picker = GroundPicker { scene, cache, sight: sight.as_ref(), pixel_scale };
+        self.shed = picker.pick(&mut self.ground, &mut self.list);
         scene
             .building_cells(cache)
             .for_each(|cell| self.pick_buildings(&cell, scene, sight.as_ref()));
         while self.buildings.len() > MOST_BUILDING_DRAWS && self.join_two_draws().is_some() {}
-    }
-
-    fn pick_ground(
-        &mut self,
-        scene: &Scene,
-        cache: &CellCache,
-        sight: Option<&Sight>,
-        pixel_scale: f32,
-    ) {
-        let cell_in = |layer: usize| {
-            let Layer { placed, .. } = &scene.ground.drawn[layer];
-            let resident = cache.get(CellKey { part: Part::Ground, cell: placed.cell })?;
-            let Contents::Ground(ground) = resident.contents else { return None };
-            let vertex_offsets =
-                [0, ground.line_vertex_offset].map(|at| resident.vertex_offset + at);
-            Some((ground, vertex_offsets, GroundSieve::new(placed, resident, &scene.view, sight)))
-        };
-        for (layer, Layer { placed, .. }) in scene.ground.drawn.iter().enumerate() {
-            let window =
-                sight.map_or(Some(Rect::CLIP_SPACE), |sight| sight.window_on(placed.rect()));
-            if let Some((window, (ground, vertex_offsets, sieve))) = window.zip(cell_in(layer)) {
-                let patterned = sieve.list(0..ground.patterned_end, 0.0, &mut self.list);
-                let plain = sieve.list(ground.patterned_end..ground.fills_end, 0.0, &mut self.list);
-                self.ground.extend([GroundPick {
-                    layer,
-                    window,
-                    vertex_offsets,
-                    patterned,
-                    plain,
-                    lines: 0..0,
-                }]);
-            }
-        }
-        for pick in &mut self.ground {
-            let Some((ground, _, sieve)) = cell_in(pick.layer) else { continue };
-            // A shore only smooths the water's edge, and would be a stray line on imagery.
-            let start = if scene.drape.layers.drawn.is_empty() {
-                ground.fills_end
-            } else {
-                ground.shores_end
-            };
-            pick.lines =
-                sieve.list(start..ground.lines_end, ground.spread_px * pixel_scale, &mut self.list);
-            self.shed += usize::from(self.list.is_full());
-        }
     }
 
     fn pick_buildings(&mut self, cell: &BuildingCell, scene: &Scene, sight: Option<&Sight>) {

@@ -1,0 +1,248 @@
+//! A cell's lines: shores and waterways, the decks that cover those, and then each layer of roads.
+
+use glam::DVec2;
+
+use super::areas::{add_piece, for_each_piece, stacking_key};
+use super::clumps::{Clumper, Role};
+use super::greens::Greens;
+use super::{DEEPEST_GROUND_LEVEL, Ground, LineMask, PIXEL_UNITS, is_visible_area, pens, tolerance};
+use crate::geo::{Rect, along_edge};
+use crate::mesh::frame::{CELL, CELL_UNITS};
+use crate::mesh::order::Order;
+use crate::mesh::outline::Outline;
+use crate::mesh::stroke::Pen;
+use crate::mesh::{Full, Job, Mesh, Mesher};
+use crate::theme::{AreaClass, LineClass, Style};
+use crate::tile::{Area, Feature, Importance, Kind, Line};
+
+/// From afar a park's winding paths are faint, and would have more triangles than all its roads.
+const PATH_SLACK: f64 = 2.0;
+/// Up to this level, a road's two carriageways and a railway's tracks fall on the same pixels.
+const LAST_MERGED_LEVEL: u8 = 10;
+const UNCASED_SIMPLIFICATION: u8 = 4;
+const DASH_UNITS: f64 = 12.0 * PIXEL_UNITS;
+const GAP_UNITS: f64 = 10.0 * PIXEL_UNITS;
+/// A line's sort key is its layer, then its rank in the layer, and then how short it is.
+const LENGTH_KEYS: u32 = 4;
+const LAYER_KEYS: u32 = 64 * LENGTH_KEYS;
+
+pub(super) fn add(
+    mesher: &mut Mesher,
+    job: &Job,
+    ground: &mut Ground,
+    mesh: &mut Mesh,
+) -> Result<(), Full> {
+    let Mesher { recipe, outline, order, line_mask: mask, .. } = mesher;
+    ground.line_vertex_offset = mesh.start_batch();
+    // Room for the widest line and its casing, on a cell drawn small.
+    let reach = CELL.grown((32.0 / job.frame.unit_m + 16.0 * PIXEL_UNITS).min(CELL_UNITS / 2.0));
+    let clumper = Clumper::of_lines(ground.line_vertex_offset, mesh);
+    let mut writer = LineWriter { job, style: &recipe.style, reach, outline, mask, clumper, mesh };
+    writer.add_water(order)?;
+    writer.add_decks(order)?;
+    writer.add_ways(order)?;
+    ground.lines_end = writer.clumper.end_section(writer.mesh)?;
+    ground.spread_px = writer.clumper.spread_px();
+    Ok(())
+}
+
+/// Whether it is at the water's level, and so passes under a deck.
+fn is_on_water(line: Line) -> bool {
+    line.level < 1 && matches!(line.class, LineClass::Stream | LineClass::River | LineClass::Ferry)
+}
+
+/// Lines of one layer share their casing, so that they merge where they meet.
+fn layer(line: Line) -> u32 {
+    match line.level {
+        _ if line.class <= LineClass::Pedestrian && line.level < 1 => 0,
+        level => (level + 2) as u32,
+    }
+}
+
+/// Where a lesser road first appears it is a hairline, which a casing would only smudge.
+fn first_cased_level(style: &Style, line: Line) -> u8 {
+    match line.class {
+        LineClass::Primary | LineClass::Trunk | LineClass::Motorway => 0,
+        class => style.lines[&class].from_zoom.saturating_add(1).clamp(9, 15),
+    }
+}
+
+struct LineWriter<'a> {
+    job: &'a Job<'a>,
+    style: &'a Style,
+    reach: Rect,
+    outline: &'a mut Outline,
+    mask: &'a mut LineMask,
+    clumper: Clumper,
+    mesh: &'a mut Mesh,
+}
+
+impl LineWriter<'_> {
+    fn shown_line(&self, feature: &Feature) -> Option<Line> {
+        let Kind::Line(line) = feature.kind else { return None };
+        let is_shown = self.job.frame.bounds(feature).meets(self.reach)
+            && self.style.lines[&line.class].from_zoom <= self.job.frame.level;
+        is_shown.then_some(line)
+    }
+
+    /// Leaves them in the mask.
+    fn add_water(&mut self, order: &mut Order) -> Result<(), Full> {
+        const OPEN_WATER: Kind = Kind::Area(Area { class: AreaClass::Water, is_raised: false });
+        let job = self.job;
+        let has_shores = job.detail.simplification == 0;
+        order.select(job, |feature| match feature.kind {
+            OPEN_WATER if has_shores && is_visible_area(job, feature) => Some(0),
+            _ => Some(1 + self.shown_line(feature).filter(|&line| is_on_water(line))?.class as u32),
+        })?;
+        self.mask.clear();
+        for (_, feature) in order.iter(&job.tile) {
+            let (pen, role) = match feature.kind {
+                Kind::Line(line) => {
+                    (pens::fill(self.style, line, job.frame.unit_m), Role::at(Importance::of_line(line)))
+                }
+                _ => (pens::shore(self.style), Role::at(Importance::LEAST).under_imagery()),
+            };
+            self.clumper.take(role, self.mesh)?;
+            for_each_run(self.outline, job, feature, self.reach, |run| {
+                self.mask.draw(run);
+                pen.stroke(run, self.mesh)
+            })?;
+        }
+        Ok(())
+    }
+
+    /// Draws again, from the bottom up, each raised area that the water's lines have run over.
+    fn add_decks(&mut self, order: &mut Order) -> Result<(), Full> {
+        let job = self.job;
+        order.select(job, |feature| match feature.kind {
+            Kind::Area(area) if area.is_raised && is_visible_area(job, feature) => {
+                Some(4095 - stacking_key(area, feature))
+            }
+            _ => None,
+        })?;
+        let river = Pen::fill(&self.style.lines[&LineClass::River], job.frame.unit_m);
+        let margin = river.half_width_units + 2.0 * PIXEL_UNITS;
+        for (_, feature) in order.iter(&job.tile) {
+            let (Kind::Area(area), bounds) = (feature.kind, job.frame.bounds(feature)) else {
+                continue;
+            };
+            if self.mask.meets(bounds.grown(margin)) {
+                self.mask.fill(bounds);
+                self.clumper.take(Role::at(job.importance(feature)).under_imagery(), self.mesh)?;
+                let colour = self.style.areas[&area.class].colour();
+                for_each_piece(self.outline, job, feature, &mut |outline| {
+                    add_piece(outline, |point| pens::area_vertex(colour, point), self.mesh)
+                })?;
+            }
+        }
+        Ok(())
+    }
+
+    fn add_ways(&mut self, order: &mut Order) -> Result<(), Full> {
+        let job = self.job;
+        let greens = Greens::new(job.tile, |feature| is_visible_area(job, feature));
+        order.select(job, |feature| {
+            let line = self.shown_line(feature).filter(|&line| !is_on_water(line))?;
+            let is_shown =
+                line.class != LineClass::Path || line.level > 0 || greens.hold_middle_of(feature);
+            let rank = 2 * line.class as u32 + u32::from(!line.is_link);
+            let shortness = if self.merges_parallels() { shortness(job, feature) } else { 0 };
+            is_shown.then_some(layer(line) * LAYER_KEYS + rank * LENGTH_KEYS + shortness)
+        })?;
+        let mut rest = order.iter(&job.tile).peekable();
+        while let Some(&(first_key, _)) = rest.peek() {
+            let is_of_layer = |&(key, _): &(u32, _)| key / LAYER_KEYS == first_key / LAYER_KEYS;
+            let features = rest.clone().take_while(is_of_layer);
+            self.add_pass(features.clone(), |style, line| {
+                let is_cased = job.frame.level >= first_cased_level(style, line)
+                    && job.detail.simplification < UNCASED_SIMPLIFICATION;
+                pens::casing(style, line, job.frame.unit_m).filter(|_| is_cased)
+            })?;
+            self.add_pass(features, |style, line| Some(pens::fill(style, line, job.frame.unit_m)))?;
+            while rest.next_if(is_of_layer).is_some() {}
+        }
+        Ok(())
+    }
+
+    fn merges_parallels(&self) -> bool {
+        self.job.frame.level <= LAST_MERGED_LEVEL || self.job.detail.simplification > 0
+    }
+
+    /// Strokes the casings or the fills of one layer.
+    fn add_pass<'f>(
+        &mut self,
+        features: impl Iterator<Item = (u32, &'f Feature)>,
+        pen_of: impl Fn(&Style, Line) -> Option<Pen>,
+    ) -> Result<(), Full> {
+        let (merges_parallels, mut masked_rank) = (self.merges_parallels(), None);
+        for (key, feature) in features {
+            let Kind::Line(line) = feature.kind else { continue };
+            let Some(pen) = pen_of(self.style, line) else { continue };
+            if merges_parallels && masked_rank.replace(key / LENGTH_KEYS) != Some(key / LENGTH_KEYS) {
+                self.mask.clear();
+            }
+            self.clumper.take(Role::at(Importance::of_line(line)), self.mesh)?;
+            for_each_run(self.outline, self.job, feature, self.reach, |run| {
+                if line.is_disputed {
+                    stroke_dashes(&pen, run, self.mesh)
+                } else if merges_parallels {
+                    let mut shown = run.chunk_by(|&from, &to| !self.mask.hides(from, to));
+                    shown.try_for_each(|run| pen.stroke(run, self.mesh))?;
+                    self.mask.draw(run);
+                    Ok(())
+                } else {
+                    pen.stroke(run, self.mesh)
+                }
+            })?;
+        }
+        Ok(())
+    }
+}
+
+/// Long lines are drawn first, so that it is the scraps beside them that go.
+fn shortness(job: &Job, feature: &Feature) -> u32 {
+    let size_px = job.frame.bounds(feature).size().max_element() / PIXEL_UNITS;
+    [128.0, 32.0, 8.0].into_iter().filter(|&limit_px| size_px < limit_px).count() as u32
+}
+
+/// Visits what lies within `reach` of a line or of a polygon's rings, simplified.
+fn for_each_run(
+    outline: &mut Outline,
+    job: &Job,
+    feature: &Feature,
+    reach: Rect,
+    mut visit: impl FnMut(&[DVec2]) -> Result<(), Full>,
+) -> Result<(), Full> {
+    let is_ring = matches!(feature.kind, Kind::Area(_));
+    let is_path = matches!(feature.kind, Kind::Line(line) if line.class == LineClass::Path);
+    let slack = if is_path && job.frame.level < DEEPEST_GROUND_LEVEL { PATH_SLACK } else { 1.0 };
+    // Where a tile's edge cut a lake, there is no shore.
+    let is_drawn = |&a: &DVec2, &b: &DVec2| !is_ring || !along_edge(a, b, job.frame.tile_rect());
+    job.tile.rings(feature).try_for_each(|ring| {
+        let mut points = ring.map(|point| job.frame.point(point)).peekable();
+        let closing = points.peek().copied().filter(|_| is_ring);
+        outline.for_each_run(points.chain(closing), reach, tolerance(job) * slack, |run| {
+            run.chunk_by(is_drawn).filter(|run| run.len() >= 2).try_for_each(&mut visit)
+        })
+    })
+}
+
+fn stroke_dashes(pen: &Pen, run: &[DVec2], mesh: &mut Mesh) -> Result<(), Full> {
+    // From the start of the segment to that of the dash, which may have begun before it.
+    let mut dash_start = 0.0;
+    for pair in run.windows(2) {
+        let length = pair[0].distance(pair[1]);
+        while dash_start < length {
+            let ends = [dash_start, dash_start + DASH_UNITS].map(|along: f64| along.clamp(0.0, length));
+            if ends[1] - ends[0] >= 1.0 {
+                pen.stroke(&ends.map(|along| pair[0].lerp(pair[1], along / length)), mesh)?;
+            }
+            if dash_start + DASH_UNITS > length {
+                break;
+            }
+            dash_start += DASH_UNITS + GAP_UNITS;
+        }
+        dash_start -= length;
+    }
+    Ok(())
+}

@@ -1,0 +1,195 @@
+//! A layer's tables of keys and values, and the attributes of one feature.
+
+use std::fmt::Write;
+use std::ops::Deref;
+
+use super::DecodeError::{self, Malformed};
+use super::protobuf::{Field, Reader, Repeated, unzigzag};
+use super::schema::Key;
+
+const KEYS_FIELD: u64 = 3;
+const VALUES_FIELD: u64 = 4;
+const MAX_LISTED_KEYS: usize = 4096;
+const MAX_OFFSETS: usize = 16_384;
+
+/// Random access to one layer's attributes, in fixed memory however many it has.
+pub(crate) struct AttributeIndex {
+    keys: Vec<Option<Key>>,
+    /// Of the keys past the end of that list, those that some schema reads.
+    later_keys: heapless::Vec<(usize, Key), { 2 * Key::COUNT }>,
+    key_count: usize,
+    /// Where every `stride`th value starts in the layer. Values are parsed only when asked for.
+    value_offsets: Vec<u32>,
+    stride: usize,
+    value_count: usize,
+    language: Option<String>,
+}
+
+impl AttributeIndex {
+    pub const BYTES: usize = MAX_LISTED_KEYS + 4 * MAX_OFFSETS;
+
+    pub fn new(language: Option<String>) -> Self {
+        Self {
+            keys: Vec::with_capacity(MAX_LISTED_KEYS),
+            later_keys: heapless::Vec::new(),
+            key_count: 0,
+            value_offsets: Vec::with_capacity(MAX_OFFSETS),
+            stride: 1,
+            value_count: 0,
+            language,
+        }
+    }
+
+    /// Indexes a layer, and returns its extent unless that is out of range.
+    pub(super) fn build(&mut self, layer: &[u8]) -> Result<Option<u32>, DecodeError> {
+        self.keys.clear();
+        self.later_keys.clear();
+        self.value_offsets.clear();
+        (self.key_count, self.value_count) = (0, 0);
+        self.stride = 1;
+        let (mut reader, mut extent) = (Reader(layer), Some(4096));
+        loop {
+            let offset = layer.len() - reader.0.len();
+            match reader.field()? {
+                None => return Ok(extent),
+                Some((KEYS_FIELD, Field::Bytes(name))) => self.add_key(name),
+                Some((VALUES_FIELD, Field::Bytes(_))) => self.add_value(offset),
+                Some((5, Field::Varint(units @ 1..=0xff_ffff))) => extent = Some(units as u32),
+                Some((5, _)) => extent = None,
+                Some(_) => {}
+            }
+        }
+    }
+
+    fn add_key(&mut self, name: &[u8]) {
+        let key = Key::named(name, self.language.as_deref());
+        if self.keys.len() < MAX_LISTED_KEYS {
+            self.keys.push(key);
+        } else if let Some(key) = key {
+            // Only a layer that repeats its keys could overfill it.
+            let _ = self.later_keys.push((self.key_count, key));
+        }
+        self.key_count += 1;
+    }
+
+    fn add_value(&mut self, offset: usize) {
+        if self.value_count == MAX_OFFSETS * self.stride {
+            for kept in 0..MAX_OFFSETS / 2 {
+                self.value_offsets[kept] = self.value_offsets[2 * kept];
+            }
+            self.value_offsets.truncate(MAX_OFFSETS / 2);
+            self.stride *= 2;
+        }
+        if self.value_count & (self.stride - 1) == 0 {
+            self.value_offsets.push(offset as u32);
+        }
+        self.value_count += 1;
+    }
+
+    fn key(&self, number: usize) -> Option<Key> {
+        let later = || self.later_keys.iter().find(|(its, _)| *its == number).map(|&(_, key)| key);
+        self.keys.get(number).copied().unwrap_or_else(later)
+    }
+
+    /// The message of one of the layer's values.
+    fn value<'a>(&self, layer: &'a [u8], number: usize) -> Option<&'a [u8]> {
+        let offset = self.value_offsets[number >> self.stride.trailing_zeros()];
+        let mut reader = Reader(&layer[offset as usize..]);
+        let fields = std::iter::from_fn(|| reader.field().ok().flatten());
+        let mut values = fields.filter_map(|field| match field {
+            (VALUES_FIELD, Field::Bytes(value)) => Some(value),
+            _ => None,
+        });
+        values.nth(number & (self.stride - 1))
+    }
+}
+
+/// The attributes of one feature that some schema reads.
+pub(super) struct Tags<'a> {
+    layer: &'a [u8],
+    index: &'a AttributeIndex,
+    value_numbers: [Option<u32>; Key::COUNT],
+}
+
+impl<'a> Tags<'a> {
+    pub fn read(
+        mut pairs: Repeated,
+        layer: &'a [u8],
+        index: &'a AttributeIndex,
+    ) -> Result<Self, DecodeError> {
+        let mut value_numbers = [None; Key::COUNT];
+        while let Some(key) = pairs.next()? {
+            let value = pairs.next()?.ok_or(Malformed("a feature has a key with no value"))?;
+            if key as usize >= index.key_count || value as usize >= index.value_count {
+                return Err(Malformed("a feature names an attribute that its layer lacks"));
+            }
+            if let Some(key) = index.key(key as usize) {
+                value_numbers[key as usize] = Some(value);
+            }
+        }
+        Ok(Self { layer, index, value_numbers })
+    }
+
+    fn value(&self, key: Key) -> Option<(u64, Field<'a>)> {
+        let number = self.value_numbers[key as usize]?;
+        let mut reader = Reader(self.index.value(self.layer, number as usize)?);
+        // Fields from 8 up are extensions.
+        std::iter::from_fn(|| reader.field().ok().flatten()).find(|&(field, _)| field < 8)
+    }
+
+    /// Empty if absent or not text.
+    pub fn text(&self, key: Key) -> &'a str {
+        match self.value(key) {
+            Some((1, Field::Bytes(bytes))) => str::from_utf8(bytes).unwrap_or_default(),
+            _ => "",
+        }
+    }
+
+    /// Text to be shown. Some tile builders store text that is all digits as a number.
+    pub fn caption(&self, key: Key) -> Caption<'a> {
+        let text = self.text(key);
+        let mut digits = heapless::String::new();
+        match text.is_empty().then(|| self.number(key)).flatten() {
+            Some(number) if write!(digits, "{number}").is_ok() => Caption::Digits(digits),
+            _ => Caption::Text(text),
+        }
+    }
+
+    /// Tile builders disagree on types, so any numeric type, a boolean or digits will do.
+    pub fn number(&self, key: Key) -> Option<f64> {
+        match self.value(key)? {
+            (1, _) => self.text(key).trim_end_matches(['m', ' ']).parse().ok(),
+            (2, Field::Fixed32(bits)) => Some(f32::from_bits(bits).into()),
+            (3, Field::Fixed64(bits)) => Some(f64::from_bits(bits)),
+            (4, Field::Varint(value)) => Some(value as i64 as f64),
+            (5 | 7, Field::Varint(value)) => Some(value as f64),
+            (6, Field::Varint(value)) => Some(unzigzag(value) as f64),
+            _ => None,
+        }
+        .filter(|number| number.is_finite())
+    }
+
+    /// As in OpenStreetMap, any value but "no" counts: `tunnel=culvert`, `bridge=viaduct`.
+    pub fn flag(&self, key: Key) -> bool {
+        match self.number(key) {
+            Some(number) => number != 0.0,
+            None => !matches!(self.text(key), "" | "no" | "false"),
+        }
+    }
+}
+
+pub(super) enum Caption<'a> {
+    Text(&'a str),
+    Digits(heapless::String<12>),
+}
+
+impl Deref for Caption<'_> {
+    type Target = str;
+
+    fn deref(&self) -> &str {
+        match self {
+            Self::Text(text) => text,
+            Self::Digits(digits) => digits,
+        }
+    }
+}

@@ -1,0 +1,117 @@
+//! The buildings that one edge of a tile cuts through.
+//!
+//! This is all that two neighbouring tiles are sure to agree on, so whatever is guessed about a cut
+//! building must come from it.
+
+use glam::DVec2;
+
+use super::feature::Point;
+use super::{EXTENT, Feature, Kind};
+
+const SAMPLES: usize = 1024;
+const SAMPLE_UNITS: f64 = EXTENT / SAMPLES as f64;
+/// An edge is judged in this many stretches, each together with those beside it.
+const STRETCHES: usize = 8;
+const STRETCH_SAMPLES: usize = SAMPLES / STRETCHES;
+/// A wider gap is a park or a river, and says no more about how closely the buildings stand.
+const WIDEST_GAP_M: f64 = 30.0;
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Edge {
+    /// The axis that is constant along it, and its value.
+    axis: usize,
+    at: f64,
+}
+
+impl Edge {
+    pub const ALL: [Self; 4] = [
+        Self { axis: 0, at: 0.0 },
+        Self { axis: 0, at: EXTENT },
+        Self { axis: 1, at: 0.0 },
+        Self { axis: 1, at: EXTENT },
+    ];
+
+    pub fn distance_to(self, point: DVec2) -> f64 {
+        (point[self.axis] - self.at).abs()
+    }
+
+    /// The samples that a polygon covers, on either side of the edge: with no buffer it ends there.
+    fn samples_under(self, polygon: &Feature, points: &[Point]) -> impl Iterator<Item = usize> {
+        let bounds = polygon.bounds();
+        let is_cut = (bounds.min[self.axis]..=bounds.max[self.axis]).contains(&self.at);
+        let sample_at = |point: DVec2| (point[1 - self.axis] / SAMPLE_UNITS) as usize;
+        let end = if is_cut { (sample_at(bounds.max) + 1).min(SAMPLES) } else { 0 };
+        (sample_at(bounds.min)..end).filter(move |&sample| {
+            [-0.01, 0.01].into_iter().any(|offset| {
+                // Off the grid of the tile's points, so that no wall runs through a sample.
+                let mut point = DVec2::splat((sample as f64 + 0.4) * SAMPLE_UNITS);
+                point[self.axis] = self.at + offset;
+                polygon.covers(points, point)
+            })
+        })
+    }
+}
+
+/// The buildings along a stretch of an edge.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Neighbourhood {
+    pub typical_area_m2: f64,
+    /// Of the ground.
+    pub built_share: f64,
+}
+
+pub(super) struct CrossSection {
+    pub edge: Edge,
+    stretches: [Option<Neighbourhood>; STRETCHES],
+}
+
+impl CrossSection {
+    pub fn new(edge: Edge, features: &[Feature], points: &[Point], unit_m: f64) -> Self {
+        // For each sample, the length of the longest chord through a building there.
+        let mut chords = [0_u16; SAMPLES];
+        for building in features.iter().filter(|it| matches!(it.kind, Kind::Building(_))) {
+            let mut samples = edge.samples_under(building, points).peekable();
+            while let Some(start) = samples.next() {
+                let mut end = start + 1;
+                while samples.next_if_eq(&end).is_some() {
+                    end += 1;
+                }
+                for chord in &mut chords[start..end] {
+                    *chord = (*chord).max((end - start) as u16);
+                }
+            }
+        }
+        let stretches = std::array::from_fn(|stretch| {
+            let start = stretch.saturating_sub(1) * STRETCH_SAMPLES;
+            let end = (stretch + 2).min(STRETCHES) * STRETCH_SAMPLES;
+            neighbourhood(&chords[start..end], SAMPLE_UNITS * unit_m)
+        });
+        Self { edge, stretches }
+    }
+
+    /// Where a polygon first crosses the edge, as the number of a sample.
+    pub fn crossing(&self, polygon: &Feature, points: &[Point]) -> Option<usize> {
+        self.edge.samples_under(polygon, points).next()
+    }
+
+    pub fn at_sample(&self, sample: usize) -> Option<Neighbourhood> {
+        self.stretches[(sample / STRETCH_SAMPLES).min(STRETCHES - 1)]
+    }
+
+    pub fn beside(&self, point: DVec2) -> Option<Neighbourhood> {
+        self.at_sample((point[1 - self.edge.axis] / SAMPLE_UNITS) as usize)
+    }
+}
+
+fn neighbourhood(chords: &[u16], sample_m: f64) -> Option<Neighbourhood> {
+    let first = chords.iter().position(|&chord| chord > 0)?;
+    let last = chords.iter().rposition(|&chord| chord > 0)?;
+    let built = chords.iter().filter(|&&chord| chord > 0).count() as f64;
+    let typical = chords.iter().map(|&chord| f64::from(chord)).sum::<f64>() / built;
+    let widest_gap = (WIDEST_GAP_M / sample_m).max(2.0 * typical);
+    let gaps = chords[first..=last].split(|&chord| chord > 0);
+    let open: f64 = gaps.map(|gap| (gap.len() as f64).min(widest_gap)).sum();
+    // A line that runs along a row of houses finds more of them than the ground holds.
+    let built_share = (built / (built + open + widest_gap)).powf(1.5);
+    Some(Neighbourhood { typical_area_m2: (typical * sample_m).powi(2), built_share })
+}

@@ -1,0 +1,330 @@
+//! Writes a feature's geometry as parts: each point, line, or polygon with its holes becomes a
+//! feature of its own, with tight bounds and a height of its own.
+
+use glam::{DVec2, I64Vec2};
+
+use super::decoded::{Counts, Decoded};
+use super::feature::{Point, RING_BREAK, corners_of, signed_area, to_vector};
+use super::mvt::{Commands, RawFeature, Shape};
+use super::shedding::{Grid, Shedding};
+use super::{DecodeError, EXTENT, Feature, Kind};
+use crate::geo::{Rect, RingClipper};
+
+/// Geometry may leave its tile by any distance. Beyond this it is clipped, to fit in 16 bits.
+const REACH: Rect = Rect { min: DVec2::splat(-2.0 * EXTENT), max: DVec2::splat(3.0 * EXTENT) };
+/// A longer name is cut here, and shortened further when it is shaped.
+const MAX_NAME_BYTES: usize = 256;
+/// A ring of less area, in the layer's own units, may owe its direction to rounding.
+const SLIVER_AREA: f64 = 8.0;
+
+/// Where a part starts, so that it can be written again once there is room.
+#[derive(Clone, Copy)]
+struct Checkpoint<'a> {
+    commands: Commands<'a>,
+    counts: Counts,
+}
+
+pub(super) struct PartWriter<'a> {
+    out: &'a mut Decoded,
+    shedding: &'a mut Shedding,
+    kind: Kind,
+    shape: Shape,
+    /// From the layer's units to the tile's.
+    scale: f64,
+    grid: Grid,
+    names: Option<[&'a str; 2]>,
+    has_written_names: bool,
+    commands: Commands<'a>,
+    part_start: Checkpoint<'a>,
+    /// The bounds of the polygon that takes the next hole, and whether it has been kept.
+    polygon: Option<(Rect, bool)>,
+    /// Version 1 tiles may wind either way.
+    is_outer_clockwise: Option<bool>,
+}
+
+impl<'a> PartWriter<'a> {
+    pub fn new(
+        out: &'a mut Decoded,
+        shedding: &'a mut Shedding,
+        raw: &RawFeature<'a>,
+        kind: Kind,
+        names: Option<[&'a str; 2]>,
+    ) -> Self {
+        Self {
+            part_start: Checkpoint { commands: raw.commands, counts: out.counts() },
+            grid: shedding.grid(),
+            out,
+            shedding,
+            kind,
+            shape: raw.shape,
+            scale: EXTENT / f64::from(raw.extent),
+            names,
+            has_written_names: false,
+            commands: raw.commands,
+            polygon: None,
+            is_outer_clockwise: None,
+        }
+    }
+
+    /// Of a malformed geometry, the parts before the fault may be kept.
+    pub fn write(mut self) -> Result<(), DecodeError> {
+        let mut has_made_room = false;
+        loop {
+            let before = self.out.counts();
+            let Err(error) = self.write_parts() else { return Ok(()) };
+            let overfilled = self.out.counts();
+            self.out.truncate(self.part_start.counts);
+            if error != DecodeError::Full || !self.shedding.is_allowed() {
+                return Err(error);
+            }
+            if has_made_room && self.part_start.counts.features == before.features {
+                // This part alone is more than the room that was made.
+                self.shedding.note_loss();
+                let Some(coarser) = self.grid.coarser() else { return Ok(()) };
+                self.grid = coarser;
+            } else {
+                self.shedding.make_room(self.out, overfilled);
+                self.grid = self.shedding.grid();
+                has_made_room = true;
+            }
+            self.commands = self.part_start.commands;
+            self.part_start.counts = self.out.counts();
+            self.polygon = None;
+            self.has_written_names = false;
+        }
+    }
+
+    fn write_parts(&mut self) -> Result<(), DecodeError> {
+        while self.commands.has_more()? {
+            let run_start = Checkpoint { commands: self.commands, counts: self.out.counts() };
+            if self.shape != Shape::Polygon {
+                self.part_start = run_start;
+            }
+            match (self.shape, self.read_run()?) {
+                (Shape::Polygon, is_within_reach) => {
+                    if !is_within_reach {
+                        self.clip_ring(run_start)?;
+                    }
+                    self.end_ring(run_start)?;
+                }
+                (Shape::Line, true) => self.end_line(run_start.counts.points)?,
+                (Shape::Line, false) => self.clip_line(run_start)?,
+                (Shape::Point, true) => self.end_point(run_start.counts.points)?,
+                (Shape::Point, false) => self.out.truncate(run_start.counts),
+            }
+        }
+        Ok(())
+    }
+
+    /// Appends the next run's points, and returns whether all were within reach.
+    fn read_run(&mut self) -> Result<bool, DecodeError> {
+        let (scale, mut is_within_reach) = (self.scale, true);
+        let mut run = RunWriter::new(&mut self.out.points, self.grid);
+        self.commands.read_run(|place| {
+            let point = place.as_dvec2() * scale;
+            is_within_reach &= REACH.contains(point);
+            run.push(point);
+        })?;
+        if is_within_reach { run.finish().map(|()| true) } else { Ok(false) }
+    }
+
+    fn clip_ring(&mut self, mut run_start: Checkpoint) -> Result<(), DecodeError> {
+        self.out.truncate(run_start.counts);
+        let mut run = RunWriter::new(&mut self.out.points, self.grid);
+        let mut clipper = RingClipper::new(REACH, |point| run.push(point));
+        run_start.commands.read_run(|place| clipper.push(place.as_dvec2() * self.scale))?;
+        clipper.close();
+        run.finish()
+    }
+
+    /// Each segment becomes a line. They are joined again with the rest of the tile's.
+    fn clip_line(&mut self, mut run_start: Checkpoint) -> Result<(), DecodeError> {
+        self.out.truncate(run_start.counts);
+        let (mut last, mut outcome) = (None, Ok(()));
+        run_start.commands.read_run(|place| {
+            let to = place.as_dvec2() * self.scale;
+            if let Some(from) = last.replace(to)
+                && let Some(span) = REACH.span_of(from, to)
+                && outcome.is_ok()
+            {
+                let start = self.out.points.len();
+                let mut run = RunWriter::new(&mut self.out.points, self.grid);
+                span.into_iter().for_each(|share| run.push(from.lerp(to, share)));
+                outcome = run.finish().and_then(|()| self.end_line(start));
+            }
+        })?;
+        outcome
+    }
+
+    fn end_point(&mut self, start: usize) -> Result<(), DecodeError> {
+        self.out.points.truncate(start + 1);
+        // A point that was rounded up to the far edge would be in no cell of this tile.
+        for axis in self.out.points[start..].as_flattened_mut() {
+            *axis -= i16::from(*axis == EXTENT as i16);
+        }
+        self.add_part(start).map(drop)
+    }
+
+    fn end_line(&mut self, start: usize) -> Result<(), DecodeError> {
+        if self.out.points.len() - start < 2 {
+            self.out.points.truncate(start);
+            return Ok(());
+        }
+        self.add_part(start).map(drop)
+    }
+
+    fn end_ring(&mut self, run_start: Checkpoint<'a>) -> Result<(), DecodeError> {
+        let start = run_start.counts.points;
+        close_gap_to_tile_edge(&mut self.out.points[start..], self.scale);
+        let area = signed_area(&self.out.points[start..]);
+        if area == 0.0 {
+            self.out.points.truncate(start);
+            return Ok(());
+        }
+        let [min, max] = corners_of(&self.out.points[start..]).map(to_vector);
+        let bounds = Rect { min, max };
+        let is_wound_as_hole = (area > 0.0) != self.is_outer_clockwise(area)?;
+        let is_inside = self.fits_open_polygon(bounds);
+        // As a polygon of its own, a sliver would take the holes that come after it.
+        let is_sliver = area.abs() < SLIVER_AREA * self.scale.powi(2);
+        if is_sliver && is_inside && !is_wound_as_hole {
+            self.out.points.truncate(start);
+            return Ok(());
+        }
+        let is_hole = is_wound_as_hole && is_inside;
+        if (area > 0.0) == is_hole {
+            self.out.points[start..].reverse();
+        }
+        if is_hole {
+            return self.add_hole(start);
+        }
+        self.part_start = run_start;
+        self.polygon = Some((bounds, self.add_part(start)?));
+        Ok(())
+    }
+
+    /// The first ring tells which way outer rings run, unless it may be a mistake. Then the
+    /// largest does, since that can be no hole.
+    fn is_outer_clockwise(&mut self, first_area: f64) -> Result<bool, DecodeError> {
+        if let Some(is_clockwise) = self.is_outer_clockwise {
+            return Ok(is_clockwise);
+        }
+        let (mut rest, mut largest) = (self.commands, first_area / self.scale.powi(2));
+        if largest < SLIVER_AREA {
+            while rest.has_more()? {
+                let area = area_of_next_ring(&mut rest)?;
+                largest = if area.abs() > largest.abs() { area } else { largest };
+            }
+        }
+        Ok(*self.is_outer_clockwise.insert(largest > 0.0))
+    }
+
+    /// A ring that is wound as a hole but cannot be one is an outer ring that runs the wrong way.
+    fn fits_open_polygon(&self, hole: Rect) -> bool {
+        self.polygon.is_some_and(|(polygon, _)| {
+            polygon.meets(hole) && hole.size().element_product() <= polygon.size().element_product()
+        })
+    }
+
+    fn add_hole(&mut self, start: usize) -> Result<(), DecodeError> {
+        let is_kept = self.polygon.is_some_and(|(_, is_kept)| is_kept);
+        let Some(polygon) = self.out.features.last_mut().filter(|_| is_kept) else {
+            self.out.points.truncate(start);
+            return Ok(());
+        };
+        push_within_capacity(&mut self.out.points, RING_BREAK)?;
+        let hole = &mut self.out.points[start..];
+        hole.rotate_right(1);
+        polygon.point_count += hole.len() as u32;
+        Ok(())
+    }
+
+    /// Makes a feature of the points from `start` on, and returns whether it is worth its room.
+    fn add_part(&mut self, start: usize) -> Result<bool, DecodeError> {
+        let first_point = start - self.out.open.points;
+        let mut feature = Feature::new(self.kind, first_point, &self.out.points[start..]);
+        if !self.shedding.keeps(&feature) {
+            self.out.points.truncate(start);
+            return Ok(false);
+        }
+        if let Some(names) = self.names.filter(|_| !self.has_written_names) {
+            self.write_names(names)?;
+            feature.kind = self.kind;
+        }
+        push_within_capacity(&mut self.out.features, feature).map(|()| true)
+    }
+
+    fn write_names(&mut self, names: [&str; 2]) -> Result<(), DecodeError> {
+        if let Kind::Label(label) = &mut self.kind {
+            label.text_start = (self.out.text.len() - self.out.open.text_bytes) as u32;
+        }
+        for name in names {
+            let cut = (0..=MAX_NAME_BYTES.min(name.len())).rfind(|&end| name.is_char_boundary(end));
+            let bytes = name[..cut.unwrap_or(0)].bytes().filter(|&byte| byte != 0);
+            bytes.chain([0]).try_for_each(|byte| push_within_capacity(&mut self.out.text, byte))?;
+        }
+        self.has_written_names = true;
+        Ok(())
+    }
+}
+
+/// Appends points on a grid, with no two alike in a row.
+struct RunWriter<'a> {
+    points: &'a mut Vec<Point>,
+    grid: Grid,
+    last: Point,
+    outcome: Result<(), DecodeError>,
+}
+
+impl<'a> RunWriter<'a> {
+    fn new(points: &'a mut Vec<Point>, grid: Grid) -> Self {
+        Self { points, grid, last: RING_BREAK, outcome: Ok(()) }
+    }
+
+    #[inline]
+    fn push(&mut self, place: DVec2) {
+        // The offset makes truncation round, without the call that `round` is on older CPUs.
+        let place = place.clamp(REACH.min, REACH.max).to_array();
+        let point = self.grid.snap(place.map(|units| ((units + 32_768.5) as i32 - 32_768) as i16));
+        if std::mem::replace(&mut self.last, point) != point {
+            self.outcome = push_within_capacity(self.points, point);
+        }
+    }
+
+    fn finish(self) -> Result<(), DecodeError> {
+        self.outcome
+    }
+}
+
+fn push_within_capacity<T>(list: &mut Vec<T>, item: T) -> Result<(), DecodeError> {
+    if list.len() == list.capacity() {
+        return Err(DecodeError::Full);
+    }
+    list.push(item);
+    Ok(())
+}
+
+fn area_of_next_ring(commands: &mut Commands) -> Result<f64, DecodeError> {
+    let (mut first, mut last, mut twice_area) = (None, DVec2::ZERO, 0.0);
+    commands.read_run(|place: I64Vec2| {
+        let from_first = place.as_dvec2() - *first.get_or_insert(place.as_dvec2());
+        twice_area += std::mem::replace(&mut last, from_first).perp_dot(from_first);
+    })?;
+    Ok(twice_area / 2.0)
+}
+
+/// Builders that write no buffer may round a cut to one unit short of the tile's edge.
+fn close_gap_to_tile_edge(ring: &mut [Point], units_per_layer_unit: f64) {
+    let gap = units_per_layer_unit.ceil().min(32.0) as i16;
+    for axis in [0, 1] {
+        for (edge, near) in [(0, 0..=gap), (EXTENT as i16, EXTENT as i16 - gap..=EXTENT as i16)] {
+            let is_near = |point: &Point| near.contains(&point[axis]);
+            let is_beyond = |point: &Point| !(0..=EXTENT as i16).contains(&point[axis]);
+            if ring.iter().filter(|point| is_near(point)).count() >= 2
+                && !ring.iter().any(is_beyond)
+            {
+                ring.iter_mut().filter(|point| is_near(point)).for_each(|point| point[axis] = edge);
+            }
+        }
+    }
+}
