@@ -123,7 +123,8 @@ impl Settings {
 
     /// Copies the table `source` to `heir`, if there is only the first. Both are `section.name`.
     pub fn inherit(&mut self, heir: &str, source: &str) {
-        if let Some(((section, heir), (_, source))) = heir.split_once('.').zip(source.split_once('.'))
+        if let Some(((section, heir), (_, source))) =
+            heir.split_once('.').zip(source.split_once('.'))
             && let Some(Value::Table(section)) = self.0.get_mut(section)
             && let Some(source) = section.get(source).cloned()
         {

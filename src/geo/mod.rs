@@ -12,6 +12,7 @@ mod rect;
 mod simplify;
 mod tile_id;
 
+pub(crate) use clip::{RingClipper, along_edge, on_edge};
 pub use lon_lat::{Bounds, LonLat};
 pub(crate) use lon_lat::{MAX_LATITUDE_DEG, metres_per_world_unit};
 pub(crate) use plot::Plot;
@@ -19,4 +20,3 @@ pub(crate) use polygon::{crosses, encloses};
 pub(crate) use rect::Rect;
 pub(crate) use simplify::{simplify, squared_distance};
 pub(crate) use tile_id::TileId;
-pub(crate) use clip::{RingClipper, along_edge, on_edge};

@@ -84,7 +84,8 @@ impl Mesh {
     /// How near its vertices are to their limit, from 0 to 1.
     pub(super) fn taken_share(&self) -> f64 {
         let of_buffer = self.vertices.len() as f64 / self.vertices.capacity() as f64;
-        of_buffer.max((self.vertices.len() + 2 * self.indices.len()) as f64 / self.most_bytes as f64)
+        of_buffer
+            .max((self.vertices.len() + 2 * self.indices.len()) as f64 / self.most_bytes as f64)
     }
 
     /// Starts vertices of another format, and returns their byte offset.

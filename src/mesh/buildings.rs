@@ -46,7 +46,12 @@ pub(super) fn build(mesher: &mut Mesher, job: &Job, mesh: &mut Mesh) -> Result<B
     let is_sparse = job.frame.level > *BUILDING_LEVELS.start()
         && order.iter(&job.tile).count() < SPARSE_BUILDINGS;
     let textured = recipe.facades && job.detail.simplification == 0 && (is_near(job) || is_sparse);
-    let mut built = Buildings { textured, outline_error_units: outline_error(job), blocks: Default::default(), whole: Block::default() };
+    let mut built = Buildings {
+        textured,
+        outline_error_units: outline_error(job),
+        blocks: Default::default(),
+        whole: Block::default(),
+    };
     let mut site = Site { job, recipe, outline, skyline, textured };
     for (key, feature) in order.iter(&job.tile) {
         if let Some((number, footprint)) = site.add(feature, mesh)? {
@@ -64,7 +69,7 @@ fn sort_key(job: &Job, feature: &Feature) -> Option<u32> {
     let middle = bounds.centre().clamp(clip.min, clip.max - 1.0);
     let size =
         bounds.size().max_element().max(f64::from(building.top_dm) / 20.0 / job.frame.unit_m);
-    let shown = bounds.meets(clip) && CELL.contains(middle) && size > 4.0 * tolerance(job);
+    let shown = bounds.meets(clip) && CELL.contains(middle) && size > 4.0 * finest_tolerance(job);
     // The tallest first, since they hide the most.
     let lowness = HEIGHT_KEYS - 1 - u32::from(building.top_dm / 50).min(HEIGHT_KEYS - 1);
     shown.then(|| block_at(middle) * HEIGHT_KEYS + lowness)
@@ -88,9 +93,12 @@ impl Site<'_> {
     ) -> Result<Option<(u16, Footprint)>, Full> {
         let Kind::Building(building) = feature.kind else { return Ok(None) };
         let Self { job, recipe, outline, skyline, textured } = self;
-        let (unit_m, tolerance) = (job.frame.unit_m, tolerance(job));
+        let (unit_m, bounds) = (job.frame.unit_m, job.frame.bounds(feature));
+        // Simplifying must not do away with a building, or like ones would all go at once.
+        let tolerance =
+            tolerance(job).min(bounds.size().max_element() / 4.0).max(finest_tolerance(job));
         let (clip, may_be_cut) = clip_rect(job, feature);
-        if !outline.load_polygon(rings(job, feature), job.frame.bounds(feature), clip, tolerance)? {
+        if !outline.load_polygon(rings(job, feature), bounds, clip, tolerance)? {
             return Ok(None);
         }
         outline.triangulate();
@@ -128,13 +136,15 @@ fn rings<'a>(
     job.tile.rings(feature).map(|ring| ring.map(|point| job.frame.point(point)))
 }
 
-/// How far a simplified outline may stray, in cell units.
+/// How far an outline may stray in a cell that fits, in cell units.
+fn finest_tolerance(job: &Job) -> f64 {
+    PIXEL_UNITS * if is_near(job) { 0.55 } else { 1.2 }
+}
+
+/// The same in this attempt. A near cell's first step only takes its textures.
 fn tolerance(job: &Job) -> f64 {
-    let (usual_px, retries) = match is_near(job) {
-        true => (0.55, job.detail.simplification.saturating_sub(1)),
-        false => (1.2, job.detail.simplification),
-    };
-    usual_px * PIXEL_UNITS * 1.6_f64.powi(retries.into())
+    let steps = job.detail.simplification.saturating_sub(is_near(job).into());
+    finest_tolerance(job) * 1.6_f64.powi(steps.into())
 }
 
 /// Points are thinned and then simplified, each within the tolerance, and the tile has rounded them.

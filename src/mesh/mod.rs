@@ -129,6 +129,9 @@ impl Mesher {
             mesh.contents = contents.ok()?;
             Some(mesh.taken_share())
         });
+        if let Some(detail) = built.filter(|&detail| detail != Detail::default()) {
+            log::debug!("{:?} of cell {} fit with {detail:?}", key.part, key.cell);
+        }
         match built {
             Some(detail) => mesh.simplified |= detail != Detail::default() || tile.is_partial,
             None => mesh.clear(),

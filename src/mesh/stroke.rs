@@ -8,6 +8,13 @@ use crate::theme::{DayNight, LineStyle};
 
 /// The cosine of the sharpest turn that is mitred, 28°. Such a mitre is within 3% of round.
 const MITRE_LIMIT: f64 = 0.883;
+/// The same for a line of a few pixels, 75°. Its mitre is a quarter longer, which does not show.
+const THIN_MITRE_LIMIT: f64 = 0.26;
+/// A line whose width on the ground is under a pixel of its cell is thin.
+const THIN_HALF_WIDTH_UNITS: f64 = 8.0;
+const THIN_HALF_WIDTH_PX: f32 = 3.0;
+/// How much further out than its edge a mitre's point may be.
+pub(super) const MAX_MITRE: f32 = 1.26;
 
 /// What a casing adds on the ground for each of its pixels, so that it still shows close up.
 const KERB_M: f64 = 0.12;
@@ -41,9 +48,12 @@ impl Pen {
 
     /// Strokes a run of two or more points, no two neighbours equal.
     pub fn stroke(&self, run: &[DVec2], mesh: &mut Mesh) -> Result<(), Full> {
+        let is_thin = self.half_width_units < THIN_HALF_WIDTH_UNITS
+            && self.half_width_px + self.casing_px < THIN_HALF_WIDTH_PX;
+        let limit = if is_thin { THIN_MITRE_LIMIT } else { MITRE_LIMIT };
         let mut first = 0;
         while first + 1 < run.len() {
-            let is_sharp = |&at: &usize| normal(run, at - 1).dot(normal(run, at)) < MITRE_LIMIT;
+            let is_sharp = |&at: &usize| normal(run, at - 1).dot(normal(run, at)) < limit;
             let last = (first + 1..run.len() - 1).find(is_sharp).unwrap_or(run.len() - 1);
             // At a sharp turn, a round cap on the old strip fills the outside.
             let caps = [first == 0 && self.round_ends, last + 1 < run.len() || self.round_ends];

@@ -125,7 +125,7 @@ fn areas<'a>(frame: &Frame, cells: impl Iterator<Item = Cell<'a>> + Clone) {
 fn lines<'a>(frame: &Frame, cells: impl Iterator<Item = Cell<'a>>) {
     // Widths given in pixels thin out as the map shrinks, or a town would be all road.
     let zoom = frame.scene.view.camera.zoom as f32;
-    let scales = [((zoom - 2.0) / 12.0).clamp(0.45, 1.0), ((zoom - 10.0) / 5.5).clamp(0.4, 1.0)];
+    let scales = [((zoom - 2.0) / 12.0).clamp(0.45, 1.0), ((zoom - 4.0) / 11.5).clamp(0.35, 1.0)];
     frame.picked.bind(frame.meshes);
     let program = select_lines(frame);
     for cell in cells.filter(|cell| !cell.pick.lines.is_empty()) {

@@ -13,7 +13,8 @@ use crate::mesh::{
     CELL_UNITS, CellKey, Clump, Contents, FacadeVertex, Part, Recipe, Standing, Wall,
 };
 use crate::mesh::{FillVertex, LineVertex, PlainVertex};
-use crate::tile::TileStore;
+use crate::theme::LineClass;
+use crate::tile::{Importance, TileStore};
 use crate::{Board, Camera, LonLat, Map, Theme};
 
 /// A loaded scene, with a copy of what the GPU would hold.
@@ -136,7 +137,8 @@ impl Loaded {
                 self.cache.get(CellKey { part: Part::Ground, cell: drawn.placed.cell }).unwrap();
             let Contents::Ground(ground) = resident.contents else { panic!("not ground") };
             let pick = picks.ground.iter().find(|pick| pick.layer == layer);
-            let end_of = |count| Clump::each_in(resident.tables, 0..count).last().unwrap().indices.end;
+            let end_of =
+                |count| Clump::each_in(resident.tables, 0..count).last().unwrap().indices.end;
             let fills_end = end_of(ground.fills_end);
             assert_eq!(end_of(ground.lines_end), resident.indices.len());
             for (all, picked, offset, stride) in [
@@ -229,4 +231,32 @@ fn a_list_too_short_goes_without_far_buildings_and_says_so() {
     assert!(whole.shed == 0 && short.shed > 0 && !short.buildings.is_empty());
     assert!(whole.indices().starts_with(short.indices()));
     loaded.check_ground(&short);
+}
+
+#[test]
+fn a_list_too_short_for_the_ground_keeps_the_greatest_roads_of_every_cell() {
+    let loaded = Loaded::at(camera([0.0; 2], 15.2, 30.0, 30.0));
+    let whole = loaded.picks(1 << 20);
+    let ground_end = whole.ground.iter().map(|pick| pick.lines.end).max().unwrap() as usize;
+    let short = loaded.picks(size_of::<u16>() * ground_end / 4);
+    assert!(short.shed > 0 && short.ground.len() == whole.ground.len() && whole.ground.len() > 2);
+
+    let main_roads = usize::from(Importance::of_class(LineClass::Secondary).tier());
+    let mut checked = 0;
+    for (all, few) in whole.ground.iter().zip(&short.ground) {
+        let cell = loaded.scene.ground.drawn[all.layer].placed.cell;
+        let resident = loaded.cache.get(CellKey { part: Part::Ground, cell }).unwrap();
+        let Contents::Ground(ground) = resident.contents else { panic!("not ground") };
+        let lines = Clump::each_in(resident.tables, ground.spare_land_end..ground.lines_end);
+        for clump in lines.filter(|clump| clump.role.tier() >= main_roads) {
+            let first = resident.indices[clump.indices].first_chunk().unwrap();
+            let is_in_sight = triangles(&whole, &all.lines).contains(first);
+            assert_eq!(triangles(&short, &few.lines).contains(first), is_in_sight);
+            checked += usize::from(is_in_sight);
+        }
+        let land = Clump::each_in(resident.tables, ground.fills_end..ground.spare_land_end);
+        let land = &resident.indices[land.last().unwrap().indices];
+        assert!(triangles(&short, &few.plain).as_flattened().ends_with(land));
+    }
+    assert!(checked > 20, "{checked}");
 }

@@ -190,7 +190,12 @@ impl LabelClass {
         self.needs_no_name()
             || matches!(
                 self,
-                Self::Airport | Self::Hospital | Self::Station | Self::Sight | Self::Lodging | Self::Food
+                Self::Airport
+                    | Self::Hospital
+                    | Self::Station
+                    | Self::Sight
+                    | Self::Lodging
+                    | Self::Food
             )
     }
 

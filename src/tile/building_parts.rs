@@ -91,7 +91,8 @@ fn what_is_left(
     let Some(lowest_base_dm) = parts.iter().map(|(_, part)| part.base_dm).min() else {
         return Some(outline);
     };
-    let is_height_of_a_part = parts.iter().any(|(_, part)| part.top_dm + slack_dm >= outline.top_dm);
+    let is_height_of_a_part =
+        parts.iter().any(|(_, part)| part.top_dm + slack_dm >= outline.top_dm);
     let is_grounded = lowest_base_dm <= outline.base_dm + GROUND_SLACK_DM;
     if covered_share >= FILLED_SHARE && (is_marked || is_height_of_a_part) {
         // Parts that all float need the outline to stand on.

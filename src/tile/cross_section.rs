@@ -109,9 +109,11 @@ fn neighbourhood(chords: &[u16], sample_m: f64) -> Option<Neighbourhood> {
     let built = chords.iter().filter(|&&chord| chord > 0).count() as f64;
     let typical = chords.iter().map(|&chord| f64::from(chord)).sum::<f64>() / built;
     let widest_gap = (WIDEST_GAP_M / sample_m).max(2.0 * typical);
-    let gaps = chords[first..=last].split(|&chord| chord > 0);
-    let open: f64 = gaps.map(|gap| (gap.len() as f64).min(widest_gap)).sum();
+    let gaps = chords[first..=last].split(|&chord| chord > 0).filter(|gap| !gap.is_empty());
+    let open: f64 = gaps.clone().map(|gap| (gap.len() as f64).min(widest_gap)).sum();
+    // The last building has a gap after it too, which for one that stands alone is the widest.
+    let last_gap = (open + widest_gap) / (gaps.count() + 1) as f64;
     // A line that runs along a row of houses finds more of them than the ground holds.
-    let built_share = (built / (built + open + widest_gap)).powf(1.5);
+    let built_share = (built / (built + open + last_gap)).powf(1.5);
     Some(Neighbourhood { typical_area_m2: (typical * sample_m).powi(2), built_share })
 }

@@ -130,7 +130,10 @@ impl Feature {
     }
 
     /// A polygon's outer ring and then its holes.
-    pub(super) fn rings<'a>(&self, of_tile: &'a [Point]) -> impl Iterator<Item = &'a [Point]> + use<'a> {
+    pub(super) fn rings<'a>(
+        &self,
+        of_tile: &'a [Point],
+    ) -> impl Iterator<Item = &'a [Point]> + use<'a> {
         self.points(of_tile).split(|&point| point == RING_BREAK)
     }
 

@@ -30,9 +30,10 @@ pub(super) fn guess_missing(id: TileId, OpenTile { features, points, .. }: OpenT
     let survey = Survey::new(features, points, metres_per_unit(id));
     for feature in features.iter_mut().filter(|feature| has_no_height(feature)) {
         let Kind::Building(mut building) = feature.kind else { continue };
-        let mut crossings = survey.sections.iter().filter_map(|section| {
-            Some((section, section.crossing(feature, points)?))
-        });
+        let mut crossings = survey
+            .sections
+            .iter()
+            .filter_map(|section| Some((section, section.crossing(feature, points)?)));
         let storeys = match (crossings.next(), crossings.next()) {
             (None, _) => survey.storeys_of_whole(feature, points),
             (Some(_), _) if survey.is_a_whole_shed(feature) => 1.0,

@@ -28,6 +28,8 @@ mod shedding;
 mod storage;
 mod store;
 mod stream;
+#[cfg(test)]
+mod tests;
 
 pub(crate) use feature::{Area, Building, EXTENT, Feature, Kind, Label, Line, Tile};
 pub use imagery::Imagery;

@@ -22,8 +22,8 @@ const SHORT_VALUE_BYTES: u64 = 24;
 const RESERVED_BYTES: usize = 256;
 
 /// Hands a function the inflated tile from its start, as often as it is called.
-pub(super) type Source<'a> =
-    dyn FnMut(&mut dyn FnMut(&mut dyn BufRead) -> io::Result<()>) -> Result<bool, ArchiveError> + 'a;
+pub(super) type Source<'a> = dyn FnMut(&mut dyn FnMut(&mut dyn BufRead) -> io::Result<()>) -> Result<bool, ArchiveError>
+    + 'a;
 
 /// Where one layer's tables are in the buffer.
 struct Table {
@@ -94,7 +94,8 @@ impl Batch {
                 return Ok(true);
             }
             let start = self.tables.last().map_or(0, |table| table.bytes.end);
-            let mut writer = TableWriter { room: &mut buffer[start..], length: 0, is_partial: false };
+            let mut writer =
+                TableWriter { room: &mut buffer[start..], length: 0, is_partial: false };
             writer.copy_all_but_features(layer)?;
             let name = Layer::new(&writer.room[..writer.length]).map_err(invalid)?.name;
             let is_wanted = decoder.rules(name).is_some();

@@ -1,4 +1,4 @@
-//! Tiles that are damaged or too large.
+//! Tiles that are damaged.
 
 use crate::support::archives::write_mbtiles;
 use crate::support::city::gzip;
@@ -6,7 +6,7 @@ use crate::support::ink::{Ink, stark_theme};
 use crate::support::logs;
 use crate::support::rig::{MapFile, Rig, board};
 use crate::support::site::{HOME, Site};
-use crate::support::tiles::{Sketch, bytes_field, rect};
+use crate::support::tiles::{Sketch, rect};
 
 /// Asserts that `bytes`, as the home tile, is logged once with `cause`, and its parent is drawn.
 #[track_caller]
@@ -51,20 +51,6 @@ fn a_damaged_tile_is_logged_once_and_its_parent_stands_in() {
     let (_, tile) = village(HOME).tile();
     assert_parent_stands_in(tile[..tile.len() - 9].to_vec(), "not a vector tile");
     assert_parent_stands_in(gzip(&tile)[..60].to_vec(), "damaged");
-}
-
-#[test]
-fn a_tile_that_inflates_past_the_limit_is_left_out() {
-    let limit_bytes = board("tiny", &[]).budget().unwrap().tile_bytes;
-    let padded = [village(HOME).tile().1, bytes_field(9, &vec![0; limit_bytes])].concat();
-    assert_parent_stands_in(gzip(&padded), &format!("limit of {limit_bytes} bytes"));
-}
-
-#[test]
-fn a_tile_with_more_features_than_the_budget_can_decode_is_left_out() {
-    let stub = |sketch: Sketch, _| sketch.road("minor", &[[0.0; 2], [9.0; 2]]);
-    let (_, tile) = (0..50_000).fold(Sketch::new(), stub).tile();
-    assert_parent_stands_in(gzip(&tile), "features");
 }
 
 #[test]

@@ -54,6 +54,11 @@ pub fn distance(a: [u8; 4], b: [u8; 4]) -> u8 {
 }
 
 pub fn stark_theme() -> Theme {
+    stark_theme_with("")
+}
+
+/// With more lines of TOML, for keys that it does not have.
+pub fn stark_theme_with(more: &str) -> Theme {
     let mut text = r##"
         scene.land.day = "#a0a0a0"
         scene.light.day = "#ffffff"
@@ -63,6 +68,7 @@ pub fn stark_theme() -> Theme {
         route = { fill.day = "#00ffff", casing.day = "#008080" }
     "##
     .to_owned();
+    writeln!(text, "{more}").expect("a string grows");
     for (group, tint) in [("facades", "#ff0000"), ("roofs", "#ff00ff")] {
         for name in materials(group) {
             writeln!(text, "{group}.{name}.tints = ['{tint}']").expect("a string grows");

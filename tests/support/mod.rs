@@ -12,6 +12,7 @@ pub mod labels;
 pub mod logs;
 pub mod pictures;
 pub mod rig;
+pub mod schemas;
 pub mod shared;
 pub mod site;
 pub mod spy;

@@ -222,11 +222,11 @@ fn typed(value: &str) -> Vec<u8> {
     }
 }
 
-fn zigzag(number: i64) -> u64 {
+pub fn zigzag(number: i64) -> u64 {
     (number << 1 ^ number >> 63) as u64
 }
 
-fn varints(numbers: impl IntoIterator<Item = u64>) -> Vec<u8> {
+pub fn varints(numbers: impl IntoIterator<Item = u64>) -> Vec<u8> {
     let mut bytes = Vec::new();
     for mut number in numbers {
         while number >= 0x80 {
@@ -238,7 +238,7 @@ fn varints(numbers: impl IntoIterator<Item = u64>) -> Vec<u8> {
     bytes
 }
 
-fn number_field(field: u64, number: u64) -> Vec<u8> {
+pub fn number_field(field: u64, number: u64) -> Vec<u8> {
     varints([field << 3, number])
 }
 

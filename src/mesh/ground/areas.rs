@@ -95,8 +95,12 @@ fn at(mut vertex: FillVertex, point: DVec2) -> FillVertex {
 fn add_rect(template: FillVertex, rect: Rect, mesh: &mut Mesh) -> Result<(), Full> {
     let Rect { min, max } = rect.grown(OVERLAP_UNITS);
     let mut corner = |x, y| mesh.vertex(at(template, DVec2::new(x, y)));
-    let corners =
-        [corner(min.x, min.y)?, corner(max.x, min.y)?, corner(max.x, max.y)?, corner(min.x, max.y)?];
+    let corners = [
+        corner(min.x, min.y)?,
+        corner(max.x, min.y)?,
+        corner(max.x, max.y)?,
+        corner(min.x, max.y)?,
+    ];
     mesh.quad(corners)
 }
 

@@ -2,9 +2,9 @@
 
 use glam::DVec2;
 
+use crate::geo::Rect;
 use crate::mesh::frame::CELL_UNITS;
 use crate::mesh::outline::{Outline, edges};
-use crate::geo::Rect;
 
 const SIDE: usize = u16::BITS as usize;
 const SQUARE_UNITS: f64 = CELL_UNITS / SIDE as f64;

@@ -8,6 +8,7 @@ use glam::IVec2;
 
 use crate::geo::Plot;
 use crate::mesh::frame::packed;
+use crate::mesh::stroke::MAX_MITRE;
 use crate::mesh::{FillVertex, Full, LineVertex, Mesh, Tables};
 use crate::tile::Importance;
 
@@ -109,7 +110,11 @@ impl Clumper {
     }
 
     pub fn of_lines(vertex_offset: usize, mesh: &Mesh) -> Self {
-        Self { line_vertex_offset: Some(vertex_offset), start: mesh.index_count(), ..Self::of_areas() }
+        Self {
+            line_vertex_offset: Some(vertex_offset),
+            start: mesh.index_count(),
+            ..Self::of_areas()
+        }
     }
 
     /// Gives the role of the triangles that come next.
@@ -150,12 +155,12 @@ impl Clumper {
     }
 
     pub fn spread_px(&self) -> f32 {
-        f32::from(self.spread_sixteenths_px) / 16.0
+        f32::from(self.spread_sixteenths_px) / 16.0 * MAX_MITRE
     }
 
     fn triangle_at(&mut self, mesh: &Mesh, start: u32) -> Bounds {
-        let [a, b, c] =
-            [0, 1, 2].map(|corner| self.vertex_bounds(mesh, mesh.indices()[start as usize + corner]));
+        let [a, b, c] = [0, 1, 2]
+            .map(|corner| self.vertex_bounds(mesh, mesh.indices()[start as usize + corner]));
         a.joined(b).joined(c)
     }
 
@@ -174,7 +179,7 @@ impl Clumper {
         let sixteenths_px = u16::from(vertex.day[3]) + u16::from(vertex.night[3]);
         self.spread_sixteenths_px = self.spread_sixteenths_px.max(sixteenths_px);
         // A mitre's point is a little further out than an edge.
-        let reach = half_width + half_width / 16 + 1;
+        let reach = half_width + half_width / 16 + 3;
         Bounds([IVec2::new(x, y) - reach, IVec2::new(x, y) + reach])
     }
 }

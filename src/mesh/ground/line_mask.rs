@@ -48,7 +48,8 @@ impl LineMask {
 
     /// Whether all of a segment is within about a texel of what has been drawn.
     pub(super) fn hides(&self, from: DVec2, to: DVec2) -> bool {
-        let is_hidden = |point: DVec2| self.meets(Rect::square(point, 0.0).grown(TEXEL_UNITS / 2.0));
+        let is_hidden =
+            |point: DVec2| self.meets(Rect::square(point, 0.0).grown(TEXEL_UNITS / 2.0));
         CELL.contains(from) && CELL.contains(to) && samples(from, to).all(is_hidden)
     }
 

@@ -5,7 +5,9 @@ use glam::DVec2;
 use super::areas::{add_piece, for_each_piece, stacking_key};
 use super::clumps::{Clumper, Role};
 use super::greens::Greens;
-use super::{DEEPEST_GROUND_LEVEL, Ground, LineMask, PIXEL_UNITS, is_visible_area, pens, tolerance};
+use super::{
+    DEEPEST_GROUND_LEVEL, Ground, LineMask, PIXEL_UNITS, is_visible_area, pens, tolerance,
+};
 use crate::geo::{Rect, along_edge};
 use crate::mesh::frame::{CELL, CELL_UNITS};
 use crate::mesh::order::Order;
@@ -59,11 +61,19 @@ fn layer(line: Line) -> u32 {
     }
 }
 
-/// Where a lesser road first appears it is a hairline, which a casing would only smudge.
-fn first_cased_level(style: &Style, line: Line) -> u8 {
+fn is_cased(style: &Style, line: Line, job: &Job) -> bool {
+    let (level, simplification) = (job.frame.level, job.detail.simplification);
     match line.class {
-        LineClass::Primary | LineClass::Trunk | LineClass::Motorway => 0,
-        class => style.lines[&class].from_zoom.saturating_add(1).clamp(9, 15),
+        _ if simplification >= UNCASED_SIMPLIFICATION => false,
+        LineClass::Trunk | LineClass::Motorway => true,
+        // A whole network with no casings tells more than half of one with them.
+        LineClass::Primary => simplification < 2 || level > LAST_MERGED_LEVEL,
+        _ if simplification > 0 && level <= LAST_MERGED_LEVEL => false,
+        // Where a lesser road first appears it is a hairline, which a casing would only smudge.
+        class => {
+            let uncased_levels = if class >= LineClass::Tertiary { 1 } else { 2 };
+            level >= style.lines[&class].from_zoom.saturating_add(uncased_levels).clamp(9, 15)
+        }
     }
 }
 
@@ -97,9 +107,10 @@ impl LineWriter<'_> {
         self.mask.clear();
         for (_, feature) in order.iter(&job.tile) {
             let (pen, role) = match feature.kind {
-                Kind::Line(line) => {
-                    (pens::fill(self.style, line, job.frame.unit_m), Role::at(Importance::of_line(line)))
-                }
+                Kind::Line(line) => (
+                    pens::fill(self.style, line, job.frame.unit_m),
+                    Role::at(Importance::of_line(line)),
+                ),
                 _ => (pens::shore(self.style), Role::at(Importance::LEAST).under_imagery()),
             };
             self.clumper.take(role, self.mesh)?;
@@ -154,9 +165,7 @@ impl LineWriter<'_> {
             let is_of_layer = |&(key, _): &(u32, _)| key / LAYER_KEYS == first_key / LAYER_KEYS;
             let features = rest.clone().take_while(is_of_layer);
             self.add_pass(features.clone(), |style, line| {
-                let is_cased = job.frame.level >= first_cased_level(style, line)
-                    && job.detail.simplification < UNCASED_SIMPLIFICATION;
-                pens::casing(style, line, job.frame.unit_m).filter(|_| is_cased)
+                pens::casing(style, line, job.frame.unit_m).filter(|_| is_cased(style, line, job))
             })?;
             self.add_pass(features, |style, line| Some(pens::fill(style, line, job.frame.unit_m)))?;
             while rest.next_if(is_of_layer).is_some() {}
@@ -178,7 +187,8 @@ impl LineWriter<'_> {
         for (key, feature) in features {
             let Kind::Line(line) = feature.kind else { continue };
             let Some(pen) = pen_of(self.style, line) else { continue };
-            if merges_parallels && masked_rank.replace(key / LENGTH_KEYS) != Some(key / LENGTH_KEYS) {
+            if merges_parallels && masked_rank.replace(key / LENGTH_KEYS) != Some(key / LENGTH_KEYS)
+            {
                 self.mask.clear();
             }
             self.clumper.take(Role::at(Importance::of_line(line)), self.mesh)?;
@@ -233,7 +243,8 @@ fn stroke_dashes(pen: &Pen, run: &[DVec2], mesh: &mut Mesh) -> Result<(), Full> 
     for pair in run.windows(2) {
         let length = pair[0].distance(pair[1]);
         while dash_start < length {
-            let ends = [dash_start, dash_start + DASH_UNITS].map(|along: f64| along.clamp(0.0, length));
+            let ends =
+                [dash_start, dash_start + DASH_UNITS].map(|along: f64| along.clamp(0.0, length));
             if ends[1] - ends[0] >= 1.0 {
                 pen.stroke(&ends.map(|along| pair[0].lerp(pair[1], along / length)), mesh)?;
             }

@@ -141,8 +141,9 @@ fn add_point(
 
 /// Some maps file a fountain under lakes. Only the size of its basin tells.
 fn is_a_fountain(job: &Job, place: DVec2) -> bool {
-    let waters =
-        job.tile.features.iter().filter(|feature| matches!(feature.kind, Kind::Area(area) if area.class == AreaClass::Water));
+    let waters = job.tile.features.iter().filter(
+        |feature| matches!(feature.kind, Kind::Area(area) if area.class == AreaClass::Water),
+    );
     let mut basins = waters.filter(|water| water.bounds().grown(4.0).contains(place));
     basins
         .any(|basin| job.frame.bounds(basin).size().max_element() * job.frame.unit_m < LEAST_LAKE_M)

@@ -21,7 +21,10 @@ struct Piece<'a, 'b> {
 pub(super) struct Home<'a, 'b>(heapless::Vec<Piece<'a, 'b>, MOST_PIECES>);
 
 impl<'a, 'b> Home<'a, 'b> {
-    pub fn around(anchor: DVec2, cells: impl Iterator<Item = &'b BuildingCell<'a>> + Clone) -> Self {
+    pub fn around(
+        anchor: DVec2,
+        cells: impl Iterator<Item = &'b BuildingCell<'a>> + Clone,
+    ) -> Self {
         let mut home = Self(heapless::Vec::new());
         for cell in cells.clone() {
             // An anchor may be on a wall or a cut, or just outside a simplified outline.
@@ -44,9 +47,9 @@ impl<'a, 'b> Home<'a, 'b> {
     }
 
     pub fn includes(&self, cell: &BuildingCell, footprint: &Footprint) -> bool {
-        self.0.iter().any(|piece| {
-            std::ptr::eq(piece.footprint, footprint) || piece.carries(cell, footprint)
-        })
+        self.0
+            .iter()
+            .any(|piece| std::ptr::eq(piece.footprint, footprint) || piece.carries(cell, footprint))
     }
 
     fn add(&mut self, cell: &'b BuildingCell<'a>, footprint: &'a Footprint) {

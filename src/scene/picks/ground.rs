@@ -5,13 +5,13 @@
 
 use std::ops::Range;
 
+use crate::cache::CellCache;
+use crate::geo::Rect;
+use crate::mesh::{CellKey, Clump, Contents, Ground, Part};
 use crate::scene::ground_sieve::GroundSieve;
 use crate::scene::index_list::IndexList;
 use crate::scene::sight::Sight;
 use crate::scene::{MOST_DRAWN, Scene};
-use crate::cache::CellCache;
-use crate::geo::Rect;
-use crate::mesh::{CellKey, Clump, Contents, Ground, Part};
 use crate::tile::Importance;
 
 /// The indices of a cell's spare land.
@@ -119,7 +119,8 @@ impl GroundPicker<'_> {
         // The cell has no land under its areas, and lines show only where something is.
         let spare_land_end = if least_tier > 0 { ground.spare_land_end } else { ground.fills_end };
         let spare_land = sieve.in_sight(ground.fills_end..spare_land_end, 0.0);
-        let plain = sieve.list(areas(ground.patterned_end..ground.fills_end).chain(spare_land), list);
+        let plain =
+            sieve.list(areas(ground.patterned_end..ground.fills_end).chain(spare_land), list);
         GroundPick {
             layer: cell.layer,
             window: cell.window,

@@ -16,8 +16,8 @@ fn class_of(value: &str) -> Option<LabelClass> {
         "hotel" | "motel" | "hostel" | "guest_house" | "bed_and_breakfast" | "chalet"
         | "alpine_hut" | "camp_site" | "caravan_site" => Lodging,
         "station" | "halt" | "subway" | "bus_station" | "ferry_terminal" => Station,
-        "attraction" | "museum" | "castle" | "fort" | "ruins" | "monument" | "viewpoint" | "zoo"
-        | "aquarium" | "theme_park" | "water_park" | "stadium" => Sight,
+        "attraction" | "museum" | "castle" | "fort" | "ruins" | "monument" | "viewpoint"
+        | "zoo" | "aquarium" | "theme_park" | "water_park" | "stadium" => Sight,
         "park" => Park,
         "national_park" => Reserve,
         "nature_reserve" | "protected_area" => Park,

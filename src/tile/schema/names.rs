@@ -35,7 +35,10 @@ pub(super) fn labeller(schema: Schema, layer: &str) -> Option<Labeller> {
 }
 
 /// The name to show, and another for when no font covers that one.
-pub(in crate::tile) fn name_and_fallback<'a>(tags: &'a Tags, local_name: &'a str) -> [Option<&'a str>; 2] {
+pub(in crate::tile) fn name_and_fallback<'a>(
+    tags: &'a Tags,
+    local_name: &'a str,
+) -> [Option<&'a str>; 2] {
     // OpenStreetMap joins a tag's several values with semicolons.
     let first = |names: &'a str| names.split(';').next().filter(|name| !name.trim().is_empty());
     let (given, local_name) = (|key| first(tags.text(key)), first(local_name));

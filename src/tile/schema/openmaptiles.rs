@@ -36,7 +36,9 @@ pub(super) fn way(tags: &Tags) -> Option<LineClass> {
     match (tags.text(Key::Class), tags.text(Key::Subclass)) {
         (_, "platform" | "corridor") => None,
         (_, subclass) if osm::is_closed(subclass) => None,
-        (class @ ("path" | "track" | "transit"), subclass) => osm::way(subclass).or(osm::way(class)),
+        (class @ ("path" | "track" | "transit"), subclass) => {
+            osm::way(subclass).or(osm::way(class))
+        }
         (class, _) => osm::way(class),
     }
 }

@@ -10,16 +10,24 @@ pub(super) fn ground(value: &str) -> Option<AreaClass> {
         "commercial" | "retail" => Commercial,
         "industrial" | "railway" | "garages" | "quarry" | "brownfield" | "landfill"
         | "construction" | "aerodrome" | "airfield" | "bus_station" => Industrial,
-        "farmland" | "farmyard" | "farm" | "orchard" | "vineyard" | "plant_nursery" | "greenhouse_horticulture" => Farmland,
+        "farmland"
+        | "farmyard"
+        | "farm"
+        | "orchard"
+        | "vineyard"
+        | "plant_nursery"
+        | "greenhouse_horticulture" => Farmland,
         "school" | "university" | "college" | "kindergarten" | "hospital" | "library"
         | "stadium" | "sports_centre" | "prison" | "theme_park" => Institution,
         "rock" | "bare_rock" | "scree" | "shingle" | "barren" => Rock,
         "ice" | "glacier" | "ice_shelf" => Ice,
         "park" | "miniature_golf" | "camp_site" | "cemetery" | "grave_yard" | "zoo"
         | "golf_course" | "recreation_ground" | "village_green" | "dog_park" => Park,
-        "pedestrian" | "footway" | "platform" | "parking" | "apron" | "runway" | "taxiway" | "helipad" => Paved,
+        "pedestrian" | "footway" | "platform" | "parking" | "apron" | "runway" | "taxiway"
+        | "helipad" => Paved,
         "grass" | "grassland" | "garden" | "meadow" | "heath" | "scrub" | "allotments" => Grass,
-        "wetland" | "swamp" | "bog" | "marsh" | "wet_meadow" | "string_bog" | "reedbed" | "saltmarsh" | "mangrove" => Wetland,
+        "wetland" | "swamp" | "bog" | "marsh" | "wet_meadow" | "string_bog" | "reedbed"
+        | "saltmarsh" | "mangrove" => Wetland,
         "wood" | "forest" => Wood,
         "sand" | "beach" | "dune" => Sand,
         "pitch" | "playground" => Pitch,
