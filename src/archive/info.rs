@@ -2,6 +2,8 @@
 
 use std::fmt;
 
+use glam::DVec2;
+
 use crate::geo::{Bounds, LonLat, MAX_LATITUDE_DEG, Rect};
 
 /// An archive's description, corrected from its tiles where the two disagree.
@@ -13,12 +15,15 @@ pub(crate) struct ArchiveInfo {
     pub min_zoom: u8,
     /// At most 30.
     pub max_zoom: u8,
+    /// Where the map is said to be. Tiles may lie outside.
     pub bounds: Bounds,
     pub name: Option<String>,
     /// Plain text, without markup.
     pub attribution: Option<String>,
     /// The ids of `vector_layers`. Many archives list none.
     pub layers: Vec<String>,
+    /// For an MBTiles file that lacks an index, the SQL that adds it.
+    pub index_remedy: Option<String>,
 }
 
 /// The encoding of an archive's tiles.
@@ -69,6 +74,11 @@ pub(super) fn checked_bounds([west, south, east, north]: [f64; 4]) -> Option<Bou
     let lat = |degrees: f64| degrees.clamp(-MAX_LATITUDE_DEG, MAX_LATITUDE_DEG);
     (on_earth(west, south) && on_earth(east, north) && west != east && south < north)
         .then(|| Bounds { west: lon(west), south: lat(south), east: lon(east), north: lat(north) })
+}
+
+/// Whether bounds meet an area within the unit square.
+pub(super) fn meets(bounds: Bounds, world: Rect) -> bool {
+    [DVec2::ZERO, DVec2::X].iter().any(|&copy| bounds.to_world().meets(world.shifted(copy)))
 }
 
 /// The bounds of an area within the unit square.

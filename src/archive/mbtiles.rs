@@ -6,12 +6,12 @@
 use std::io::{Cursor, Read, Seek};
 use std::path::Path;
 
-use glam::DVec2;
 use rusqlite::types::ValueRef;
 use rusqlite::{Connection, MAIN_DB, OptionalExtension, Params, Row};
 
+use super::indexes::Indexes;
 use super::inflate::{self, Compression, Hint, Limits};
-use super::info::{bounds_of, checked_bounds};
+use super::info::{bounds_of, checked_bounds, meets};
 use super::metadata::{JSON_LIMIT_BYTES, Metadata, plain_text};
 use super::sqlite::{self, failure};
 use super::{ArchiveError, ArchiveInfo, Consumer, Container, MAX_ZOOM, TileType, is_in_pyramid};
@@ -39,6 +39,7 @@ pub(super) struct MbTiles {
     blob_table: Option<&'static str>,
     /// Selects a tile's row id in `blob_table`, or else its data.
     select_tile: String,
+    indexes: Indexes,
     hint: Hint,
     compression: Compression,
 }
@@ -46,11 +47,14 @@ pub(super) struct MbTiles {
 impl MbTiles {
     pub fn open(path: &Path) -> Result<(Self, ArchiveInfo), ArchiveError> {
         let db = sqlite::open(path)?;
-        let (blob_table, select_tile) = find_layout(&db)?;
+        let (is_view, definition) = find_definition(&db)?;
+        let (blob_table, select_tile) = find_layout(&db, is_view, &definition)?;
+        let indexes = Indexes::of(&db, &definition).unwrap_or_default();
         let mut tiles = Self {
             db,
             blob_table,
             select_tile,
+            indexes,
             hint: Hint::Detect,
             compression: Compression::None,
         };
@@ -87,6 +91,7 @@ impl MbTiles {
             name: text("name").or(metadata.name),
             attribution: text("attribution").or(metadata.attribution),
             layers: metadata.layers,
+            index_remedy: self.indexes.remedy.clone(),
         })
     }
 
@@ -143,10 +148,8 @@ impl MbTiles {
                 break;
             }
         }
-        let meets_tiles = |bounds: &Bounds| {
-            [DVec2::ZERO, DVec2::X].iter().any(|&copy| bounds.to_world().meets(area.shifted(copy)))
-        };
-        Ok(self.declared_bounds().filter(meets_tiles).unwrap_or_else(|| bounds_of(area)))
+        let declared = self.declared_bounds().filter(|&bounds| meets(bounds, area));
+        Ok(declared.unwrap_or_else(|| bounds_of(area)))
     }
 
     /// The area that the tiles of zoom `z` span, unless they are too many to scan.
@@ -219,18 +222,55 @@ impl Container for MbTiles {
         }
     }
 
+    fn has_tile_within(&mut self, square: TileId, z: u8) -> Result<bool, ArchiveError> {
+        let span = |index: u32| [index << (z - square.z), ((index + 1) << (z - square.z)) - 1];
+        let ([west, east], [south, north]) = (span(square.x), span(flip(square.z, square.y)));
+        if !self.indexes.are_in_address_order {
+            let sql = "SELECT 1 FROM tiles WHERE zoom_level = ?1
+                AND tile_column BETWEEN ?2 AND ?3 AND tile_row BETWEEN ?4 AND ?5 LIMIT 1";
+            return Ok(self.row(sql, (z, west, east, south, north), |_| Ok(()))?.is_some());
+        }
+        // A skip scan: SQLite by itself would step through every row of these columns.
+        let sql = "SELECT tile_column, tile_row FROM tiles
+            WHERE zoom_level = ?1 AND (tile_column, tile_row) >= (?2, ?3)
+            ORDER BY tile_column, tile_row LIMIT 1";
+        let mut from_column = i64::from(west);
+        while from_column <= east.into() {
+            let next = self.row(sql, (z, from_column, south), |row| row.try_into())?;
+            let Some::<(i64, i64)>((column, row)) = next else { break };
+            if column <= east.into() && (south.into()..=north.into()).contains(&row) {
+                return Ok(true);
+            }
+            let is_past_square = row > north.into();
+            from_column = column.saturating_add(is_past_square.into()).max(from_column + 1);
+        }
+        Ok(false)
+    }
+
+    fn compression(&self) -> Compression {
+        self.compression
+    }
+
     fn extra_bytes(&self, tile_limit_bytes: usize) -> usize {
         let whole_blob = if self.blob_table.is_some() { 0 } else { tile_limit_bytes };
         whole_blob + self.compression.extra_bytes(tile_limit_bytes)
     }
 }
 
-/// The table that blobs can be streamed from, if any, and the query for a tile.
-fn find_layout(db: &Connection) -> Result<(Option<&'static str>, String), ArchiveError> {
+/// Whether `tiles` is a view, and its SQL in lower case.
+fn find_definition(db: &Connection) -> Result<(bool, String), ArchiveError> {
     let sql = "SELECT type = 'view', lower(sql) FROM sqlite_master
         WHERE name = 'tiles' COLLATE NOCASE AND type IN ('table', 'view')";
     let found = db.query_row(sql, [], |row| row.try_into()).optional().map_err(failure)?;
-    let (is_view, definition): (bool, String) = found.ok_or(ArchiveError::NoTilesTable)?;
+    found.ok_or(ArchiveError::NoTilesTable)
+}
+
+/// The table that blobs can be streamed from, if any, and the query for a tile.
+fn find_layout(
+    db: &Connection,
+    is_view: bool,
+    definition: &str,
+) -> Result<(Option<&'static str>, String), ArchiveError> {
     // `typeof` and `octet_length` answer without loading the blob.
     let filter = format!("{AT_ADDRESS} AND typeof(tile_data) != 'null'");
     let whole =

@@ -4,11 +4,13 @@
 //! memory nor the time to open grows with the archive.
 
 mod error;
+mod indexes;
 mod inflate;
 mod info;
 mod mbtiles;
 mod metadata;
 mod pmtiles;
+mod presence;
 mod sqlite;
 mod stamp;
 #[cfg(test)]
@@ -20,10 +22,11 @@ use std::io::{self, BufRead, Cursor, Read};
 use std::path::Path;
 
 pub use error::ArchiveError;
-use inflate::Limits;
+use inflate::{Compression, Limits};
 pub(crate) use info::{ArchiveInfo, TileType};
 use mbtiles::MbTiles;
 use pmtiles::PmTiles;
+pub(crate) use presence::Presence;
 use stamp::Stamp;
 
 use crate::geo::TileId;
@@ -50,8 +53,23 @@ trait Container: Send {
     /// A tile that exists, close to `id` in the container's own order, found without a scan.
     fn tile_near(&mut self, id: TileId) -> Result<Option<TileId>, ArchiveError>;
 
+    /// Whether any tile of zoom `z`, which is no shallower than `square`, lies inside it.
+    fn has_tile_within(&mut self, square: TileId, z: u8) -> Result<bool, ArchiveError>;
+
+    /// The compression that takes the most memory, of the tiles' and any directories'.
+    fn compression(&self) -> Compression;
+
     /// See [`Archive::extra_bytes`].
     fn extra_bytes(&self, tile_limit_bytes: usize) -> usize;
+}
+
+/// What makes an archive need more memory than most.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum ExtraCause {
+    /// The method is named.
+    Compression(&'static str),
+    /// An MBTiles layout that SQLite cannot stream from.
+    WholeBlobs,
 }
 
 /// An open tile archive.
@@ -103,6 +121,16 @@ impl Archive {
         &self.info
     }
 
+    /// Logs what makes the archive slow to read. It is for whoever has accepted the archive.
+    pub fn warn_if_unindexed(&self, origin: &str) {
+        if let Some(sql) = &self.info.index_remedy {
+            log::warn!(
+                "{origin}: its tiles have no index, so finding one takes a scan of the file; \
+                 run this on it with sqlite3: {sql}"
+            );
+        }
+    }
+
     /// Heap used in passing beyond [`Self::MEMORY_BYTES`], when tiles are read into a buffer of
     /// `tile_limit_bytes`.
     ///
@@ -110,6 +138,15 @@ impl Archive {
     /// SQLite cannot stream from. The first tile is taken to be compressed like the rest.
     pub fn extra_bytes(&self, tile_limit_bytes: usize) -> usize {
         self.container.extra_bytes(tile_limit_bytes)
+    }
+
+    /// The reason, for an archive whose [`Self::extra_bytes`] is not zero.
+    pub fn extra_cause(&self) -> ExtraCause {
+        match self.container.compression() {
+            Compression::Brotli => ExtraCause::Compression("brotli"),
+            Compression::Zstd => ExtraCause::Compression("zstd"),
+            Compression::None | Compression::Gzip | Compression::Zlib => ExtraCause::WholeBlobs,
+        }
     }
 
     /// Fills `out` with the inflated tile, or returns `false` if there is no such tile.

@@ -1,8 +1,11 @@
 //! The division of a profile's memory into pools of fixed size.
 
+use std::fmt;
+
 use serde::Serialize;
 
 use super::Profile;
+use crate::archive::ExtraCause;
 
 const KIB: usize = 1024;
 const MIB: usize = 1024 * KIB;
@@ -16,18 +19,45 @@ const OVERHEAD_BYTES: usize = MIB;
 /// Below this a city's roads no longer fit.
 const LEAST_CELL_BYTES: usize = 1860 * KIB;
 
-/// A budget too small for the profile's display and atlas.
+/// A budget too small for the profile's display and atlas, or for what a map needs besides.
 #[derive(Debug, thiserror::Error)]
-#[error(
-    "{origin}: a budget of {total_mib} MiB is too small to start at {}x{}; \
-     raise `budget.total_mib` to {least_mib} or more, or choose a smaller display",
-    size_px[0], size_px[1]
-)]
 pub struct BudgetError {
     origin: String,
     total_mib: u32,
     size_px: [u32; 2],
     least_mib: u32,
+    /// The map's name and what it needs memory for, if another map would fit.
+    map: Option<Box<(String, ExtraCause)>>,
+}
+
+impl BudgetError {
+    pub(crate) fn blaming(self, map: &str, cause: ExtraCause) -> Self {
+        Self { map: Some(Box::new((map.to_owned(), cause))), ..self }
+    }
+}
+
+impl fmt::Display for BudgetError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Self { origin, total_mib, size_px: [width, height], least_mib, .. } = self;
+        let raise = format!("raise `budget.total_mib` to {least_mib} or more");
+        match self.map.as_deref() {
+            None => write!(
+                f,
+                "{origin}: a budget of {total_mib} MiB is too small to start at {width}x{height}; \
+                 {raise}, or choose a smaller display"
+            ),
+            Some((map, ExtraCause::Compression(method))) => write!(
+                f,
+                "{map}: it is compressed with {method}, and {origin}'s budget of {total_mib} MiB is \
+                 too small for that decoder; build the map with gzip, or {raise}"
+            ),
+            Some((map, ExtraCause::WholeBlobs)) => write!(
+                f,
+                "{map}: its `tiles` has no row ids, so each tile is loaded whole, and {origin}'s \
+                 budget of {total_mib} MiB is too small for that; convert it to PMTiles, or {raise}"
+            ),
+        }
+    }
 }
 
 /// The pools of a memory budget, each in bytes. They add up to no more than the limit.
@@ -86,6 +116,7 @@ impl Budget {
             least_mib: (total_mib..4096)
                 .find(|&mib| Self::divide(profile, mib, archive_extra).is_some())
                 .unwrap_or(4096),
+            map: None,
         })
     }
 

@@ -8,6 +8,7 @@ use std::ops::RangeInclusive;
 use std::sync::Arc;
 use std::sync::mpsc::{Receiver, SyncSender, sync_channel};
 
+use super::TileIndex;
 use super::imagery_loader::{Loader, Parcel};
 use crate::atlas::{Image, Region};
 use crate::geo::{Rect, TileId};
@@ -19,7 +20,12 @@ const MOST_WANTED: usize = 3 * MOST_SLOTS;
 
 pub(crate) struct ImageryCache {
     pub bounds: Rect,
+    /// Whether nothing outside the bounds is drawn.
+    pub is_cut: bool,
     pub levels: RangeInclusive<u8>,
+    /// A cell's level is this much more than its tile's zoom.
+    pub cuts: u8,
+    pub index: TileIndex,
     pub slot_px: u32,
     region: Region,
     /// Each with the frame that it was last wanted in.
@@ -60,7 +66,11 @@ impl ImageryCache {
             .map(|level| Image::filled(slot_px >> level, slot_px >> level, [0; 4]));
         let count = (region.width / slot_px * (region.height / slot_px)) as usize;
         let deepest = |zoom: &u8| (zoom + cuts).min(30);
+        let indexed = imagery.clone();
         Ok(Self {
+            is_cut: !imagery.has_stale_bounds,
+            cuts,
+            index: TileIndex::new(move |square| indexed.presence(square))?,
             bounds: imagery.bounds().to_world(),
             levels: deepest(imagery.zooms().start())..=deepest(imagery.zooms().end()),
             slot_px,

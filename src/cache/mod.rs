@@ -8,6 +8,7 @@ mod imagery;
 mod imagery_loader;
 mod pool;
 mod residents;
+mod tile_index;
 mod worker;
 
 use std::io;
@@ -20,6 +21,7 @@ pub(crate) use glyphs::{GlyphCache, SlotIndex};
 pub(crate) use imagery::ImageryCache;
 pub(crate) use residents::Resident;
 use residents::{Rank, Residents, State};
+pub(crate) use tile_index::TileIndex;
 use worker::{Desk, Worker};
 
 const MOST_ENTRIES: usize = 512;

@@ -22,6 +22,7 @@ impl Renderer {
             return;
         }
         self.claim_context();
+        self.scene.wait_for_index(self.slots.as_mut());
         self.scene.request(&mut self.cache, self.slots.as_mut(), false);
         self.cache.fill_view(
             |offset, bytes| self.meshes.write(offset, bytes),
@@ -182,12 +183,14 @@ impl Renderer {
         let route_bytes = self.passes.route.mesh.route().map_or(0, Route::heap_bytes);
         let excess_bytes = route_bytes.saturating_sub(Budget::ROUTE_BYTES);
         let used_bytes = self.budget.standing_bytes() + self.cache.used_bytes() + excess_bytes;
+        let imagery = self.slots.as_ref();
+        let cells = self.cache.loading() + imagery.map_or(0, ImageryCache::loading);
+        let loading = cells.max(self.scene.awaits_index(imagery).into());
         self.stats = Stats {
             draw_calls: counters.draw_calls,
             triangles: counters.triangles,
             atlas_binds: counters.texture_binds,
-            loading: (self.cache.loading() + self.slots.as_ref().map_or(0, ImageryCache::loading))
-                as u32,
+            loading: loading as u32,
             shed: (self.cache.shed() + self.picked.picks.shed) as u32,
             tile_errors: self.recipe.storage.tile_errors.load(Relaxed),
             worker_restarts: self.recipe.storage.worker_restarts.load(Relaxed),

@@ -18,7 +18,8 @@ impl HeadStart {
         let budget = board.budget().ok().filter(|_| board.profile.storage.delay_ms == 0)?;
         let view =
             View::new(camera.limited(), board.size_px(), board.profile.quality.view_distance);
-        let covers = [ground_cover, building_cover].map(|cover| cover(&view, Coverage::of(map)));
+        let coverage = Coverage::of(map);
+        let covers = [ground_cover(&view, coverage, None).0, building_cover(&view, coverage)];
         let mut store =
             TileStore::new(map.clone(), language.map(str::to_owned), Default::default(), &budget);
         crate::cores::claim_for_frames();

@@ -26,12 +26,9 @@ pub(super) fn draw(frame: &Frame, state: DrawState, world: Rect) {
         // Outside the bounds, a JPEG tile is filled with black.
         let bounds =
             cache.bounds.shifted(DVec2::X * (cell.centre().x - cache.bounds.centre().x).round());
-        let Some(shown) = frame.place_on_ground(
-            program,
-            cell.grown(OVERLAP_PX * view.camera.world_per_px()).within(bounds),
-        ) else {
-            continue;
-        };
+        let whole = cell.grown(OVERLAP_PX * view.camera.world_per_px());
+        let wanted = if cache.is_cut { whole.within(bounds) } else { whole };
+        let Some(shown) = frame.place_on_ground(program, wanted) else { continue };
         let (corner, size) = ((shown.min - cell.min) / cell.size(), shown.size() / cell.size());
         // How much of the slot a pixel spans at depth 1, across the view and along it.
         let span = view.camera.world_per_px() / cell.size().x * DVec2::new(1.0, 1.0 / view.eye.z);

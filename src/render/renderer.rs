@@ -10,7 +10,7 @@ use super::warm_up::WarmUp;
 use super::{HeadStart, Programs, ShownLabel, Stats};
 use crate::atlas::{Atlas, AtlasError, Regions};
 use crate::board::{Board, Budget, BudgetError};
-use crate::cache::{CellCache, GlyphCache, ImageryCache};
+use crate::cache::{CellCache, GlyphCache, ImageryCache, TileIndex};
 use crate::camera::Camera;
 use crate::fog::Fog;
 use crate::gl::{Buffer, GlContext, GlError, Texture};
@@ -151,6 +151,9 @@ impl Renderer {
             self.picked.resize(budget.list_bytes())?;
         }
         self.scene.set_coverage(Coverage::of(map));
+        let indexed = map.clone();
+        let index = TileIndex::new(move |square| indexed.presence(square));
+        self.scene.set_index(index.map_err(RenderError::Worker)?);
         let start = |imagery| ImageryCache::new(imagery, regions.imagery, &self.recipe.storage);
         self.slots = self.imagery.as_ref().map(start).transpose().map_err(RenderError::Worker)?;
         self.glyphs =

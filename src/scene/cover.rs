@@ -1,17 +1,19 @@
 //! The cells that a view needs: those in its frustum, coarser toward the horizon.
 
-use std::ops::{Range, RangeInclusive};
+mod descent;
+
+use std::ops::Range;
 
 use glam::DVec2;
 
+use crate::cache::{ImageryCache, TileIndex};
 use crate::camera::View;
 use crate::geo::{Rect, TileId};
-use crate::mesh::{BUILDING_LEVELS, CELL_UNITS, DEEPEST_GROUND_LEVEL, OVERHANG_WORLD};
+use crate::mesh::{BUILDING_LEVELS, CELL_UNITS, DEEPEST_GROUND_LEVEL};
 use crate::tile::Map;
+use descent::{Content, Descent, Rule};
 
 pub(crate) const MOST_CELLS: usize = 64;
-/// Buildings are looked for up to this height, before it is known how tall they are.
-const TALL_BUILDING_M: f64 = 300.0;
 /// The zoom whose scale is the smallest that buildings are drawn at.
 const BUILDINGS_FROM_ZOOM: f64 = 13.2;
 
@@ -59,7 +61,7 @@ impl PlacedCell {
     }
 }
 
-/// What a map offers.
+/// What a map says that it offers. Its regions may have fewer zooms, and may lie outside the bounds.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Coverage {
     pub bounds: Rect,
@@ -72,7 +74,16 @@ impl Coverage {
         Self { bounds: map.bounds().to_world(), min_zoom: map.min_zoom(), max_zoom: map.max_zoom() }
     }
 
-    /// Whether the map has anything in a rectangle, in any copy of the world.
+    /// In levels of cells, not zooms of tiles.
+    pub fn of_imagery(cache: &ImageryCache) -> Self {
+        Self {
+            bounds: cache.bounds,
+            min_zoom: *cache.levels.start(),
+            max_zoom: *cache.levels.end(),
+        }
+    }
+
+    /// Whether the bounds meet a rectangle, in any copy of the world.
     pub fn meets(&self, world: Rect) -> bool {
         let nearest_copy = (world.centre().x - self.bounds.centre().x).round();
         self.bounds.shifted(DVec2::X * nearest_copy).meets(world)
@@ -85,108 +96,48 @@ pub(crate) fn rising_depths(view: &View) -> Range<f64> {
     far..0.7 * far
 }
 
-/// Cells that do not overlap, the nearest first.
+/// Cells, the nearest first. They overlap only where a region that has only deep tiles lies on a
+/// coarser cell of ground.
 pub(crate) type Cover = heapless::Vec<PlacedCell, MOST_CELLS>;
 
-pub(crate) fn ground_cover(view: &View, map: Coverage) -> Cover {
+/// What the archive's index has told of a view, beyond its cells.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Findings {
+    /// Whether the cover may change when more of the index is known.
+    pub is_provisional: bool,
+    /// Whether some of the view has no cell, since it has no tiles.
+    pub has_gaps: bool,
+    /// For a view outside the bounds: whether it has tiles all the same.
+    pub has_tiles: bool,
+}
+
+/// With no `index`, the bounds are believed.
+pub(crate) fn ground_cover(
+    view: &View,
+    map: Coverage,
+    index: Option<&TileIndex>,
+) -> (Cover, Findings) {
     // A hair under 1024, so that a whole zoom shows its own tiles. Beyond the map's last zoom,
     // smaller cells bring no detail and only cull better.
-    cover(&Rule { most_px: [1023.0, 1400.0], ..Rule::new(view, map, 0..=DEEPEST_GROUND_LEVEL) })
+    let rule = Rule::new(view, map, 0..=DEEPEST_GROUND_LEVEL);
+    Descent::run(&Rule { most_px: [1023.0, 1400.0], index, ..rule })
 }
 
 pub(crate) fn building_cover(view: &View, map: Coverage) -> Cover {
     let rule = Rule::new(view, map, BUILDING_LEVELS);
-    cover(&Rule { most_px: [720.0; 2], far: rising_depths(view).start, stands_up: true, ..rule })
+    let far = rising_depths(view).start;
+    Descent::run(&Rule { most_px: [720.0; 2], far, content: Content::Buildings, ..rule }).0
 }
 
 /// Cells of at most `most_px` on screen, and only where the imagery is.
-pub(super) fn imagery_cover(view: &View, imagery: Coverage, most_px: f64) -> Cover {
-    cover(&Rule {
+pub(super) fn imagery_cover(view: &View, cache: &ImageryCache, most_px: f64) -> (Cover, Findings) {
+    let imagery = Coverage::of_imagery(cache);
+    Descent::run(&Rule {
         most_px: [most_px; 2],
-        bounded_to: u8::MAX,
+        content: Content::Imagery { is_cut: cache.is_cut, cuts: cache.cuts },
+        index: Some(&cache.index),
         ..Rule::new(view, imagery, 0..=imagery.max_zoom)
     })
-}
-
-fn cover(rule: &Rule) -> Cover {
-    let view = rule.view;
-    let mut cells = Cover::new();
-    let mut open = heapless::Vec::<PlacedCell, { 2 * MOST_CELLS }>::new();
-    let copies = view.seen.min.x.floor() as i8..=view.seen.max.x.floor() as i8;
-    let roots = copies.filter_map(|world_copy| rule.place(TileId::ROOT, world_copy));
-    roots.for_each(|root| push_if_room(&mut open, root));
-
-    // Nearest first, so that when room runs out it is the far cells that stay coarse or are lost.
-    while let Some(index) =
-        (0..open.len()).min_by(|&a, &b| open[a].distance.total_cmp(&open[b].distance))
-    {
-        let placed = open.swap_remove(index);
-        let has_room = cells.len() + open.len() + 4 <= MOST_CELLS;
-        if placed.cell.z < rule.first_level || (has_room && rule.is_too_coarse(&placed)) {
-            let children = placed.cell.children().map(|child| rule.place(child, placed.world_copy));
-            children.into_iter().flatten().for_each(|child| push_if_room(&mut open, child));
-        } else if cells.push(placed).is_err() {
-            break;
-        }
-    }
-    cells
-}
-
-fn push_if_room<const N: usize>(list: &mut heapless::Vec<PlacedCell, N>, placed: PlacedCell) {
-    if let Err(placed) = list.push(placed)
-        && let Some(farthest) = list.iter_mut().max_by(|a, b| a.distance.total_cmp(&b.distance))
-        && placed.distance < farthest.distance
-    {
-        *farthest = placed;
-    }
-}
-
-/// How one source is divided in one view.
-struct Rule<'a> {
-    view: &'a View,
-    map: Coverage,
-    first_level: u8,
-    last_level: u8,
-    far: f64,
-    /// The largest that a cell may be on screen: below the source's last zoom, and from there on.
-    most_px: [f64; 2],
-    /// Down to this level, a cell outside the source's bounds is not looked for.
-    bounded_to: u8,
-    stands_up: bool,
-}
-
-impl<'a> Rule<'a> {
-    fn new(view: &'a View, map: Coverage, levels: RangeInclusive<u8>) -> Self {
-        let first_level = map.min_zoom.max(*levels.start());
-        let (last_level, far) = (first_level.max(*levels.end()), view.far);
-        Self {
-            view,
-            map,
-            first_level,
-            last_level,
-            far,
-            most_px: [0.0; 2],
-            bounded_to: map.min_zoom,
-            stands_up: false,
-        }
-    }
-
-    fn place(&self, cell: TileId, world_copy: i8) -> Option<PlacedCell> {
-        let placed = PlacedCell { cell, world_copy, distance: 0.0 };
-        let rect = placed.rect();
-        let (overhang, top_m) =
-            if self.stands_up { (OVERHANG_WORLD, TALL_BUILDING_M) } else { (0.0, 0.0) };
-        let may_exist = cell.z > self.bounded_to || self.map.meets(rect);
-        (may_exist && self.view.sees(rect.grown(overhang), top_m, self.far))
-            .then(|| PlacedCell { distance: self.view.distance_to(rect), ..placed })
-    }
-
-    fn is_too_coarse(&self, placed: &PlacedCell) -> bool {
-        let side_px =
-            placed.cell.side() / self.view.camera.world_per_px() / placed.distance.max(1.0);
-        placed.cell.z < self.last_level
-            && side_px > self.most_px[usize::from(placed.cell.z >= self.map.max_zoom)]
-    }
 }
 
 #[cfg(test)]
@@ -217,7 +168,7 @@ mod tests {
             (zoom, bearing_deg, pitch_deg) in (0.0..22.0, 0.0..360.0, 0.0..75.0),
         ) {
             let view = view(lon, zoom, bearing_deg, pitch_deg);
-            let cells = ground_cover(&view, planet(0));
+            let cells = ground_cover(&view, planet(0), None).0;
             for pixel in 0..81 {
                 let share = DVec2::new(f64::from(pixel % 9), f64::from(pixel / 9)) / 8.01 + 0.0005;
                 let ground = view.ground_under(share * view.size_px).lerp(view.centre, 1e-6);
@@ -229,7 +180,7 @@ mod tests {
 
     #[test]
     fn cells_grow_coarser_toward_the_horizon() {
-        let cells = ground_cover(&view(2.3, 14.0, 20.0, 75.0), planet(0));
+        let cells = ground_cover(&view(2.3, 14.0, 20.0, 75.0), planet(0), None).0;
         assert_eq!(cells[0].cell.z, 14);
         assert!(cells[cells.len() - 1].cell.z <= 12);
     }
@@ -237,7 +188,7 @@ mod tests {
     #[test]
     fn a_map_with_only_deep_tiles_shows_the_nearest_when_zoomed_out() {
         let view = view(2.3, 3.0, 0.0, 0.0);
-        let cells = ground_cover(&view, planet(14));
+        let cells = ground_cover(&view, planet(14), None).0;
         assert_eq!(cells.len(), MOST_CELLS);
         assert!(cells[0].cell.z == 14 && cells[0].rect().contains(view.centre));
     }

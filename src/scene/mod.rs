@@ -25,7 +25,7 @@ use std::time::Duration;
 use glam::DVec2;
 
 use crate::board::{FadeKeys, Profile};
-use crate::cache::{CellCache, GlyphCache, ImageryCache};
+use crate::cache::{CellCache, GlyphCache, ImageryCache, TileIndex};
 use crate::camera::{Camera, View, turn_deg};
 use crate::geo::{Rect, TileId};
 use crate::guidance::Vehicle;
@@ -34,7 +34,7 @@ use crate::theme::Style;
 pub(crate) use building_sieve::Finish;
 pub(crate) use buildings::BuildingCell;
 use buildings::BuildingItem;
-use cover::{Cover, MOST_CELLS};
+use cover::{Cover, Findings, MOST_CELLS};
 pub(crate) use cover::{Coverage, PlacedCell, building_cover, ground_cover, rising_depths};
 use drape::Drape;
 pub(crate) use gas::{FALLOFF, GasBuffer};
@@ -76,7 +76,10 @@ pub(crate) struct Scene {
     /// The nearest first.
     buildings: heapless::Vec<BuildingItem, MOST_DRAWN>,
     coverage: Option<Coverage>,
+    index: Option<TileIndex>,
     covers: [Cover; PARTS.len()],
+    findings: Findings,
+    is_off_the_map: bool,
     last_building_cover: Cover,
     fade: FadeKeys,
     motion: Motion,
@@ -106,7 +109,10 @@ impl Scene {
             has_labels: profile.labels.enabled,
             buildings: heapless::Vec::new(),
             coverage: None,
+            index: None,
             covers: Default::default(),
+            findings: Findings::default(),
+            is_off_the_map: false,
             motion: Motion::default(),
             last_time: None,
             size_px,
@@ -119,7 +125,15 @@ impl Scene {
         (self.coverage, self.is_new) = (Some(coverage), true);
         self.labels.forget();
         (self.ground, self.drape, self.buildings, self.last_building_cover) = Default::default();
-        self.covers = self.covers_of(&self.view);
+        self.index = None;
+        self.cover_view();
+    }
+
+    /// Has the map's index correct its coverage from now on.
+    pub fn set_index(&mut self, index: TileIndex) {
+        self.index = Some(index);
+        self.is_off_the_map = false;
+        self.cover_view();
     }
 
     pub fn set_camera(&mut self, camera: Camera) {
@@ -132,22 +146,60 @@ impl Scene {
                 > 0.4 * self.view.unit_world
                 || (camera.zoom - old.camera.zoom).abs() > 0.6
                 || turn_deg(old.camera.bearing_deg, camera.bearing_deg).abs() > 30.0;
-            self.covers = self.covers_of(&self.view);
+            self.cover_view();
         }
     }
 
     /// Whether there is a map, and none of it is in view.
     pub fn is_off_the_map(&self) -> bool {
-        self.coverage.is_some_and(|coverage| !coverage.meets(self.view.seen))
+        self.is_off_the_map
     }
 
-    fn covers_of(&self, view: &View) -> [Cover; PARTS.len()] {
+    /// Whether the view's cells may yet change, since it is not known where the tiles are.
+    pub fn awaits_index(&self, imagery: Option<&ImageryCache>) -> bool {
+        (self.findings.is_provisional && self.index.as_ref().is_some_and(TileIndex::is_asking))
+            || imagery.is_some_and(|imagery| self.drape.awaits_index(imagery))
+    }
+
+    /// Blocks until it is known where the view's tiles are.
+    pub fn wait_for_index(&mut self, imagery: Option<&mut ImageryCache>) {
+        let learns = |index: &mut TileIndex| {
+            index.ask();
+            index.receive(true)
+        };
+        while self.findings.is_provisional && self.index.as_mut().is_some_and(learns) {
+            self.cover_view();
+        }
+        let Some(imagery) = imagery else { return };
+        loop {
+            self.drape.cover_view(&self.view, imagery, self.is_new);
+            if !(self.drape.is_provisional && learns(&mut imagery.index)) {
+                break;
+            }
+        }
+    }
+
+    fn cover_view(&mut self) {
+        if let Some(index) = &mut self.index {
+            index.start_pass();
+        }
+        (self.covers, self.findings) = self.covers_of(&self.view);
+        let Findings { is_provisional, has_tiles, .. } = self.findings;
+        if has_tiles || self.coverage.is_none_or(|map| map.meets(self.view.seen)) {
+            self.is_off_the_map = false;
+        } else if !is_provisional {
+            // Until then the last verdict stands, so that the notice never flickers.
+            self.is_off_the_map = true;
+        }
+    }
+
+    fn covers_of(&self, view: &View) -> ([Cover; PARTS.len()], Findings) {
         let Some(map) = self.coverage else { return Default::default() };
-        let ground = ground_cover(view, map);
+        let (ground, findings) = ground_cover(view, map, self.index.as_ref());
         let is_labelled =
             |cell: &PlacedCell| self.has_labels && view.sees(cell.rect(), 0.0, labels::far(view));
         let labels = ground.iter().copied().filter(is_labelled).collect();
-        [ground, labels, building_cover(view, map)]
+        ([ground, labels, building_cover(view, map)], findings)
     }
 
     /// The view `ahead_s` from now, unless the camera stands still or has just jumped.
@@ -181,17 +233,22 @@ impl Scene {
         }
         let soon = self.view_in(self.prefetch_s);
         if let Some(imagery) = imagery {
-            if self.is_new {
-                self.drape.start_afresh();
-            }
-            self.drape.request(&self.view, soon, imagery, wants_preview);
+            imagery.index.receive(false);
+            self.drape.cover_view(&self.view, imagery, self.is_new);
+            self.drape.request(soon, imagery, wants_preview);
+        }
+        if self.index.as_mut().is_some_and(|index| index.receive(false)) {
+            self.cover_view();
         }
         let ground = |cell| CellKey { part: Part::Ground, cell };
         let is_ready = |cell| cache.get(ground(cell)).is_some();
         let coverage = self.coverage.filter(|_| wants_preview);
         let previews =
             coverage.map(|map| previews(&self.covers[0], map, is_ready)).unwrap_or_default();
-        let ahead = soon.map(|view| self.covers_of(&view));
+        let ahead = soon.map(|view| self.covers_of(&view).0);
+        if let Some(index) = &mut self.index {
+            index.ask();
+        }
         cache.want(
             previews.into_iter().map(ground).chain(keys(&self.covers)),
             ahead.iter().flat_map(keys),
@@ -274,7 +331,7 @@ impl Scene {
             elapsed_s,
         );
         let in_the_world = self.view.seen.min.y >= 0.0 && self.view.seen.max.y <= 1.0;
-        let all_mapped = map.min_zoom == 0 || map.bounds.encloses(self.view.seen);
+        let all_mapped = !self.findings.has_gaps;
         let solid = self.ground.drawn.iter().filter(|layer| layer.opacity == 1.0);
         let is_drawn = |placed| solid.clone().any(|layer| layer.placed.holds(placed));
         self.has_bare_ground =

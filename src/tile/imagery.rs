@@ -5,8 +5,8 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use super::raster::{Raster, RasterError};
 use super::{MapError, MapFault};
-use crate::archive::{Archive, ArchiveInfo, TileType};
-use crate::geo::Bounds;
+use crate::archive::{Archive, ArchiveError, ArchiveInfo, Presence, TileType};
+use crate::geo::{Bounds, TileId};
 
 const SMALL_TILE_PX: u32 = 256;
 const LARGE_TILE_PX: u32 = 512;
@@ -18,6 +18,8 @@ pub struct Imagery {
     pub(crate) archive: Arc<Mutex<Archive>>,
     pub(crate) info: Arc<ArchiveInfo>,
     pub(crate) origin: Arc<str>,
+    /// Whether tiles lie outside its bounds, so that it must not be cut at them.
+    pub(crate) has_stale_bounds: bool,
     tile_px: u32,
 }
 
@@ -27,17 +29,42 @@ impl Imagery {
         let origin = path.as_ref().display().to_string();
         let opened = Archive::open(path.as_ref()).map_err(MapFault::from);
         match opened.and_then(|mut archive| Ok((detect_tile_px(&mut archive)?, archive))) {
-            Ok((tile_px, archive)) => Ok(Self {
-                info: Arc::new(archive.info().clone()),
-                archive: Arc::new(Mutex::new(archive)),
-                origin: origin.into(),
-                tile_px,
-            }),
+            Ok((tile_px, mut archive)) => {
+                archive.warn_if_unindexed(&origin);
+                Ok(Self {
+                    info: Arc::new(archive.info().clone()),
+                    // A damaged directory is reported when its tiles are read.
+                    has_stale_bounds: archive.has_stale_bounds().unwrap_or(false),
+                    archive: Arc::new(Mutex::new(archive)),
+                    origin: origin.into(),
+                    tile_px,
+                })
+            }
             Err(cause) => Err(MapError { origin, cause }),
         }
     }
 
-    /// The area that it covers.
+    /// `"pmtiles"` or `"mbtiles"`.
+    pub fn container(&self) -> &str {
+        self.info.container
+    }
+
+    /// The format of its first tile, such as `"png"`, `"jpeg"` or `"webp"`.
+    pub fn format(&self) -> String {
+        self.info.tile_type.to_string().to_lowercase()
+    }
+
+    /// The name in its metadata.
+    pub fn name(&self) -> Option<&str> {
+        self.info.name.as_deref()
+    }
+
+    /// The credit in its metadata, which is shown on screen.
+    pub fn attribution(&self) -> Option<&str> {
+        self.info.attribution.as_deref()
+    }
+
+    /// The area that it says it covers.
     pub fn bounds(&self) -> Bounds {
         self.info.bounds
     }
@@ -50,6 +77,11 @@ impl Imagery {
     /// The side of a tile: 256 or 512.
     pub fn tile_px(&self) -> u32 {
         self.tile_px
+    }
+
+    /// As [`Archive::presence`].
+    pub(crate) fn presence(&self, square: TileId) -> Result<Presence, ArchiveError> {
+        self.archive.lock().unwrap_or_else(PoisonError::into_inner).presence(square)
     }
 
     /// The largest file of one tile: a little more than its pixels take uncompressed.

@@ -5,9 +5,9 @@ use std::path::Path;
 use std::sync::{Arc, Mutex, PoisonError};
 
 use super::{Schema, mvt};
-use crate::archive::{Archive, ArchiveError, TileType};
+use crate::archive::{Archive, ArchiveError, Presence, TileType};
 use crate::board::{Board, Budget, BudgetError};
-use crate::geo::Bounds;
+use crate::geo::{Bounds, TileId};
 
 const DEMO: &[u8] = include_bytes!("../../assets/demo/helsinki.pmtiles");
 /// Room for a tile read only to learn the schema. It is freed before any pool is reserved.
@@ -84,6 +84,7 @@ impl Map {
             Ok(found) => found,
             Err(cause) => return Err(MapError { origin, cause }),
         };
+        archive.warn_if_unindexed(&origin);
         let info = archive.info();
         let stated = info.attribution.clone().filter(|text| !text.trim().is_empty());
         Ok(Self(Arc::new(Opened {
@@ -118,7 +119,7 @@ impl Map {
         &self.0.attribution
     }
 
-    /// The area that it covers.
+    /// The area that it says it covers. Tiles that lie outside are drawn too.
     pub fn bounds(&self) -> Bounds {
         self.0.bounds
     }
@@ -145,7 +146,17 @@ impl Map {
     ) -> Result<Budget, BudgetError> {
         const { assert!(Archive::MEMORY_BYTES <= Budget::ARCHIVE_BYTES) };
         let archive = self.archive().lock().unwrap_or_else(PoisonError::into_inner);
-        board.budget_with(&|tile_bytes| archive.extra_bytes(tile_bytes) + imagery_bytes)
+        let budget =
+            board.budget_with(&|tile_bytes| archive.extra_bytes(tile_bytes) + imagery_bytes);
+        budget.map_err(|error| match board.budget_with(&|_| imagery_bytes) {
+            Ok(_) => error.blaming(self.origin(), archive.extra_cause()),
+            Err(_) => error,
+        })
+    }
+
+    /// As [`Archive::presence`].
+    pub(crate) fn presence(&self, square: TileId) -> Result<Presence, ArchiveError> {
+        self.archive().lock().unwrap_or_else(PoisonError::into_inner).presence(square)
     }
 
     pub(super) fn archive(&self) -> &Mutex<Archive> {

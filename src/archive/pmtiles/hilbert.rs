@@ -1,5 +1,7 @@
 //! PMTiles' numbering of tiles: zoom by zoom, each along a Hilbert curve.
 
+use std::ops::Range;
+
 use crate::archive::MAX_ZOOM;
 use crate::geo::TileId;
 
@@ -26,6 +28,13 @@ pub(super) fn number(id: TileId) -> u64 {
         (x, y) = orient((x % side, y % side), side, quadrant);
     }
     first_number(id.z) + along
+}
+
+/// The numbers of the tiles of zoom `z` inside `square`, which the curve runs through in one go.
+pub(super) fn numbers_within(square: TileId, z: u8) -> Range<u64> {
+    let count = 1 << (2 * (z - square.z));
+    let start = first_number(z) + (number(square) - first_number(square.z)) * count;
+    start..start + count
 }
 
 /// The tile with this number, unless it is deeper than is read.

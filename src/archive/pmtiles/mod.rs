@@ -13,7 +13,7 @@ use directory::{DIRECTORY_LIMIT_BYTES, Directories, Entry};
 use header::{HEADER_BYTES, Header, Span};
 
 use super::inflate::{self, Compression, Hint, Limits};
-use super::info::bounds_of;
+use super::info::{bounds_of, meets};
 use super::metadata::{JSON_LIMIT_BYTES, Metadata};
 use super::{ArchiveError, ArchiveInfo, Consumer, Container, MAX_ZOOM, TileType};
 use crate::geo::{Bounds, TileId};
@@ -64,10 +64,11 @@ impl<F: Read + Seek> PmTiles<F> {
             tile_type: TileType::detect(&head, self.header.tile_type),
             min_zoom: first.z,
             max_zoom: last.map_or(self.header.max_zoom, |id| id.z).max(first.z),
-            bounds: self.header.bounds.unwrap_or_else(|| self.bounds_around(last)),
+            bounds: self.bounds(last),
             name: metadata.name,
             attribution: metadata.attribution,
             layers: metadata.layers,
+            index_remedy: None,
         })
     }
 
@@ -86,18 +87,27 @@ impl<F: Read + Seek> PmTiles<F> {
         Ok(metadata)
     }
 
+    /// The declared bounds if the deepest tiles may lie there, or else a square round those.
+    fn bounds(&mut self, last: Option<TileId>) -> Bounds {
+        let declared = self.header.bounds;
+        let holds_last = |&bounds: &Bounds| last.is_none_or(|id| meets(bounds, id.world_rect()));
+        declared.filter(holds_last).unwrap_or_else(|| {
+            let square = self.square_around(last).world_rect();
+            declared.filter(|&bounds| meets(bounds, square)).unwrap_or_else(|| bounds_of(square))
+        })
+    }
+
     /// The smallest square of the quadtree that holds every tile as deep as the `last` one.
-    fn bounds_around(&mut self, last: Option<TileId>) -> Bounds {
-        let Some(last) = last else { return Bounds::WORLD };
+    fn square_around(&mut self, last: Option<TileId>) -> TileId {
+        let Some(last) = last else { return TileId::ROOT };
         // A square's tiles are numbered in one run, so it holds all if none comes before that run.
         let holds_all = |square: &TileId| {
-            let along = hilbert::number(*square) - hilbert::first_number(square.z);
-            let start = hilbert::first_number(last.z) + (along << (2 * (last.z - square.z)));
+            let start = hilbert::numbers_within(*square, last.z).start;
             let before = self.tile_up_to(start.saturating_sub(1));
             before.is_ok_and(|tile| tile.is_none_or(|tile| tile.z < last.z))
         };
         let square = (0..=last.z).rev().map(|z| last.ancestor(z)).find(holds_all);
-        square.map_or(Bounds::WORLD, |square| bounds_of(square.world_rect()))
+        square.unwrap_or(TileId::ROOT)
     }
 
     /// The last run of tiles that starts at or before `number`.
@@ -149,6 +159,18 @@ impl<F: Read + Seek + Send> Container for PmTiles<F> {
             Some(found) if found.z == id.z => Ok(Some(found)),
             _ => self.tile_up_to(hilbert::first_number(id.z + 1) - 1),
         }
+    }
+
+    fn has_tile_within(&mut self, square: TileId, z: u8) -> Result<bool, ArchiveError> {
+        let numbers = hilbert::numbers_within(square, z);
+        let run = self.run_up_to(numbers.end - 1)?;
+        Ok(run.is_some_and(|entry| entry.number.saturating_add(entry.run.into()) > numbers.start))
+    }
+
+    fn compression(&self) -> Compression {
+        let for_directories = self.directories.compression;
+        let has_window = for_directories.extra_bytes(DIRECTORY_LIMIT_BYTES) > 0;
+        if has_window { for_directories } else { self.tile_compression }
     }
 
     fn extra_bytes(&self, tile_limit_bytes: usize) -> usize {
