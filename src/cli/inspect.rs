@@ -1,13 +1,21 @@
 //! `fogline inspect`: what Fogline makes of a file.
 
+mod fog;
+mod recording;
+mod toml_files;
+mod toml_kind;
+
 use std::path::Path;
 
-use fogline::{ArchiveError, Board, Map, MapFault, SettingsFault};
+use fogline::tooling::read_toml_file;
+use fogline::{ArchiveError, Board, Imagery, Map, MapFault, SettingsFault, Theme};
 use serde_json::{Value, json};
+use toml::Table;
 
 use crate::args::InspectArgs;
 use crate::error::Error;
 use crate::{inspect_log, inspect_route, output};
+pub use toml_files::ScenarioSummary;
 
 pub fn run(args: &InspectArgs) -> Result<(), Error> {
     let mut description = describe(&args.file)?;
@@ -26,20 +34,50 @@ fn describe(path: &Path) -> Result<Value, Error> {
         Ok(map) => return Ok(describe_map(&map)),
         Err(error) => error,
     };
+    match &as_map.cause {
+        MapFault::TileType(name) if name != "MLT" => {
+            return Ok(describe_imagery(&Imagery::open(path)?));
+        }
+        // Neither the archive nor its first tile says what its tiles are.
+        MapFault::NoSoundTile(_) => {
+            return Ok(describe_imagery(&Imagery::open(path).map_err(|_| as_map)?));
+        }
+        _ => {}
+    }
+
+    // These come before logs, since they may quote a receiver's sentences.
+    if let Some(recording) = path.is_file().then(|| recording::describe(path)).flatten() {
+        return recording;
+    }
+    if let Some(Ok(file)) = path.is_file().then(|| read_toml_file::<Table>(path))
+        && !file.is_empty()
+    {
+        return toml_files::describe(path, &file);
+    }
     if let Some(log) = inspect_log::describe(path)? {
         return Ok(log);
     }
-    if let Some(route) = inspect_route::describe(path) {
-        return Ok(route?);
+    let as_route = inspect_route::describe(path);
+    // A route reader may find a line in fog, and a route may have a property that fog has too.
+    match (path.is_file().then(|| fog::describe(path)).flatten(), as_route) {
+        (Some(Ok(description)), _) | (_, Some(Ok(description))) => return Ok(description),
+        (Some(Err(error)), _) => return Err(error),
+        (_, Some(Err(error))) => return Err(error.into()),
+        (None, None) => {}
     }
+
     let is_foreign = matches!(as_map.cause, MapFault::Archive(ArchiveError::Foreign { .. }));
-    let may_be_a_board =
-        extension == "toml" || is_foreign || (extension.is_empty() && !path.is_file());
-    if !may_be_a_board || extension == "pmtiles" || extension == "mbtiles" {
+    let may_be_a_name = extension.is_empty() && !path.is_file();
+    let may_be_toml = extension == "toml" || is_foreign || may_be_a_name;
+    if !may_be_toml || extension == "pmtiles" || extension == "mbtiles" {
         return Err(as_map.into());
     }
+    if may_be_a_name && Theme::load(path).is_ok() {
+        return toml_files::describe_theme(path, &Table::new());
+    }
+    // What is left is a built-in board, or TOML too broken to tell its kind, or no known file.
     match Board::load(path) {
-        Ok(board) => describe_board(&board),
+        Ok(board) => toml_files::describe_board(&board),
         Err(error) => Err(match error.cause {
             SettingsFault::Syntax { .. } | SettingsFault::Unreadable(_) if extension != "toml" => {
                 Error::NotInspectable(path.to_owned())
@@ -63,15 +101,19 @@ fn describe_map(map: &Map) -> Value {
     })
 }
 
-fn describe_board(board: &Board) -> Result<Value, Error> {
-    let mut description = json!(board);
-    description["kind"] = json!("board");
-    if let (Value::Object(budget), Value::Object(pools)) =
-        (&mut description["budget"], json!(board.budget()?))
-    {
-        budget.extend(pools);
-    }
-    Ok(description)
+fn describe_imagery(imagery: &Imagery) -> Value {
+    let bounds = imagery.bounds();
+    json!({
+        "kind": "imagery",
+        "name": imagery.name(),
+        "container": imagery.container(),
+        "format": imagery.format(),
+        "tile_px": imagery.tile_px(),
+        "bounds": [bounds.west, bounds.south, bounds.east, bounds.north],
+        "min_zoom": imagery.zooms().start(),
+        "max_zoom": imagery.zooms().end(),
+        "attribution": imagery.attribution(),
+    })
 }
 
 /// A line of `key = value` for each leaf, with the dotted keys that `--set` takes.

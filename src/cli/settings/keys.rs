@@ -62,6 +62,17 @@ fn options() -> Vec<Arg> {
     grammar().get_arguments().filter(|it| it.get_id() != "settings").cloned().collect()
 }
 
+/// The keys that stand for options of `drive`.
+pub fn option_keys() -> Vec<String> {
+    options().iter().map(key_of).collect()
+}
+
+/// The dotted keys of a board profile.
+pub fn profile_keys() -> Vec<String> {
+    let profile = fogline::Board::load("pi3").ok().and_then(|board| Table::try_from(board).ok());
+    profile.iter().flat_map(|it| leaves("", it)).map(|(key, _)| key).collect()
+}
+
 fn key_of(option: &Arg) -> String {
     option.get_long().unwrap_or_default().replace('-', "_")
 }
@@ -99,9 +110,7 @@ fn argument(
 }
 
 fn unknown(key: &str) -> SettingsFault {
-    let profile = fogline::Board::load("pi3").ok().and_then(|board| Table::try_from(board).ok());
-    let dotted = Vec::from_iter(profile.iter().flat_map(|it| leaves("", it)).map(|it| it.0));
-    let own = Vec::from_iter(options().iter().map(key_of));
+    let (dotted, own) = (profile_keys(), option_keys());
     let likeness = |known: &&String| {
         let last = known.rsplit('.').next().unwrap_or_default();
         let like = |name| strsim::jaro_winkler(name, &key.to_lowercase());

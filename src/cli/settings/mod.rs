@@ -4,12 +4,12 @@
 //! `drive` is a key and there is no second list to keep in step.
 
 mod beside;
-mod keys;
+pub mod keys;
 mod mistake;
 mod paths;
 
 use std::ffi::OsString;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use clap::parser::ValueSource;
 use clap::{Args, FromArgMatches};
@@ -45,21 +45,39 @@ fn grammar() -> clap::Command {
 /// The file's options, under those of the command line.
 fn load(path: &Path) -> Result<DriveArgs, Error> {
     let fault = |cause| Error::SettingsFile { path: path.to_owned(), cause };
-    let refused = |error| fault(keys::reworded(&error));
     let file = if path.try_exists().is_ok_and(|exists| !exists) {
         log::debug!("{}: there is no such file, so the defaults hold", path.display());
         Table::new()
     } else {
         fogline::tooling::read_toml_file(path)?
     };
-    let folder = path.parent().filter(|it| *it != Path::new("")).unwrap_or(Path::new("."));
-
     let typed = std::env::args_os().skip(1).enumerate();
-    let typed =
-        Vec::from_iter(typed.filter(|(at, word)| *at > 0 || word != "drive").map(|it| it.1));
+    let typed = typed.filter(|(at, word)| *at > 0 || word != "drive").map(|it| it.1);
+    let mut args = parse(&file, folder_of(path), typed.collect()).map_err(fault)?;
+    beside::fill_in(&mut args, folder_of(path)).map_err(fault)?;
+    Ok(args)
+}
+
+/// Checks the `file` at `path` as a drive would, and lists the files that it names for reading.
+pub fn inputs(path: &Path, file: &Table) -> Result<Vec<PathBuf>, Error> {
+    let fault = |cause| Error::SettingsFile { path: path.to_owned(), cause };
+    let DriveArgs { scene, gnss, .. } = parse(file, folder_of(path), Vec::new()).map_err(fault)?;
+    let named = [scene.map, scene.imagery, scene.route, scene.fog, gnss].into_iter().flatten();
+    let named = named.chain([scene.theme, scene.board.board]).chain(scene.fonts);
+    // Built-in names and addresses have not been joined to the folder, and a device comes and goes.
+    let is_file = |it: &PathBuf| it.starts_with(folder_of(path)) || it.is_absolute();
+    Ok(named.filter(|it| is_file(it) && !it.starts_with("/dev")).collect())
+}
+
+fn folder_of(path: &Path) -> &Path {
+    path.parent().filter(|it| *it != Path::new("")).unwrap_or(Path::new("."))
+}
+
+fn parse(file: &Table, folder: &Path, typed: Vec<OsString>) -> Result<DriveArgs, SettingsFault> {
+    let refused = |error| keys::reworded(&error);
     let matches = grammar().try_get_matches_from(&typed).map_err(refused)?;
     let is_typed = |id: &str| matches.value_source(id) == Some(ValueSource::CommandLine);
-    let mut words: Vec<OsString> = keys::arguments(&file, folder, &is_typed).map_err(fault)?;
+    let mut words: Vec<OsString> = keys::arguments(file, folder, &is_typed)?;
     words.extend(typed);
     let matches = grammar().try_get_matches_from(words).map_err(refused)?;
     let mut args = DriveArgs::from_arg_matches(&matches).map_err(refused)?;
@@ -67,8 +85,7 @@ fn load(path: &Path) -> Result<DriveArgs, Error> {
     if matches.value_source("board") != Some(ValueSource::CommandLine) {
         Board::detect().into_iter().for_each(|name| args.scene.board.board = name.into());
     }
-    check_overrides(&args).map_err(fault)?;
-    beside::fill_in(&mut args, folder).map_err(fault)?;
+    check_overrides(&args)?;
     Ok(args)
 }
 
