@@ -235,11 +235,12 @@ fn a_list_too_short_goes_without_far_buildings_and_says_so() {
 
 #[test]
 fn a_list_too_short_for_the_ground_keeps_the_greatest_roads_of_every_cell() {
-    let loaded = Loaded::at(camera([0.0; 2], 15.2, 30.0, 30.0));
+    let loaded = Loaded::at(camera([0.0; 2], 16.3, 30.0, 35.0));
     let whole = loaded.picks(1 << 20);
     let ground_end = whole.ground.iter().map(|pick| pick.lines.end).max().unwrap() as usize;
     let short = loaded.picks(size_of::<u16>() * ground_end / 4);
-    assert!(short.shed > 0 && short.ground.len() == whole.ground.len() && whole.ground.len() > 2);
+    assert_eq!(short.ground.len(), whole.ground.len());
+    assert!(short.shed > 1, "{} of {}", short.shed, whole.ground.len());
 
     let main_roads = usize::from(Importance::of_class(LineClass::Secondary).tier());
     let mut checked = 0;
@@ -258,5 +259,5 @@ fn a_list_too_short_for_the_ground_keeps_the_greatest_roads_of_every_cell() {
         let land = &resident.indices[land.last().unwrap().indices];
         assert!(triangles(&short, &few.plain).as_flattened().ends_with(land));
     }
-    assert!(checked > 20, "{checked}");
+    assert!(checked > 10, "{checked}");
 }

@@ -52,6 +52,20 @@ impl Edge {
     }
 }
 
+/// A chord is a run of samples that one building covers.
+#[derive(Clone, Copy, Debug, Default)]
+struct Sample {
+    /// The length of the longest chord that it is in.
+    chord: u16,
+    starts_chord: bool,
+}
+
+impl Sample {
+    fn is_built(&self) -> bool {
+        self.chord > 0
+    }
+}
+
 /// The buildings along a stretch of an edge.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Neighbourhood {
@@ -67,24 +81,24 @@ pub(super) struct CrossSection {
 
 impl CrossSection {
     pub fn new(edge: Edge, features: &[Feature], points: &[Point], unit_m: f64) -> Self {
-        // For each sample, the length of the longest chord through a building there.
-        let mut chords = [0_u16; SAMPLES];
+        let mut samples = [Sample::default(); SAMPLES];
         for building in features.iter().filter(|it| matches!(it.kind, Kind::Building(_))) {
-            let mut samples = edge.samples_under(building, points).peekable();
-            while let Some(start) = samples.next() {
+            let mut covered = edge.samples_under(building, points).peekable();
+            while let Some(start) = covered.next() {
                 let mut end = start + 1;
-                while samples.next_if_eq(&end).is_some() {
+                while covered.next_if_eq(&end).is_some() {
                     end += 1;
                 }
-                for chord in &mut chords[start..end] {
-                    *chord = (*chord).max((end - start) as u16);
+                samples[start].starts_chord = true;
+                for sample in &mut samples[start..end] {
+                    sample.chord = sample.chord.max((end - start) as u16);
                 }
             }
         }
         let stretches = std::array::from_fn(|stretch| {
             let start = stretch.saturating_sub(1) * STRETCH_SAMPLES;
             let end = (stretch + 2).min(STRETCHES) * STRETCH_SAMPLES;
-            neighbourhood(&chords[start..end], SAMPLE_UNITS * unit_m)
+            neighbourhood(&samples[start..end], SAMPLE_UNITS * unit_m)
         });
         Self { edge, stretches }
     }
@@ -103,17 +117,23 @@ impl CrossSection {
     }
 }
 
-fn neighbourhood(chords: &[u16], sample_m: f64) -> Option<Neighbourhood> {
-    let first = chords.iter().position(|&chord| chord > 0)?;
-    let last = chords.iter().rposition(|&chord| chord > 0)?;
-    let built = chords.iter().filter(|&&chord| chord > 0).count() as f64;
-    let typical = chords.iter().map(|&chord| f64::from(chord)).sum::<f64>() / built;
-    let widest_gap = (WIDEST_GAP_M / sample_m).max(2.0 * typical);
-    let gaps = chords[first..=last].split(|&chord| chord > 0).filter(|gap| !gap.is_empty());
+fn neighbourhood(samples: &[Sample], sample_m: f64) -> Option<Neighbourhood> {
+    let first = samples.iter().position(Sample::is_built)?;
+    let samples = &samples[first..=samples.iter().rposition(Sample::is_built)?];
+    let built = samples.iter().filter(|sample| sample.is_built()).count() as f64;
+    let typical_chord = samples.iter().map(|sample| f64::from(sample.chord)).sum::<f64>() / built;
+
+    let widest_gap = (WIDEST_GAP_M / sample_m).max(2.0 * typical_chord);
+    let gaps = samples.split(Sample::is_built).filter(|gap| !gap.is_empty());
     let open: f64 = gaps.clone().map(|gap| (gap.len() as f64).min(widest_gap)).sum();
     // The last building has a gap after it too, which for one that stands alone is the widest.
-    let last_gap = (open + widest_gap) / (gaps.count() + 1) as f64;
-    // A line that runs along a row of houses finds more of them than the ground holds.
-    let built_share = (built / (built + open + last_gap)).powf(1.5);
-    Some(Neighbourhood { typical_area_m2: (typical * sample_m).powi(2), built_share })
+    let gap_count = (gaps.count() + 1) as f64;
+    let line_share = built / (built + open + (open + widest_gap) / gap_count);
+    let is_party_wall = |pair: &&[Sample]| pair[0].is_built() && pair[1].starts_chord;
+    let party_walls = samples.windows(2).filter(is_party_wall).count() as f64;
+
+    // A line along a row of houses is as built up as one through a city centre, but has no party
+    // walls. The two numbers are a fit to what tiles of seven real towns hold beside their edges.
+    let built_share = line_share.powf(2.5) + 0.7 * party_walls / (party_walls + gap_count);
+    Some(Neighbourhood { typical_area_m2: (typical_chord * sample_m).powi(2), built_share })
 }

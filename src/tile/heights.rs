@@ -19,7 +19,7 @@ const SHED_SIDE_M: f64 = 8.0;
 const NEIGHBOURHOOD_M: f64 = 140.0;
 const MAX_SQUARES: usize = 16;
 /// Tiles that meet only at a corner have nothing in common to judge by.
-const CORNER_STOREYS: f64 = 4.0;
+const CORNER_STOREYS: f64 = 3.0;
 const TILE: Rect = Rect { min: DVec2::ZERO, max: DVec2::splat(EXTENT) };
 
 pub(super) fn guess_missing(id: TileId, OpenTile { features, points, .. }: OpenTile) {
@@ -30,24 +30,27 @@ pub(super) fn guess_missing(id: TileId, OpenTile { features, points, .. }: OpenT
     let survey = Survey::new(features, points, metres_per_unit(id));
     for feature in features.iter_mut().filter(|feature| has_no_height(feature)) {
         let Kind::Building(mut building) = feature.kind else { continue };
-        let mut crossings = survey
-            .sections
-            .iter()
-            .filter_map(|section| Some((section, section.crossing(feature, points)?)));
-        let storeys = match (crossings.next(), crossings.next()) {
-            (None, _) => survey.storeys_of_whole(feature, points),
-            (Some(_), _) if survey.is_a_whole_shed(feature) => 1.0,
-            (Some((section, sample)), None) => {
+        let mut sections = survey.sections.iter();
+        let crossing = sections.find_map(|it| Some((it, it.crossing(feature, points)?)));
+        let storeys = match crossing {
+            None => survey.storeys_of_whole(feature, points),
+            Some(_) if survey.is_a_whole_shed(feature) => 1.0,
+            Some(_) if is_at_a_corner(feature) => CORNER_STOREYS,
+            Some((section, sample)) => {
                 building.shared_seed = (sample / 8) as u8;
                 section.at_sample(sample).map_or(CORNER_STOREYS, |around| {
                     storeys(around.typical_area_m2, crowding(around.built_share), 0.5)
                 })
             }
-            (Some(_), Some(_)) => CORNER_STOREYS,
         };
         building.top_dm = building.base_dm + (storeys * STOREY_DM) as u16 + 4;
         feature.kind = Kind::Building(building);
     }
+}
+
+fn is_at_a_corner(feature: &Feature) -> bool {
+    let Rect { min, max } = feature.bounds();
+    (min.cmple(TILE.min) | max.cmpge(TILE.max)).all()
 }
 
 /// How closely a tile's buildings stand.
