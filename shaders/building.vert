@@ -37,7 +37,7 @@ varying vec4 v_textured;
 
 const float ROOF_GRAIN_M = 5.0;
 // Texture gives way to its mean colour as its grain shrinks between these sizes on screen.
-const float SHARP_PX = 8.0;
+const float SHARP_PX = 9.0;
 const float GONE_PX = 5.0;
 #endif
 

@@ -48,8 +48,8 @@ vec4 unmipped(vec2 uv) {
     return texture2D(u_atlas, uv, -8.0);
 }
 
-// Repeats one texture of the atlas. `place` is its offset and its scale.
-vec4 repeated(vec2 uv, vec3 place) {
-    return texture2D(u_atlas, fract(uv) * place.z + place.xy);
+// Where to sample one repeating texture of the atlas. `place` is its offset and its scale.
+vec2 wrapped(vec2 uv, vec3 place) {
+    return fract(uv) * place.z + place.xy;
 }
 #endif

@@ -10,7 +10,7 @@ varying vec3 v_place;
 void main() {
     vec3 colour = v_colour_haze.rgb;
 #ifdef PATTERNS
-    float relative = repeated(v_uv_strength_gain.xy, v_place).g * v_uv_strength_gain.w;
+    float relative = texture2D(u_atlas, wrapped(v_uv_strength_gain.xy, v_place)).g * v_uv_strength_gain.w;
     colour *= mix(1.0, relative, clamp(v_uv_strength_gain.z, 0.0, 1.0));
 #endif
     gl_FragColor = vec4(mix(colour, u_haze_colour.rgb, haze_amount(v_colour_haze.a)), 1.0) * u_haze_colour.a;

@@ -3,6 +3,8 @@
 //! An archive is only ever read. Tiles stream through small buffers into the caller's, so neither
 //! memory nor the time to open grows with the archive.
 
+#[cfg(test)]
+mod compression_tests;
 mod error;
 mod indexes;
 mod inflate;

@@ -1,8 +1,9 @@
 //! Both containers, read from generated files.
 
 #[path = "../../tests/support/archives.rs"]
-mod archives;
+pub(super) mod archives;
 
+use std::collections::BTreeSet;
 use std::io::{Seek, SeekFrom, Write};
 
 use archives::*;
@@ -14,21 +15,21 @@ use tempfile::{NamedTempFile, tempdir};
 
 use super::*;
 
-type Writer = fn(&Path, &[Tile]);
-const WRITERS: [Writer; 2] = [write_pmtiles, write_mbtiles];
+pub(super) type Writer = fn(&Path, &[Tile]);
+pub(super) const WRITERS: [Writer; 2] = [write_pmtiles, write_mbtiles];
 const HELSINKI: (u8, u32, u32) = (14, 9327, 4742);
 
-fn all(mut source: impl Read) -> Vec<u8> {
+pub(super) fn all(mut source: impl Read) -> Vec<u8> {
     let mut bytes = Vec::new();
     source.read_to_end(&mut bytes).unwrap();
     bytes
 }
 
-fn gzip(bytes: &[u8]) -> Vec<u8> {
+pub(super) fn gzip(bytes: &[u8]) -> Vec<u8> {
     all(GzEncoder::new(bytes, flate2::Compression::fast()))
 }
 
-fn written(write: Writer, tiles: &[Tile]) -> NamedTempFile {
+pub(super) fn written(write: Writer, tiles: &[Tile]) -> NamedTempFile {
     let file = NamedTempFile::new().unwrap();
     write(file.path(), tiles);
     file
@@ -38,7 +39,7 @@ fn city() -> Vec<Tile> {
     vec![((3, 4, 2), b"\x1aland".to_vec()), (HELSINKI, gzip(b"\x1acity"))]
 }
 
-fn open_bytes(bytes: &[u8]) -> Result<Archive, ArchiveError> {
+pub(super) fn open_bytes(bytes: &[u8]) -> Result<Archive, ArchiveError> {
     let file = NamedTempFile::new().unwrap();
     fs::write(&file, bytes).unwrap();
     Archive::open(file.path())
@@ -54,7 +55,10 @@ fn altered_city(sql: &str) -> Result<Archive, ArchiveError> {
     Archive::open(file.path())
 }
 
-fn read(archive: &mut Archive, (z, x, y): (u8, u32, u32)) -> Result<Option<Vec<u8>>, ArchiveError> {
+pub(super) fn read(
+    archive: &mut Archive,
+    (z, x, y): (u8, u32, u32),
+) -> Result<Option<Vec<u8>>, ArchiveError> {
     let mut out = Vec::with_capacity(1000);
     let found = archive.read_tile(TileId { z, x, y }, &mut out);
     assert_eq!(out.capacity(), 1000);
@@ -248,6 +252,29 @@ fn an_oddly_named_wal_database_is_read_and_nothing_is_written() {
 
 proptest! {
     #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), ..ProptestConfig::default() })]
+
+    #[test]
+    fn presence_agrees_with_a_search_of_every_tile(
+        addresses in prop::collection::btree_set((1..5_u8, 0..16_u32, 0..16_u32), 1..24),
+        square in (0..5_u8, 0..16_u32, 0..16_u32),
+    ) {
+        let id = |(z, x, y): (u8, u32, u32)| TileId { z: 4, x, y }.ancestor(z);
+        let (ids, square) = (BTreeSet::from_iter(addresses.into_iter().map(id)), id(square));
+        let inside = |outer: TileId| ids.iter().filter(move |it| it.ancestor(outer.z) == outer).map(|it| it.z);
+        let above = (0..square.z).rev().map(|z| square.ancestor(z)).find(|it| ids.contains(it));
+        let ancestor = above.filter(|_| !ids.contains(&square)).map(|above| {
+            presence::Ancestor { zoom: above.z, is_leaf: inside(above).count() == 1 }
+        });
+        let tiles = Vec::from_iter(ids.iter().map(|it| ((it.z, it.x, it.y), vec![0x1a])));
+        let unindexed: Writer = |path, tiles| {
+            write_mbtiles(path, tiles);
+            rusqlite::Connection::open(path).unwrap().execute_batch("DROP INDEX tile_index").unwrap();
+        };
+        // One container for each case keeps the test quick.
+        let write = [write_pmtiles, write_mbtiles, unindexed][tiles.len() % 3];
+        let found = Archive::open(written(write, &tiles).path()).unwrap().presence(square).unwrap();
+        prop_assert_eq!(found, Presence { first_zoom: inside(square).min(), ancestor });
+    }
 
     #[test]
     fn corrupt_pmtiles_never_panics(edits in prop::collection::vec((8..170_usize, any::<u8>()), 1..4)) {

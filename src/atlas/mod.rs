@@ -3,12 +3,14 @@
 //! A shader repeats a texture with `fract(uv) * scale + offset`. Where `fract` wraps, the
 //! coordinate's derivative leaps by a whole tile and the GPU samples the *jump level*, the mip at
 //! which the tile is one texel. The builder makes that texel, and all round it, the colour of the
-//! texture's border, which is what belongs on the wrap.
+//! texture's border, which is what belongs on the wrap. It does the same to the two levels before,
+//! which the building shader's mip bias samples in its place.
 
 mod art;
 mod border;
 mod image;
 mod layout;
+pub(crate) mod mips;
 mod packer;
 mod png_file;
 
@@ -20,6 +22,8 @@ use serde_json::json;
 
 use crate::board::{Board, BudgetError};
 use crate::theme::{TextureId, Theme};
+#[cfg(all(test, feature = "headless"))]
+pub(crate) use art::draw as draw_art;
 pub(crate) use art::vehicle_marker;
 pub use image::Image;
 pub(crate) use image::rgba;
@@ -185,15 +189,15 @@ impl Atlas {
             }
         }
         for texture in &self.textures {
-            let mut mip = texture.image.clone();
+            let mut chain = mips::chain(&texture.image);
+            let mut mip = Image::filled(1, 1, texture.border);
             for level in 0..self.level_count() {
-                if mip.width() == 1 && self.seam_guard {
-                    mip = Image::filled(1, 1, texture.border);
+                // Past the jump level, the last texel is repeated.
+                mip = chain.next().unwrap_or(mip);
+                if mip.width() <= mips::WRAP_SIDE_PX && self.seam_guard {
+                    mip = Image::filled(mip.width(), mip.width(), texture.border);
                 }
                 put(level, corner(texture.region, level), &mip);
-                if mip.width() > 1 {
-                    mip = mip.halved();
-                }
             }
         }
     }

@@ -136,9 +136,17 @@ mod tests {
     fn overrides_take_numbers_and_bare_words() {
         let mut board = Board::load(DEFAULT_NAME).unwrap();
         board.set("quality.view_distance", "3").unwrap();
-        board.set("atlas.filter", "nearest").unwrap();
+        board.set("atlas.filter", "linear").unwrap();
         assert_eq!(board.profile.quality.view_distance, 3.0);
-        assert_eq!(board.profile.atlas.filter, MipFilter::Nearest);
+        assert_eq!(board.profile.atlas.filter, MipFilter::Linear);
+    }
+
+    #[test]
+    fn only_the_pi_4_and_5_filter_linearly() {
+        for (name, _) in BUILT_IN {
+            let is_linear = Board::load(name).unwrap().profile.atlas.filter == MipFilter::Linear;
+            assert_eq!(is_linear, matches!(name, "pi4" | "pi5"), "{name}");
+        }
     }
 
     #[test]

@@ -4,7 +4,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 
-use crate::atlas::Image;
+use crate::atlas::{Image, mips};
 use crate::geo::TileId;
 use crate::tile::{Imagery, Raster, Round, Storage};
 
@@ -48,6 +48,8 @@ impl Loader {
             self.raster.cut([cell.x % parts, cell.y % parts], parts, &mut parcel.mips[0]);
             for level in 1..parcel.mips.len() {
                 parcel.mips[level] = parcel.mips[level - 1].halved();
+                // The shader samples finer levels than it needs, which would alias.
+                mips::blur(&mut parcel.mips[level]);
             }
         }
         let is_blank = found != Ok(true) || parcel.mips[0].pixels().iter().all(|it| it[3] == 0);

@@ -3,11 +3,11 @@
 use glam::{DVec2, Mat4, Vec3, Vec4};
 
 use super::shaders::{BUILDING, FACADE_FORMAT};
-use crate::atlas::{Atlas, Image, Placed};
+use crate::atlas::{Atlas, Image, Placed, mips};
 use crate::board::MipFilter;
 use crate::gl::{Buffer, Program, Shader, Texture, Uniform};
 use crate::mesh::{FacadeVertex, PlainVertex};
-use crate::theme::{Colour, TextureId};
+use crate::theme::{Colour, Facade, TextureId};
 use crate::{Board, Display, Headless, Theme};
 
 const SIDE_PX: u32 = 400;
@@ -30,6 +30,17 @@ fn window_atlas(seam_guard: bool) -> Atlas {
     let neighbour = Image::filled(64, 64, [200, 0, 0, 255]);
     let images = vec![("other".into(), neighbour), ("window".into(), window_tile())];
     Atlas::of_images(images, 1024, seam_guard).unwrap()
+}
+
+/// The building shader as it would be with no mip bias.
+fn unbiased() -> Shader {
+    let fragment = BUILDING.fragment.replace(", MIP_BIAS)", ")");
+    assert_ne!(fragment, BUILDING.fragment);
+    Shader { fragment: fragment.leak(), ..BUILDING }
+}
+
+fn default_filter() -> MipFilter {
+    Board::load("pi3").unwrap().profile.atlas.filter
 }
 
 /// A wall that fills the picture, facing it squarely.
@@ -69,16 +80,14 @@ impl Wall {
         })
     }
 
-    /// The same shader with the hardware doing the wrapping, on ordinary mips.
+    /// The same shader with the hardware doing the wrapping, and no border colour in the mips.
     fn from_lone_texture(image: &Image, placed: Placed, filter: MipFilter) -> Self {
-        let fragment =
-            BUILDING.fragment.replace("repeated(v_uv, v_place)", "texture2D(u_atlas, v_uv)");
+        let fragment = BUILDING.fragment.replace("wrapped(v_uv, v_place)", "v_uv");
         assert_ne!(fragment, BUILDING.fragment);
         Self::new(Shader { fragment: fragment.leak(), ..BUILDING }, placed, |display| {
             let texture = Texture::new(display.gl(), image.width(), filter).unwrap();
             texture.repeat();
-            let halve = |mip: &Image| (mip.width() > 1).then(|| mip.halved());
-            for (level, mip) in (0..).zip(std::iter::successors(Some(image.clone()), halve)) {
+            for (level, mip) in (0..).zip(mips::chain(image)) {
                 texture.write(level, [0, 0], &mip);
             }
             texture
@@ -140,13 +149,14 @@ const SIZES_PX: [f32; 14] =
 #[test]
 fn the_atlas_matches_a_lone_texture_from_8_to_200_pixels_and_ordinary_mips_do_not() {
     for filter in FILTERS {
-        let (guarded, ordinary) = (window_atlas(true), window_atlas(false));
-        let mut reference = Wall::from_lone_texture(&window_tile(), guarded.placed(1), filter);
-        let mut walls = [&guarded, &ordinary]
-            .map(|atlas| Wall::from_atlas(atlas, 1024, atlas.placed(1), filter));
+        let mut pairs = [true, false].map(|seam_guard| {
+            let atlas = window_atlas(seam_guard);
+            let wall = Wall::from_atlas(&atlas, 1024, atlas.placed(1), filter);
+            (wall, Wall::from_lone_texture(&window_tile(), atlas.placed(1), filter))
+        });
         for repeat_px in SIZES_PX {
             let [error, control] =
-                walls.each_mut().map(|wall| error_at(repeat_px, wall, &mut reference));
+                pairs.each_mut().map(|(wall, reference)| error_at(repeat_px, wall, reference));
             println!(
                 "{filter:?} {repeat_px} px: {:.3}%, ordinary mips {:.2}%",
                 error * 100.0,
@@ -158,22 +168,77 @@ fn the_atlas_matches_a_lone_texture_from_8_to_200_pixels_and_ordinary_mips_do_no
     }
 }
 
+/// The built-in atlas of `pi3`.
+fn built_in_atlas() -> Atlas {
+    Atlas::new(&Theme::load("day").unwrap(), &Board::load("pi3").unwrap()).unwrap()
+}
+
+/// A built-in texture from the atlas, and alone.
+fn built_in_walls(atlas: &Atlas, id: TextureId, filter: MipFilter) -> [Wall; 2] {
+    let placed = atlas.placements[&id];
+    let image = crate::atlas::draw_art(id, u32::from(placed.place[2]) * 16);
+    // The tallest buildings keep their facades the longest.
+    let is_facade = matches!(id, TextureId::Facade(_));
+    let grain_share = is_facade.then(|| crate::mesh::grain_m(f32::MAX) / (8.0 * 3.1));
+    [Wall::from_atlas(atlas, 2048, placed, filter), Wall::from_lone_texture(&image, placed, filter)]
+        .map(|wall| Wall { grain_share, ..wall })
+}
+
 #[test]
-fn every_built_in_texture_matches_its_lone_self() {
-    let atlas = Atlas::new(&Theme::load("day").unwrap(), &Board::load("pi3").unwrap()).unwrap();
-    let full_size = atlas.levels().swap_remove(0);
-    for (id, &placed) in &atlas.placements {
-        let [x, y, side] = placed.place.map(|steps| u32::from(steps) * 16);
-        let image = Image::from_fn(side, side, |u, v| full_size.pixel(x + u, y + v));
-        let mut wall = Wall::from_atlas(&atlas, 2048, placed, MipFilter::Linear);
-        let mut reference = Wall::from_lone_texture(&image, placed, MipFilter::Linear);
-        // The tallest buildings keep their facades the longest.
-        let is_facade = matches!(id, TextureId::Facade(_));
-        let share = is_facade.then(|| crate::mesh::grain_m(f32::MAX) / (8.0 * 3.1));
-        (wall.grain_share, reference.grain_share) = (share, share);
+fn every_built_in_texture_matches_its_lone_self_under_the_default_filter() {
+    let atlas = built_in_atlas();
+    for &id in atlas.placements.keys() {
+        let [mut wall, mut reference] = built_in_walls(&atlas, id, default_filter());
         let errors = SIZES_PX.map(|repeat_px| error_at(repeat_px, &mut wall, &mut reference));
         println!("{id:?}: {:.2?} %", errors.map(|error| error * 100.0));
         assert!(errors.iter().all(|&error| error <= MOST_WRONG), "{id:?}: {errors:?}");
+    }
+}
+
+#[test]
+fn a_facade_matches_its_lone_self_under_the_linear_filter() {
+    let id = TextureId::Facade(Facade::Plaster);
+    let [mut wall, mut reference] = built_in_walls(&built_in_atlas(), id, MipFilter::Linear);
+    let errors = SIZES_PX.map(|repeat_px| error_at(repeat_px, &mut wall, &mut reference));
+    assert!(errors.iter().all(|&error| error <= MOST_WRONG), "{errors:?}");
+}
+
+/// The root mean square of each pixel's second difference in time, as a wall slides by slowly.
+/// Smooth motion has next to none, and a pixel that snaps from texel to texel has much.
+fn shimmer(wall: &mut Wall, repeat_px: f32) -> f64 {
+    let frames = [0.0, 0.15, 0.3, 0.45].map(|shift_px| wall.picture(repeat_px, 7.0, shift_px));
+    let level = |frame: usize, at: usize| f64::from(frames[frame].pixels()[at][0]);
+    let jolts = (1..3).flat_map(|frame| {
+        (0..frames[0].pixels().len())
+            .map(move |at| level(frame - 1, at) - 2.0 * level(frame, at) + level(frame + 1, at))
+    });
+    (jolts.map(|jolt| jolt * jolt).sum::<f64>() / f64::from(2 * SIDE_PX * SIDE_PX)).sqrt()
+}
+
+#[test]
+fn facades_shimmer_under_half_as_much_as_with_plain_mips_and_no_bias() {
+    let atlas = built_in_atlas();
+    for facade in [Facade::Plaster, Facade::Concrete] {
+        let id = TextureId::Facade(facade);
+        let [mut wall, _] = built_in_walls(&atlas, id, default_filter());
+        let mut control = Wall::new(unbiased(), wall.placed, |display| {
+            let texture = Texture::new(display.gl(), 256, default_filter()).unwrap();
+            let mut mip = crate::atlas::draw_art(id, 256);
+            for level in 0..8 {
+                texture.write(level, [0, 0], &mip);
+                mip = mip.halved();
+            }
+            texture.write(8, [0, 0], &mip);
+            texture
+        });
+        // The one texture fills the control's atlas, whose scale a vertex gives in 128ths.
+        control.placed.place = [0, 0, 128];
+        control.grain_share = wall.grain_share;
+        let [ours, plain] = [&mut wall, &mut control]
+            .map(|wall| [30.0, 41.0, 58.0, 77.0, 110.0].map(|repeat_px| shimmer(wall, repeat_px)));
+        println!("{facade:?}: {ours:.2?}, and {plain:.2?} with plain mips");
+        assert!(ours.iter().zip(plain).all(|(&ours, plain)| ours < plain), "{facade:?}");
+        assert!(ours.iter().sum::<f64>() < 0.5 * plain.iter().sum::<f64>(), "{facade:?}");
     }
 }
 
@@ -190,8 +255,8 @@ fn stripe_contrast(image: &Image) -> f64 {
 #[test]
 fn a_small_texture_fades_to_its_mean_where_unfaded_it_stripes_and_shimmers() {
     let atlas = window_atlas(true);
-    let mut wall = Wall::from_atlas(&atlas, 1024, atlas.placed(1), MipFilter::Linear);
-    let mut reference = Wall::from_lone_texture(&window_tile(), atlas.placed(1), MipFilter::Linear);
+    let mut wall = Wall::from_atlas(&atlas, 1024, atlas.placed(1), default_filter());
+    let mut reference = Wall::from_lone_texture(&window_tile(), atlas.placed(1), default_filter());
     for repeat_px in [7.7, 7.0, 6.3, 5.6, 5.2] {
         let error = error_at(repeat_px, &mut wall, &mut reference);
         println!("fading, {repeat_px} px: {:.3}%", error * 100.0);

@@ -42,7 +42,6 @@ fn a_bad_map_is_refused_by_every_command_with_its_name_and_cause() {
         ("cut.mbtiles", "truncated"),
         ("empty.pmtiles", "empty;"),
         ("page.pmtiles", "not a PMTiles or MBTiles archive"),
-        ("raster.pmtiles", "PNG, is not supported"),
         ("other.pmtiles", "unknown schema, with the layers [wells]"),
         ("folder.pmtiles", "directory"),
     ] {
@@ -51,6 +50,7 @@ fn a_bad_map_is_refused_by_every_command_with_its_name_and_cause() {
             folder.run(&format!("{command} {file}")).refused(&[file, cause]);
         }
     }
+    folder.run("drive --map raster.pmtiles").refused(&["raster.pmtiles", "PNG, is not supported"]);
     assert!(!folder.path("view.png").exists() && !folder.path("missing.pmtiles").exists());
 }
 

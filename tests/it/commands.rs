@@ -66,6 +66,21 @@ fn render_writes_a_picture_of_the_size_asked_for_and_a_report() {
 }
 
 #[test]
+fn text_icons_panels_and_the_vehicle_are_the_same_under_either_filter() {
+    let folder = Folder::new();
+    let step = "[[step]]\nroute = 'demo'\npath = 'demo'\ndrive_s = 9\ngolden = 'a'";
+    let pictures = ["nearest", "linear"].map(|filter| {
+        std::fs::create_dir(folder.path(filter)).unwrap();
+        folder.write(&format!("{filter}/one.toml"), format!("version = 1\n{step}"));
+        let plain = "--set quality.facades=false --set quality.ground_patterns=false";
+        let line = format!("hil {filter}/one.toml --bless --no-frame-limits {plain}");
+        folder.run(&format!("{line} --set atlas.filter={filter}")).succeeded();
+        read_png(&folder.path(&format!("{filter}/goldens/a.png"))).1
+    });
+    assert!(colour_count(&pictures[0]) > 1000 && pictures[0] == pictures[1]);
+}
+
+#[test]
 fn render_takes_a_western_longitude_as_typed_and_says_where_the_map_is() {
     let log = Folder::new().run("render --at -74.01,40.70 --out view.png").succeeded().stderr;
     assert!(log.contains("outside the map") && log.contains("24.9"), "{log}");

@@ -13,13 +13,13 @@ fn findings(outcome: &Outcome) -> Vec<&str> {
 }
 
 #[test]
-fn desktop_gl_multisampling_another_rasteriser_and_nearest_filtering_match_the_same_goldens() {
+fn desktop_gl_multisampling_another_rasteriser_and_linear_filtering_match_the_same_goldens() {
     let folder = bench();
     for (variables, options) in [
         (&[("FOGLINE_GL", "desktop")][..], ""),
         (&[], "--set display.samples=4 --set budget.total_mib=96"),
         (&[("GALLIUM_DRIVER", "softpipe")], ""),
-        (&[], "--set atlas.filter=nearest"),
+        (&[], "--set atlas.filter=linear"),
     ] {
         let scenarios = "scenarios/guidance.toml scenarios/themes.toml scenarios/weather.toml";
         folder

@@ -126,6 +126,17 @@ fn a_tile_that_does_not_decode_or_claims_a_huge_size_is_skipped_with_one_line() 
 }
 
 #[test]
+fn imagery_that_is_a_little_minified_is_still_filtered_linearly() {
+    let file =
+        MapFile::new(&tiles([14], |_, _, _| png(256, |x, y| [(x * y % 251) as u8, 0, 0, 255])));
+    let [nearest, linear] = ["atlas.filter=nearest", "atlas.filter=linear"].map(|filter| {
+        draped(&far_pond(), &file, "pi3", &[filter]).settled(HOME.camera([0.0; 2], 12.2, 0.0))
+    });
+    assert!(nearest.count(Ink::Land) < nearest.map_pixels().len() - 10_000);
+    assert_eq!(nearest.differences(&linear, 2), 0);
+}
+
+#[test]
 fn a_vector_map_is_refused_as_imagery() {
     let folder = Folder::new();
     write_mbtiles(&folder.path("map.mbtiles"), &[far_pond().tile()]);

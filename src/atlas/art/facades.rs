@@ -13,7 +13,7 @@ use crate::theme::Facade;
 const WINDOWS: u32 = 8;
 /// The built-in theme's `margin`: the plain strip above and below the rows, in storeys.
 const MARGIN: f32 = 0.25;
-const GLASS: Vec3 = Vec3::new(150.0, 166.0, 184.0);
+const GLASS: Vec3 = Vec3::new(154.0, 169.0, 187.0);
 
 /// One bay of one storey, from 0 to 1 with y down. In x, 0 is at the pier and 1 at its twin.
 struct Bay<'a> {
@@ -33,12 +33,13 @@ impl Bay<'_> {
         self.canvas.rect(a.min(b), a.max(b), colour);
     }
 
-    /// A pane in a pale frame, with the lintel's shadow across its top.
+    /// A pane in a pale frame, with the lintel's shadow across its top. Both are faint, since they
+    /// steepen the pane's edge, and a steep edge shimmers.
     fn window(&mut self, across: [f32; 2], down: [f32; 2], glass: Vec4) {
         let framed = |[low, high]: [f32; 2]| [low - 0.05, high + 0.05];
-        self.rect(framed(across), framed(down), tone(16.0));
+        self.rect(framed(across), framed(down), tone(8.0));
         self.rect(across, down, glass);
-        self.rect(across, [down[0], down[0] + 0.06], glass - Vec4::new(24.0, 24.0, 22.0, 0.0));
+        self.rect(across, [down[0], down[0] + 0.06], glass - Vec4::new(14.0, 14.0, 13.0, 0.0));
     }
 }
 

@@ -13,7 +13,7 @@ use crate::theme::TextureId;
 use canvas::Canvas;
 pub(crate) use marker::vehicle_marker;
 
-pub(super) fn draw(id: TextureId, side_px: u32) -> Image {
+pub(crate) fn draw(id: TextureId, side_px: u32) -> Image {
     let mut canvas = Canvas::new(side_px);
     match id {
         TextureId::Facade(facade) => facades::paint(facade, &mut canvas),

@@ -17,6 +17,8 @@ use crate::mesh::OVERHANG_WORLD;
 const TALL_BUILDING_M: f64 = 300.0;
 /// Bounds the search for deep tiles, so that all the squares that it looks up fit in the index.
 const MAX_SEARCH_SPLITS: usize = 160;
+/// An ancestor more levels up than this is too coarse to stand in for deeper tiles.
+const MAX_OVERZOOM: u8 = 2;
 /// A shallower tile with none under it is no region of the map, but the overspill of a buffer.
 const MIN_REGION_ZOOM: u8 = 5;
 
@@ -176,13 +178,14 @@ impl<'a> Descent<'a> {
         self.findings.has_tiles |=
             first_zoom.is_some() || leaf.is_some_and(|leaf| leaf.zoom >= MIN_REGION_ZOOM);
 
-        let is_nearer_below = |deeper: u8| {
+        let is_worth_a_search = |deeper: u8| {
             let levels_down = deeper - square.z;
             // Only ground is drawn from an ancestor's data.
             let above = ancestor.filter(|_| is_ground);
-            levels_down > 0 && above.is_none_or(|above| levels_down < square.z - above.zoom)
+            let levels_up = above.map_or(u8::MAX, |above| square.z - above.zoom);
+            levels_down > 0 && (levels_down < levels_up || levels_up > MAX_OVERZOOM)
         };
-        let searches = first_zoom.is_some_and(is_nearer_below);
+        let searches = first_zoom.is_some_and(is_worth_a_search);
         match leaf {
             Some(leaf) if !is_ground => {
                 self.add(placed.with_cell(cell.ancestor(leaf.zoom + rule.cuts())))
