@@ -6,7 +6,9 @@ use super::geometry::PartWriter;
 use super::mvt::{self, IndexedLayer, RawFeature, Shape};
 use super::schema::{Key, LayerRules, name_and_fallback};
 use super::shedding::Shedding;
-use super::{DecodeError, Kind, Label, Schema, bridges, building_parts, decks, heights, join};
+use super::{
+    DecodeError, Kind, Label, Schema, bridges, building_parts, decks, edge_gaps, heights, join,
+};
 use crate::geo::TileId;
 use crate::theme::LabelClass;
 
@@ -31,6 +33,7 @@ pub(crate) struct Decoder<'a> {
     shedding: Shedding,
     losses: Losses,
     has_sound_feature: bool,
+    coarsest_extent: u32,
 }
 
 impl<'a> Decoder<'a> {
@@ -39,7 +42,15 @@ impl<'a> Decoder<'a> {
     pub fn new(id: TileId, schema: Schema, out: &'a mut Decoded) -> Self {
         out.open = out.counts();
         let shedding = Shedding::new(out.features.is_empty());
-        Self { id, schema, out, shedding, losses: Losses::default(), has_sound_feature: false }
+        Self {
+            id,
+            schema,
+            out,
+            shedding,
+            losses: Losses::default(),
+            has_sound_feature: false,
+            coarsest_extent: u32::MAX,
+        }
     }
 
     pub fn read_tile(
@@ -94,6 +105,7 @@ impl<'a> Decoder<'a> {
     }
 
     fn add_classes(&mut self, rules: LayerRules, raw: &RawFeature) -> Result<(), DecodeError> {
+        self.coarsest_extent = self.coarsest_extent.min(raw.extent);
         if let Some(mut kind) = rules.classify.and_then(|classify| classify(&raw.tags, raw.shape)) {
             if let Kind::Line(line) = &mut kind
                 && self.id.z < FIRST_ZOOM_WITH_BRIDGES
@@ -138,6 +150,7 @@ impl<'a> Decoder<'a> {
         if let Some(fault) = self.losses.first_fault.filter(|_| !self.has_sound_feature) {
             return Err(DecodeError::Malformed(fault));
         }
+        edge_gaps::close(self.out.open_tile(), self.coarsest_extent);
         bridges::stack(self.out.open_tile());
         decks::raise_what_stands_on_them(self.out.open_tile());
         building_parts::resolve_outlines(self.out.open_tile());

@@ -175,7 +175,6 @@ impl<'a> PartWriter<'a> {
 
     fn end_ring(&mut self, run_start: Checkpoint<'a>) -> Result<(), DecodeError> {
         let start = run_start.counts.points;
-        close_gap_to_tile_edge(&mut self.out.points[start..], self.scale);
         let area = signed_area(&self.out.points[start..]);
         if area == 0.0 {
             self.out.points.truncate(start);
@@ -311,20 +310,4 @@ fn area_of_next_ring(commands: &mut Commands) -> Result<f64, DecodeError> {
         twice_area += std::mem::replace(&mut last, from_first).perp_dot(from_first);
     })?;
     Ok(twice_area / 2.0)
-}
-
-/// Builders that write no buffer may round a cut to one unit short of the tile's edge.
-fn close_gap_to_tile_edge(ring: &mut [Point], units_per_layer_unit: f64) {
-    let gap = units_per_layer_unit.ceil().min(32.0) as i16;
-    for axis in [0, 1] {
-        for (edge, near) in [(0, 0..=gap), (EXTENT as i16, EXTENT as i16 - gap..=EXTENT as i16)] {
-            let is_near = |point: &Point| near.contains(&point[axis]);
-            let is_beyond = |point: &Point| !(0..=EXTENT as i16).contains(&point[axis]);
-            if ring.iter().filter(|point| is_near(point)).count() >= 2
-                && !ring.iter().any(is_beyond)
-            {
-                ring.iter_mut().filter(|point| is_near(point)).for_each(|point| point[axis] = edge);
-            }
-        }
-    }
 }

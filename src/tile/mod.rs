@@ -13,6 +13,7 @@ mod cross_section;
 mod decks;
 mod decode;
 mod decoded;
+mod edge_gaps;
 mod feature;
 mod geometry;
 mod heights;
