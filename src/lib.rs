@@ -105,6 +105,7 @@ pub mod tooling {
     pub use crate::render::{HeadStart, Notice};
     pub use crate::settings::read_toml_file;
     pub use crate::text_file::read as read_text_file;
+    pub use crate::utc::{format as format_utc, parse as parse_utc};
     #[cfg(feature = "headless")]
     pub use crate::{display::GlReport, render::ShaderCheck};
 }

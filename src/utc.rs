@@ -1,20 +1,17 @@
-//! Dates as receivers and GPX files write them. Nothing here needs a table of time zones.
+//! Dates as receivers, GPX files and scenarios write them. Nothing here needs a table of time zones.
 
 use std::time::{Duration, SystemTime, UNIX_EPOCH};
 
+use jiff::Timestamp;
+use jiff::civil::{Date, DateTime, date};
+use jiff::fmt::strtime;
+use jiff::fmt::temporal::Pieces;
+use jiff::tz::Offset;
+
 /// The days from 1970-01-01 to a date, if it exists and is not before then.
 pub(crate) fn day_number(year: u32, month: u32, day: u32) -> Option<u32> {
-    let leap_days_through = |year: u32| year / 4 - year / 100 + year / 400;
-    if !(1970..=9999).contains(&year) {
-        return None;
-    }
-    let february = 28 + leap_days_through(year) - leap_days_through(year - 1);
-    let lengths = [31, february, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31];
-    let month = month.checked_sub(1)? as usize;
-    let before_year = (year - 1970) * 365 + leap_days_through(year - 1) - leap_days_through(1969);
-    (1..=*lengths.get(month)?)
-        .contains(&day)
-        .then(|| before_year + lengths[..month].iter().sum::<u32>() + day - 1)
+    let day = Date::new(year.try_into().ok()?, month.try_into().ok()?, day.try_into().ok()?).ok()?;
+    (day.duration_since(date(1970, 1, 1)).as_hours() / 24).try_into().ok()
 }
 
 /// The milliseconds since midnight. A leap second runs into the next minute.
@@ -25,26 +22,32 @@ pub(crate) fn ms_of_day(hour: &str, minute: &str, second: &str) -> Option<u32> {
         .then(|| (hour * 60 + minute) * 60_000 + (second * 1000.0).round() as u32)
 }
 
-/// Reads RFC 3339, and its looser forms with a space for the `T` or no zone, which means UTC.
-pub(crate) fn parse(text: &str) -> Option<SystemTime> {
+/// Reads ISO 8601 from 1970 on, to the millisecond. A time with no zone is UTC.
+pub fn parse(text: &str) -> Option<SystemTime> {
     let (date, time) = text.trim().split_once(['T', 't', ' '])?;
-    let mut date = date.splitn(3, '-').map(|part| part.parse().ok());
-    let day = day_number(date.next()??, date.next()??, date.next()??)?;
-    let (clock, zone) = time.split_at(time.find(['Z', 'z', '+', '-', ' ']).unwrap_or(time.len()));
-    let mut clock = clock.splitn(3, ':');
-    let local_ms = ms_of_day(clock.next()?, clock.next()?, clock.next().unwrap_or("0"))?;
-    let ms = i64::from(day) * 86_400_000 + i64::from(local_ms) - zone_ms(zone.trim())?;
-    UNIX_EPOCH.checked_add(Duration::from_millis(ms.try_into().ok()?))
+    let text = format!("{date}T{}", time.trim_end_matches("UTC").replace(' ', ""));
+    let (local, offset) = parse_strictly(&text).or_else(|| parse_unpadded(&text))?;
+    let instant = offset.unwrap_or(Offset::UTC).to_timestamp(local).ok()?;
+    let ms = u64::try_from(instant.as_microsecond() + 500).ok()? / 1000;
+    UNIX_EPOCH.checked_add(Duration::from_millis(ms))
 }
 
-fn zone_ms(zone: &str) -> Option<i64> {
-    if matches!(zone, "" | "Z" | "z" | "UTC") {
-        return Some(0);
-    }
-    let (hours, minutes) = zone.strip_prefix(['+', '-'])?.split_at_checked(2)?;
-    let minutes = if minutes.is_empty() { "0" } else { minutes.trim_start_matches(':') };
-    let ms = i64::from(ms_of_day(hours, minutes, "0")?);
-    Some(if zone.starts_with('-') { -ms } else { ms })
+fn parse_strictly(text: &str) -> Option<(DateTime, Option<Offset>)> {
+    let pieces = Pieces::parse(text).ok()?;
+    Some((pieces.date().to_datetime(pieces.time()?), pieces.to_numeric_offset()))
+}
+
+/// Home-made loggers leave out leading zeros, as in `2024-3-1T9:5:0Z`.
+fn parse_unpadded(text: &str) -> Option<(DateTime, Option<Offset>)> {
+    let text = text.trim_end_matches(['Z', 'z']);
+    let with_zone = |zone| strtime::parse(format!("%Y-%m-%dT%H:%M:%S%.f{zone}"), text).ok();
+    let fields = ["", "%:z", "%z"].into_iter().find_map(with_zone)?;
+    Some((fields.to_datetime().ok()?, fields.offset()))
+}
+
+/// Writes `time` in UTC by a `strftime` pattern. `None` after the year 9999.
+pub fn format(time: SystemTime, pattern: &str) -> Option<String> {
+    strtime::format(pattern, Timestamp::try_from(time).ok()?).ok()
 }
 
 #[cfg(test)]
@@ -59,9 +62,16 @@ mod tests {
             "2024-02-29 23:59:59.500",
             "2024-03-01T05:29:59.5+05:30",
             "2024-02-29T15:59:59.5-0800",
+            "2024-02-29t23:59:59,5z",
+            "2024-02-29 23:59:59.5 UTC",
+            "2024-03-01 00:59:59.5 +01",
+            "2024-2-29T23:59:59.4999Z",
+            "2024-3-1T1:59:59.5+02:00",
         ] {
             assert_eq!(parse(text), Some(instant), "{text}");
         }
+        assert_eq!(format(instant, "%FT%T%.3fZ").unwrap(), "2024-02-29T23:59:59.500Z");
+        assert_eq!((day_number(2024, 2, 29), day_number(1969, 12, 31)), (Some(19_782), None));
         for text in ["2023-02-29T00:00:00Z", "2024-13-01T00:00:00Z", "2024-01-01T00:00:nan", ""] {
             assert_eq!(parse(text), None, "{text}");
         }

@@ -4,6 +4,7 @@ use std::fs::File;
 use std::io::Read;
 use std::path::Path;
 
+use fogline::tooling::format_utc;
 use fogline::{Fix, GnssLog, ReceiverFault};
 use serde_json::{Value, json};
 
@@ -53,7 +54,7 @@ fn is_xml(path: &Path) -> bool {
 
 fn describe_fix(fix: &Fix) -> Value {
     json!({
-        "time": fix.time.map(|time| humantime::format_rfc3339_millis(time).to_string()),
+        "time": fix.time.and_then(|time| format_utc(time, "%FT%T%.3fZ")),
         "lon": fix.position.lon,
         "lat": fix.position.lat,
         "speed_mps": fix.speed_mps,

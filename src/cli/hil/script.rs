@@ -1,10 +1,10 @@
 //! A scenario with all the files that it names, read and checked before anything runs.
 
 use std::path::{Path, PathBuf};
-use std::time::{Duration, SystemTime};
+use std::time::SystemTime;
 
 use fogline::Route;
-use toml::value::{Datetime, Offset};
+use toml::value::Datetime;
 
 use super::expect::Expectations;
 use super::scenario::{self, ScenarioError, Step};
@@ -135,24 +135,21 @@ fn sendable(command: Command) -> Result<Command, String> {
 }
 
 /// With no offset, it is UTC. NMEA gives a year two digits.
-fn instant(Datetime { date, time, offset }: Datetime) -> Option<SystemTime> {
-    let (date, time) = date.filter(|date| (1980..2080).contains(&date.year)).zip(time)?;
-    let minute = format!("{date}T{:02}:{:02}:00Z", time.hour, time.minute);
-    let seconds = Duration::new(time.second.unwrap_or(0).into(), time.nanosecond.unwrap_or(0));
-    let local = humantime::parse_rfc3339(&minute).ok()? + seconds;
-    let Some(Offset::Custom { minutes }) = offset else { return Some(local) };
-    let shift = Duration::from_secs(60 * u64::from(minutes.unsigned_abs()));
-    Some(if minutes < 0 { local + shift } else { local - shift })
+fn instant(time: Datetime) -> Option<SystemTime> {
+    time.date.filter(|date| (1980..2080).contains(&date.year))?;
+    fogline::tooling::parse_utc(&time.to_string())
 }
 
 #[cfg(test)]
 mod tests {
+    use std::time::Duration;
+
     use super::*;
 
     #[test]
     fn every_spelling_of_the_receivers_time_agrees() {
         let read = |text: &str| instant(text.parse().unwrap());
-        let noon = humantime::parse_rfc3339("2026-06-01T12:00:01.5Z").ok();
+        let noon = Some(SystemTime::UNIX_EPOCH + Duration::from_millis(1_780_315_201_500));
         for text in
             ["2026-06-01 12:00:01.5", "2026-06-01T17:30:01.5+05:30", "2026-05-31T23:00:01.5-13:00"]
         {

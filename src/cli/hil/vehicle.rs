@@ -2,6 +2,7 @@
 
 use std::time::{Duration, SystemTime, UNIX_EPOCH};
 
+use fogline::tooling::format_utc;
 use fogline::{Fix, Route, SimulatedDrive};
 
 use super::scenario::Reception;
@@ -85,9 +86,10 @@ impl Vehicle {
 
 /// GGA and RMC.
 fn sentences(fix: Option<Fix>, time: SystemTime) -> String {
-    let stamp = humantime::format_rfc3339_millis(time).to_string();
-    let clock = stamp[11..22].replace(':', "");
-    let date = [&stamp[8..10], &stamp[5..7], &stamp[2..4]].concat();
+    let clock = format_utc(time, "%H%M%S%.2f").unwrap_or_default();
+    // `%y` stops at 2068, and NMEA's years go on to 2079.
+    let date = format_utc(time, "%d%m%Y").map(|date| [&date[..4], &date[6..]].concat());
+    let date = date.unwrap_or_default();
     let angle = |degrees: f64, digits: usize, [positive, negative]: [char; 2]| {
         let parts = (degrees.abs() * 6e6).round() as u64;
         let (whole, minutes) = (parts / 6_000_000, (parts % 6_000_000) as f64 / 1e5);
