@@ -60,6 +60,7 @@ mod mesh;
 mod render;
 mod route;
 mod scene;
+mod serial;
 mod settings;
 mod text;
 mod text_file;
@@ -103,6 +104,7 @@ pub mod tooling {
     #[cfg(feature = "kms")]
     pub use crate::display::{Card, Connector, InputDevice, InputKind, VideoMode};
     pub use crate::render::{HeadStart, Notice};
+    pub use crate::serial::open as open_serial;
     pub use crate::settings::read_toml_file;
     pub use crate::text_file::read as read_text_file;
     pub use crate::utc::{format as format_utc, parse as parse_utc};

@@ -13,6 +13,7 @@ use super::gpsd::{self, GpsdDecoder};
 use super::mailbox::{Delivery, Mailbox};
 use super::source::Endpoint;
 use super::{Fix, Link, ReceiverStatus, port};
+use crate::serial;
 
 /// How often a silent source is left, to see whether the receiver was dropped.
 const TICK: Timespec = Timespec { tv_sec: 0, tv_nsec: 100_000_000 };
@@ -101,7 +102,7 @@ impl Reader<'_> {
     /// Reads until the stream is lost. Gives whether it ever made sense, and why it was lost.
     fn read(&mut self, stream: &File) -> (bool, io::Error) {
         let (mut nmea, mut gpsd) = (NmeaDecoder::default(), GpsdDecoder::default());
-        let mut bauds = port::bauds_after(port::baud(stream));
+        let mut bauds = port::bauds_after(serial::baud(stream));
         // The largest datagram fits.
         let mut buffer = vec![0; 64 << 10];
         let mut heard_at = Instant::now();
@@ -183,8 +184,8 @@ impl Reader<'_> {
     /// Bytes arrive and mean nothing: tries the next baud rate, or else tells the user, once.
     fn mend_garble(&self, stream: &File, next_baud: Option<u32>, has_warned: &mut bool) {
         let advice = match self.endpoint {
-            Endpoint::Device { baud: None, .. } if port::baud(stream).is_some() => {
-                let outcome = port::configure(stream, next_baud);
+            Endpoint::Device { baud: None, .. } if serial::baud(stream).is_some() => {
+                let outcome = serial::configure(stream, next_baud);
                 log::debug!("{}: trying {} baud: {outcome:?}", self.name, next_baud.unwrap_or(0));
                 "NMEA; trying other baud rates"
             }

@@ -8,8 +8,8 @@ use std::os::unix::fs::FileTypeExt;
 use std::path::{Path, PathBuf};
 use std::str::FromStr;
 
-use rustix::fs::{Mode, OFlags};
-use rustix::termios::{self, ControlModes, InputModes, OptionalActions};
+use rustix::fs::OFlags;
+use rustix::termios;
 
 const USUAL_BAUD: u32 = 115_200;
 
@@ -81,19 +81,11 @@ impl Address {
 
 /// Opens a serial line that never blocks: raw, 8N1, with no flow control.
 pub fn open_serial(path: &Path, baud: u32) -> io::Result<File> {
-    let flags = OFlags::RDWR | OFlags::NOCTTY | OFlags::NONBLOCK | OFlags::CLOEXEC;
-    let line = File::from(rustix::fs::open(path, flags, Mode::empty())?);
+    let line = fogline::tooling::open_serial(path, OFlags::RDWR, Some(baud))?;
     if !line.metadata()?.file_type().is_char_device() {
         return Err(io::Error::new(io::ErrorKind::InvalidInput, "it is not a serial device"));
     }
     if termios::isatty(&line) {
-        let mut settings = termios::tcgetattr(&line)?;
-        settings.make_raw();
-        settings.control_modes |= ControlModes::CLOCAL | ControlModes::CREAD;
-        settings.control_modes -= ControlModes::CSTOPB | ControlModes::CRTSCTS;
-        settings.input_modes -= InputModes::IXOFF;
-        settings.set_speed(baud)?;
-        termios::tcsetattr(&line, OptionalActions::Now, &settings)?;
         // What was sent while nobody listened has been echoed and mangled.
         termios::tcflush(&line, termios::QueueSelector::IFlush)?;
     }
