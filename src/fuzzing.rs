@@ -2,6 +2,7 @@
 
 use crate::atlas::Atlas;
 use crate::geo::TileId;
+pub use crate::gnss::gpsd_fixes;
 use crate::mesh::{CellKey, Mesh, Mesher, Part, Recipe};
 use crate::tile::{AttributeIndex, Decoded};
 use crate::{Board, Schema, Theme};

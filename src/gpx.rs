@@ -8,12 +8,14 @@ use std::time::SystemTime;
 use quick_xml::events::{BytesStart, Event};
 
 use crate::geo::LonLat;
-use crate::utc;
+use crate::{utc, xml};
 
 /// The longest tag, comment or run of text.
 const MAX_PIECE_BYTES: usize = 1 << 20;
 const MAX_VALUE_BYTES: usize = 1024;
 const MAX_DEPTH: usize = 64;
+/// After one route point. It is as many as a whole route may have.
+const MAX_ROAD_POINTS: usize = 500_000;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum GpxKind {
@@ -34,6 +36,10 @@ pub(crate) struct GpxPoint {
     pub speed_mps: Option<f64>,
     pub course_deg: Option<f64>,
     pub name: Option<String>,
+    /// The road from a route point to the next, which Garmin's planners give as `gpxx:rpt`.
+    pub road: Vec<LonLat>,
+    /// Whether Garmin's `trp:ViaPoint` makes it a stop, and not just a point to pass.
+    pub is_stop: bool,
 }
 
 /// Why a GPX file cannot be read. Messages leave the path to the caller.
@@ -50,6 +56,8 @@ pub(crate) enum GpxFault {
     Xml(String),
     #[error("the file ends before </gpx>; copy or export it again")]
     CutShort,
+    #[error("a route point has over the limit of {MAX_ROAD_POINTS} shaping points; split the route")]
+    RoadTooLong,
     #[error("a point has no `{0}`; give each point `lat` and `lon`")]
     Missing(&'static str),
     #[error("{name}=\"{value}\" is not a coordinate; give decimal degrees from -{max} to {max}")]
@@ -58,18 +66,7 @@ pub(crate) enum GpxFault {
 
 /// Whether the first element is `gpx`. The start of a file is enough.
 pub(crate) fn looks_like_gpx(text: &str) -> bool {
-    let text = text.trim_start_matches('\u{feff}').trim_start();
-    let mut reader = quick_xml::Reader::from_str(text);
-    while text.starts_with('<') {
-        match reader.read_event() {
-            Ok(Event::Start(tag) | Event::Empty(tag)) => {
-                return tag.local_name().as_ref() == b"gpx";
-            }
-            Ok(Event::Eof) | Err(_) => break,
-            Ok(_) => {}
-        }
-    }
-    false
+    xml::has_root(text, &["gpx"])
 }
 
 /// Visits every point in the order of the file.
@@ -94,9 +91,7 @@ pub(crate) struct GpxReader<R> {
 impl<R: BufRead> GpxReader<R> {
     pub fn new(source: R) -> Self {
         let mut xml = quick_xml::Reader::from_reader(Metered { source, line: 1, piece_bytes: 0 });
-        xml.config_mut().expand_empty_elements = true;
-        // Names such as "Bed & Breakfast" are often left unescaped.
-        xml.config_mut().allow_dangling_amp = true;
+        xml::configure(&mut xml);
         Self { xml, buffer: Vec::new(), depth: 0, tracks: 0, routes: 0, starts_segment: false }
     }
 
@@ -117,8 +112,12 @@ impl<R: BufRead> GpxReader<R> {
                 Event::Start(tag) => {
                     self.depth += 1;
                     value.clear();
-                    let (kind, count) = match (tag.local_name().as_ref(), self.depth) {
-                        _ if open.is_some() => continue,
+                    let name = xml::folded(tag.local_name());
+                    if let Some((point, _)) = &mut open {
+                        point.extend(&name, &tag)?;
+                        continue;
+                    }
+                    let (kind, count) = match (name.as_slice(), self.depth) {
                         (b"trkpt", _) => (GpxKind::Track, self.tracks),
                         (b"rtept", _) => (GpxKind::Route, self.routes),
                         (b"wpt", 2) => (GpxKind::Waypoint, 0),
@@ -130,17 +129,18 @@ impl<R: BufRead> GpxReader<R> {
                         }
                         _ => continue,
                     };
-                    let lat = degrees(&tag, "lat", 90.0)?;
                     let point = GpxPoint {
                         kind,
                         group: count.saturating_sub(1),
                         starts_segment: std::mem::take(&mut self.starts_segment)
                             && kind != GpxKind::Waypoint,
-                        position: LonLat::new(degrees(&tag, "lon", 180.0)?, lat),
+                        position: position(&tag)?,
                         time: None,
                         speed_mps: None,
                         course_deg: None,
                         name: None,
+ road: Vec::new(),
+ is_stop: false,
                     };
                     open = Some((point, self.depth));
                 }
@@ -150,7 +150,7 @@ impl<R: BufRead> GpxReader<R> {
                         Some((_, depth)) if self.depth < *depth => return Ok(open.map(|o| o.0)),
                         Some((point, depth)) => {
                             let is_child = self.depth == *depth;
-                            point.set(tag.local_name().as_ref(), value.trim(), is_child);
+                            point.set(&xml::folded(tag.local_name()), value.trim(), is_child);
                         }
                         None => {}
                     }
@@ -172,6 +172,18 @@ impl<R: BufRead> GpxReader<R> {
 }
 
 impl GpxPoint {
+    /// Takes the start of an element within the point.
+    fn extend(&mut self, element: &[u8], tag: &BytesStart) -> Result<(), GpxFault> {
+        match element {
+            _ if self.kind != GpxKind::Route => {}
+            b"rpt" if self.road.len() == MAX_ROAD_POINTS => return Err(GpxFault::RoadTooLong),
+            b"rpt" => self.road.push(position(tag)?),
+            b"viapoint" => self.is_stop = true,
+            _ => {}
+        }
+        Ok(())
+    }
+
     /// GPX 1.0 has speed and course as children. In 1.1 they are within some maker's extension.
     fn set(&mut self, element: &[u8], value: &str, is_child: bool) {
         let up_to = |max: f64| number(value).filter(|number| (0.0..=max).contains(number));
@@ -190,10 +202,15 @@ fn number(text: &str) -> Option<f64> {
     text.trim().replace(',', ".").parse().ok()
 }
 
+fn position(tag: &BytesStart) -> Result<LonLat, GpxFault> {
+    let lat = degrees(tag, "lat", 90.0)?;
+    Ok(LonLat::new(degrees(tag, "lon", 180.0)?, lat))
+}
+
 fn degrees(tag: &BytesStart, name: &'static str, max: f64) -> Result<f64, GpxFault> {
     for attribute in tag.attributes() {
         let attribute = attribute.map_err(damaged)?;
-        if attribute.key.local_name().as_ref() == name.as_bytes() {
+        if attribute.key.local_name().as_ref().eq_ignore_ascii_case(name.as_bytes()) {
             let value = String::from_utf8_lossy(&attribute.value);
             return number(&value).filter(|degrees| degrees.abs() <= max).ok_or_else(|| {
                 let value = value.chars().take(40).flat_map(char::escape_debug).collect();
@@ -205,7 +222,7 @@ fn degrees(tag: &BytesStart, name: &'static str, max: f64) -> Result<f64, GpxFau
 }
 
 fn damaged(cause: impl std::fmt::Display) -> GpxFault {
-    GpxFault::Xml(cause.to_string().chars().filter(|c| !c.is_control()).take(160).collect())
+    GpxFault::Xml(xml::printable(cause))
 }
 
 /// Counts lines, and stops quick-xml from buffering one piece without end.

@@ -51,6 +51,7 @@ mod fog;
 #[doc(hidden)]
 pub mod fuzzing;
 mod geo;
+mod geojson;
 mod gl;
 mod gnss;
 mod gpx;
@@ -67,6 +68,7 @@ mod text_file;
 mod theme;
 mod tile;
 mod utc;
+mod xml;
 
 pub use archive::ArchiveError;
 pub use atlas::{AtlasError, Image};

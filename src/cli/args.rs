@@ -68,7 +68,8 @@ pub struct SceneArgs {
     /// How far the haze lets one see past the centre of the picture
     #[arg(long, value_name = "METRES", value_parser = within(1.0..=1e7))]
     pub visibility: Option<f64>,
-    /// An OSRM or Valhalla response, a GPX file or a GeoJSON line
+    /// A response from OSRM, Valhalla, GraphHopper or openrouteservice, or a GPX, KML or GeoJSON
+    /// file
     #[arg(long, value_name = "FILE")]
     pub route: Option<PathBuf>,
     /// day, night, auto (by the sun), hud (mirrored, for a windscreen) or a TOML file
@@ -112,7 +113,7 @@ pub struct DriveArgs {
     #[arg(long, value_name = "FILE")]
     pub settings: Option<PathBuf>,
     /// A serial device, gpsd://HOST:PORT, tcp://HOST:PORT, udp://HOST:PORT, - for standard input,
-    /// or an NMEA or GPX file to replay [default: simulate a drive along the route]
+    /// or an NMEA, UBX or GPX file to replay [default: simulate a drive along the route]
     #[arg(long, value_name = "SOURCE", allow_hyphen_values = true)]
     pub gnss: Option<PathBuf>,
     /// The serial device's baud rate [default: detected]

@@ -10,16 +10,25 @@ use serde_json::{Value, json};
 
 use crate::error::Error;
 
-/// `None` if the file is no NMEA log, unless its name says that it should be one.
+/// Endings that only a receiver's log has.
+const EXTENSIONS: [&str; 8] = ["nmea", "ubx", "sirf", "sbf", "sbn", "sbp", "tsip", "rtcm3"];
+
+/// `None` if the file is no receiver's log, unless its name says that it should be one.
 pub fn describe(path: &Path) -> Result<Option<Value>, Error> {
     if !path.is_file() || is_xml(path) {
         return Ok(None);
     }
-    let is_named_so = path.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("nmea"));
+    let extension = path.extension().unwrap_or_default().to_ascii_lowercase();
+    let is_named_so = EXTENSIONS.iter().any(|name| extension == *name);
     let log = match GnssLog::open(path) {
         Ok(log) => log,
         Err(error) => {
-            let is_other = matches!(error.cause, ReceiverFault::NotALog | ReceiverFault::Io(_));
+            let is_other = match error.cause {
+                ReceiverFault::NotALog | ReceiverFault::Io(_) => true,
+                // The tables of a damaged map may look like frames.
+                ReceiverFault::Unsupported { .. } => extension == "mbtiles" || extension == "pmtiles",
+                _ => false,
+            };
             return if is_other && !is_named_so { Ok(None) } else { Err(error.into()) };
         }
     };
@@ -48,8 +57,9 @@ fn is_xml(path: &Path) -> bool {
     let mut head = Vec::new();
     let read = File::open(path).and_then(|file| file.take(1024).read_to_end(&mut head));
     head.retain(u8::is_ascii_graphic);
+    let is_upper_case_root = [b"<GPX", b"<KML"].iter().any(|root| head.starts_with(*root));
     // A terminal's log may start with a prefix such as `<12:00:00>`.
-    read.is_ok() && matches!(head[..], [b'<', b'?' | b'!' | b'a'..=b'z', ..])
+    read.is_ok() && (is_upper_case_root || matches!(head[..], [b'<', b'?' | b'!' | b'a'..=b'z', ..]))
 }
 
 fn describe_fix(fix: &Fix) -> Value {

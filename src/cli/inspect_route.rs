@@ -12,7 +12,7 @@ pub fn describe(path: &Path) -> Option<Result<Value, RouteError>> {
         Err(error) => error,
     };
     let extension = path.extension().unwrap_or_default().to_ascii_lowercase();
-    let is_named_so = ["json", "geojson", "gpx"].iter().any(|name| extension == *name);
+    let is_named_so = ["json", "geojson", "gpx", "kml", "kmz"].iter().any(|name| extension == *name);
     let RouteError::InFile { cause, .. } = &error else { return None };
     let is_something_else = matches!(
         **cause,

@@ -1,28 +1,52 @@
-//! NMEA bytes in, fixes out, in fixed memory.
+//! NMEA and UBX bytes in, fixes out, in fixed memory.
 
 use super::ReceiverStatus;
 use super::epoch::{Epoch, Merger};
 use super::framer::Framer;
-use super::sentence::{self, Sentence};
+use super::sentence::{self, Kind, Sentence};
+use super::ubx::{self, PvtFramer};
 
+/// Both framers see every byte, so that damage to one protocol hides nothing of the other.
 #[derive(Default)]
-pub(super) struct NmeaDecoder {
+pub(super) struct Decoder {
     framer: Framer,
+    pvt_framer: PvtFramer,
+    /// The count of skipped bytes from before the NAV-PVT frame that is arriving.
+    skipped_before_pvt: u64,
     merger: Merger,
-    /// How many sentences were sound, which shows that the bytes are NMEA at all.
-    pub sentences: u64,
+    /// How many sentences and frames were sound, which shows that the bytes are understood.
+    pub messages: u64,
 }
 
-impl NmeaDecoder {
-    /// Takes a byte, and gives the epoch before when it ends the first sentence of another.
+impl Decoder {
+    /// Takes a byte, and gives the epoch before when it ends the first message of another.
     pub fn push(&mut self, byte: u8, status: &mut ReceiverStatus) -> Option<Epoch> {
+        let frame = self.pvt_framer.push(byte);
+        if self.pvt_framer.held_bytes() == 1 {
+            self.skipped_before_pvt = status.skipped_bytes;
+        }
+        match frame {
+            Some(ubx::Frame::Sound(report)) => {
+                // The NMEA framer has taken the frame for garbage, or for the start of a comment.
+                status.skipped_bytes = self.skipped_before_pvt;
+                self.framer.start_line();
+                self.messages += 1;
+                return self.merger.add(Kind::NavPvt, report, status);
+            }
+            Some(ubx::Frame::WrongChecksum) => status.bad_checksums += 1,
+            None => {}
+        }
+        self.push_nmea(byte, status)
+    }
+
+    fn push_nmea(&mut self, byte: u8, status: &mut ReceiverStatus) -> Option<Epoch> {
         let frame = self.framer.push(byte, status)?;
         match sentence::parse(&frame) {
             Sentence::Known(kind, report) => {
-                self.sentences += 1;
+                self.messages += 1;
                 return self.merger.add(kind, report, status);
             }
-            Sentence::Other => self.sentences += u64::from(frame.is_checked),
+            Sentence::Other => self.messages += u64::from(frame.is_checked),
             Sentence::Incomplete => status.skipped_bytes += frame.text.len() as u64 + 1,
         }
         None
@@ -64,7 +88,7 @@ mod tests {
     }
 
     fn decode(bytes: &[u8]) -> Vec<Epoch> {
-        let (mut decoder, mut status) = (NmeaDecoder::default(), ReceiverStatus::default());
+        let (mut decoder, mut status) = (Decoder::default(), ReceiverStatus::default());
         let mut epochs: Vec<_> = bytes.iter().flat_map(|&b| decoder.push(b, &mut status)).collect();
         epochs.extend(std::iter::from_fn(|| decoder.finish(&mut status)));
         epochs
@@ -72,7 +96,7 @@ mod tests {
 
     #[test]
     fn an_epoch_is_given_at_its_last_sentence_even_after_one_was_lost() {
-        let (mut decoder, mut status) = (NmeaDecoder::default(), ReceiverStatus::default());
+        let (mut decoder, mut status) = (Decoder::default(), ReceiverStatus::default());
         let mut feed = |text: String| -> Vec<_> {
             let push = |b| [decoder.push(b, &mut status), decoder.take_whole(&mut status)];
             text.bytes().flat_map(push).flatten().map(|e| e.fix.speed_mps.is_some()).collect()

@@ -1,4 +1,4 @@
-//! Merges the sentences that describe one instant into one fix.
+//! Merges the sentences and UBX messages that describe one instant into one fix.
 //!
 //! NMEA does not mark the end of an epoch. A live source should not wait a second for the next one
 //! to start, so an epoch also counts as whole once it has the sentences that recent epochs had.
@@ -10,7 +10,9 @@ use super::{Fix, ReceiverStatus};
 
 pub(super) const DAY_MS: u64 = 86_400_000;
 /// The usual range error, which turns a dilution of precision into metres.
-const METRES_PER_HDOP: f64 = 5.0;
+pub(super) const METRES_PER_HDOP: f64 = 5.0;
+/// NMEA gives hundredths of a second, so its time for an epoch differs from UBX's by less than this.
+const SAME_EPOCH_MS: u32 = 10;
 
 /// A fix, and its time of day, which paces a replay even where the date is unknown.
 #[derive(Clone, Copy, Debug)]
@@ -41,7 +43,9 @@ impl Merger {
     /// Takes a sentence, and gives the epoch that it closes by starting another.
     pub fn add(&mut self, kind: Kind, new: Report, status: &mut ReceiverStatus) -> Option<Epoch> {
         let bit = 1 << kind as u8;
-        let is_other_time = new.ms_of_day.is_some() && new.ms_of_day != self.merged.ms_of_day;
+        let is_other_time = new.ms_of_day.is_some_and(|new_ms| {
+            self.merged.ms_of_day.is_none_or(|open_ms| open_ms.abs_diff(new_ms) >= SAME_EPOCH_MS)
+        });
         let mut closed = None;
         match kind {
             // Its time is often that of the pulse, not of the fix.
@@ -53,7 +57,7 @@ impl Merger {
             }
             Kind::Vtg | Kind::Gst if self.kinds == 0 || is_other_time => return None,
             Kind::Vtg | Kind::Gst => {}
-            Kind::Rmc | Kind::Gga | Kind::Gns | Kind::Gll => {
+            Kind::Rmc | Kind::Gga | Kind::Gns | Kind::Gll | Kind::NavPvt => {
                 if is_other_time || (new.ms_of_day.is_none() && self.kinds & bit != 0) {
                     closed = self.deliver(status);
                     self.start();
@@ -61,9 +65,12 @@ impl Merger {
                 self.has_void |= new.position.is_none();
             }
         }
+        // NMEA can give a position to more decimals than NAV-PVT has.
+        let is_from_pvt = self.kinds == 1 << Kind::NavPvt as u8 && !new.is_dead_reckoned;
         self.kinds |= bit;
         let old = self.merged;
-        let placed = if old.position.is_none() || old.is_dead_reckoned { new } else { old };
+        let gives_way = old.position.is_none() || old.is_dead_reckoned || is_from_pvt;
+        let placed = if gives_way { new } else { old };
         let placed = if placed.position.is_some() { placed } else { old };
         // VTG has no time, and may be another epoch's, so RMC has the last word.
         let (first, second) = if kind == Kind::Rmc { (new, old) } else { (old, new) };

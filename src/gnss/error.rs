@@ -38,17 +38,27 @@ pub enum ReceiverFault {
     /// The replay speed is out of range.
     #[error("cannot be replayed at speed {0}; give a speed from 0.001 to 10000")]
     ReplaySpeed(f64),
-    /// The file is neither NMEA nor GPX.
+    /// The file is neither NMEA, UBX nor GPX.
     #[error(
-        "is not GPX and has no NMEA sentence in its first MiB; \
-         give an NMEA 0183 or GPX log, unpacked if it is compressed"
+        "is not GPX and has no NMEA sentence or UBX NAV-PVT message in its first MiB; give an \
+         NMEA 0183, UBX or GPX log, unpacked if it is compressed; for any other protocol, use gpsd"
     )]
     NotALog,
-    /// The file looks like NMEA, but no sentence passes its checksum.
-    #[error("every NMEA sentence has a wrong checksum; give the log as the receiver wrote it")]
+    /// The data is in a receiver's binary protocol that is not read.
+    #[error(
+        "is {protocol}, which Fogline does not read; set the receiver to send NMEA 0183 or UBX \
+         NAV-PVT, or put gpsd in front of it and give gpsd:// (gpsfake replays a log)"
+    )]
+    #[non_exhaustive]
+    Unsupported {
+        /// The protocol's name.
+        protocol: &'static str,
+    },
+    /// The file looks like NMEA or UBX, but no message passes its checksum.
+    #[error("every NMEA sentence or UBX message has a wrong checksum; give the log as the receiver wrote it")]
     Checksums,
     /// The log has nothing to replay.
-    #[error("has no valid fix; give an NMEA log made with a view of the sky, or a GPX track")]
+    #[error("has no valid fix; give a log made with a view of the sky, or a GPX track")]
     NoFix,
     /// The GPX is damaged. The message gives the line.
     #[error("{0}")]

@@ -69,6 +69,13 @@ impl Framer {
         Some(Frame { text, is_checked: true })
     }
 
+    /// Forgets the line so far, which was a frame of another protocol.
+    pub fn start_line(&mut self) {
+        self.sentence.clear();
+        self.is_mid_line = false;
+        self.is_comment = false;
+    }
+
     /// Some simulators send no checksums. From a source that does, a line without is half a line.
     fn end_line(&mut self, status: &mut ReceiverStatus) -> Option<Frame<'_>> {
         let body = self.sentence.get(1..)?;

@@ -8,11 +8,11 @@ use std::time::{Duration, Instant, SystemTime, UNIX_EPOCH};
 
 use rustix::event::{PollFd, PollFlags, Timespec};
 
-use super::decoder::NmeaDecoder;
+use super::decoder::Decoder;
 use super::gpsd::{self, GpsdDecoder};
 use super::mailbox::{Delivery, Mailbox};
 use super::source::Endpoint;
-use super::{Fix, Link, ReceiverStatus, port};
+use super::{Fix, Link, ReceiverFault, ReceiverStatus, foreign, port};
 use crate::serial;
 
 /// How often a silent source is left, to see whether the receiver was dropped.
@@ -33,7 +33,8 @@ const ROLLOVER: Duration = Duration::from_secs(1024 * 7 * 86_400);
 
 pub(super) fn run(name: &str, endpoint: &Endpoint, mut opened: Option<File>, mailbox: &Mailbox) {
     let status = ReceiverStatus::default();
-    let mut reader = Reader { name, endpoint, mailbox, status, was_connected: false };
+    let mut reader =
+        Reader { name, endpoint, mailbox, status, was_connected: false, refused_protocol: None };
     let (mut retry, mut has_complained) = (FIRST_RETRY, false);
     // A FIFO's next writer would be killed if it found no reader, so the old end outlives the wait.
     let mut old_fifo = None;
@@ -96,17 +97,20 @@ struct Reader<'a> {
     mailbox: &'a Mailbox,
     status: ReceiverStatus,
     was_connected: bool,
+    refused_protocol: Option<&'static str>,
 }
 
 impl Reader<'_> {
     /// Reads until the stream is lost. Gives whether it ever made sense, and why it was lost.
     fn read(&mut self, stream: &File) -> (bool, io::Error) {
-        let (mut nmea, mut gpsd) = (NmeaDecoder::default(), GpsdDecoder::default());
+        let (mut decoder, mut gpsd) = (Decoder::default(), GpsdDecoder::default());
         let mut bauds = port::bauds_after(serial::baud(stream));
         // The largest datagram fits.
         let mut buffer = vec![0; 64 << 10];
         let mut heard_at = Instant::now();
         let (mut garbled_since, mut has_warned) = (None, false);
+        // What has arrived since the last sound message, to tell its protocol by.
+        let mut garble = Vec::with_capacity(foreign::SAMPLE_BYTES);
         let cause = loop {
             let count = match self.receive(stream, &mut buffer) {
                 Ok(count) => count,
@@ -114,9 +118,11 @@ impl Reader<'_> {
             };
             if count == 0 {
                 if heard_at.elapsed() >= PAUSE {
-                    let epoch = nmea.take_partial(&mut self.status);
+                    let epoch = decoder.take_partial(&mut self.status);
                     self.send(epoch.map(|epoch| epoch.fix));
                 }
+                let fix = gpsd.take_after(heard_at.elapsed(), &mut self.status);
+                self.send(fix);
                 if heard_at.elapsed() >= SILENCE {
                     if matches!(self.endpoint, Endpoint::Tcp { .. }) {
                         break io::Error::other("nothing has arrived for 10 s");
@@ -127,25 +133,41 @@ impl Reader<'_> {
             }
             heard_at = Instant::now();
             self.set_link(Link::Connected);
-            let sound_before = nmea.sentences + gpsd.reports;
-            self.decode(&buffer[..count], &mut nmea, &mut gpsd);
+            let sound_before = decoder.messages + gpsd.reports;
+            self.decode(&buffer[..count], &mut decoder, &mut gpsd);
 
             // A rate that has worked is given up less readily.
             let patience = if sound_before > 0 { SILENCE } else { BAUD_TRIAL };
-            if nmea.sentences + gpsd.reports > sound_before {
+            if decoder.messages + gpsd.reports > sound_before {
                 garbled_since = None;
-            } else if !buffer[..count].trim_ascii().is_empty()
+                garble.clear();
+                continue;
+            }
+            garble.extend(buffer[..count].iter().take(foreign::SAMPLE_BYTES - garble.len()));
+            if !buffer[..count].trim_ascii().is_empty()
                 && garbled_since.get_or_insert(heard_at).elapsed() >= patience
             {
-                (garbled_since, nmea) = (None, NmeaDecoder::default());
+                (garbled_since, decoder) = (None, Decoder::default());
+                has_warned |= self.refuse_foreign(&garble);
+                garble.clear();
                 self.mend_garble(stream, bauds.next(), &mut has_warned);
             }
         };
-        while let Some(epoch) = nmea.finish(&mut self.status) {
+        while let Some(epoch) = decoder.finish(&mut self.status) {
             self.send(Some(epoch.fix));
         }
+        while let Some(fix) = gpsd.finish(&mut self.status) {
+            self.send(Some(fix));
+        }
+        // A stream may end before its garbage has lasted long enough to be judged.
+        if self.status.fixes + self.status.void_fixes == 0 {
+            let is_explained = self.refuse_foreign(&garble) || has_warned;
+            if !is_explained && foreign::is_binary(&garble) && matches!(self.endpoint, Endpoint::Pipe) {
+                self.mend_garble(stream, None, &mut has_warned);
+            }
+        }
         // gpsd greets every client, even when it has no receiver.
-        (nmea.sentences > 0 || gpsd.has_reported_position, cause)
+        (decoder.messages > 0 || gpsd.has_reported_position, cause)
     }
 
     /// Waits a tick at most. Zero bytes is silence, and the end of the stream is an error.
@@ -168,17 +190,27 @@ impl Reader<'_> {
         }
     }
 
-    fn decode(&mut self, bytes: &[u8], nmea: &mut NmeaDecoder, gpsd: &mut GpsdDecoder) {
+    fn decode(&mut self, bytes: &[u8], decoder: &mut Decoder, gpsd: &mut GpsdDecoder) {
         for &byte in bytes {
             if matches!(self.endpoint, Endpoint::Tcp { is_gpsd: true, .. }) {
-                let fix = gpsd.push(byte, &mut self.status);
-                self.send(fix);
+                for fix in [gpsd.push(byte, &mut self.status), gpsd.take_whole(&mut self.status)] {
+                    self.send(fix);
+                }
             } else {
-                let epochs = [nmea.push(byte, &mut self.status), nmea.take_whole(&mut self.status)];
+                let epochs = [decoder.push(byte, &mut self.status), decoder.take_whole(&mut self.status)];
                 epochs.into_iter().flatten().for_each(|epoch| self.send(Some(epoch.fix)));
             }
         }
         self.mailbox.publish(self.status);
+    }
+
+    /// Whether `garble` is a known protocol that is not read. The user is told of each once.
+    fn refuse_foreign(&mut self, garble: &[u8]) -> bool {
+        let Some(protocol) = foreign::recognise(garble) else { return false };
+        if self.refused_protocol.replace(protocol) != Some(protocol) {
+            log::warn!("{}: what arrives {}", self.name, ReceiverFault::Unsupported { protocol });
+        }
+        true
     }
 
     /// Bytes arrive and mean nothing: tries the next baud rate, or else tells the user, once.
@@ -187,11 +219,11 @@ impl Reader<'_> {
             Endpoint::Device { baud: None, .. } if serial::baud(stream).is_some() => {
                 let outcome = serial::configure(stream, next_baud);
                 log::debug!("{}: trying {} baud: {outcome:?}", self.name, next_baud.unwrap_or(0));
-                "NMEA; trying other baud rates"
+                "NMEA or UBX; trying other baud rates; for another protocol, use gpsd"
             }
-            Endpoint::Device { baud: Some(_), .. } => "NMEA; leave the baud rate out to detect it",
+            Endpoint::Device { baud: Some(_), .. } => "NMEA or UBX; leave the baud rate out to detect it, or for another protocol use gpsd",
             Endpoint::Tcp { is_gpsd: true, .. } => "gpsd's JSON; for NMEA use tcp://",
-            _ => "NMEA; set the source to send NMEA 0183",
+            _ => "NMEA or UBX; set the source to send NMEA 0183, or use gpsd",
         };
         if !std::mem::replace(has_warned, true) {
             log::warn!("{}: what arrives is not {advice}", self.name);

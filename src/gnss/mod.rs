@@ -2,14 +2,16 @@
 //!
 //! ```text
 //! port, socket -> framer -> sentence -> epoch -> live ----> receiver
-//! socket -------> gpsd ------------------------^             ^
-//! file ---------> the same NMEA steps, or GPX -> recording -> replay
+//!              -> ubx ------------------^        ^           ^
+//! socket -------> gpsd --------------------------'           |
+//! file ---------> the same steps, or GPX -> recording -> replay
 //! ```
 
 mod decoder;
 mod epoch;
 mod error;
 mod fix;
+mod foreign;
 mod framer;
 mod gpsd;
 mod live;
@@ -22,9 +24,12 @@ mod sentence;
 mod source;
 mod status;
 mod stream;
+mod ubx;
 
 pub use error::{ReceiverError, ReceiverFault};
 pub use fix::Fix;
+#[cfg(feature = "fuzzing")]
+pub use gpsd::gpsd_fixes;
 pub use receiver::{Receiver, ReceiverOptions};
 pub use recording::GnssLog;
 pub use status::{Link, ReceiverStatus};

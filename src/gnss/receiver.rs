@@ -54,9 +54,9 @@ impl Receiver {
     /// Starts to read a source:
     ///
     /// - a serial device, as `PATH` or `PATH@BAUD`, a FIFO, or `-` for standard input;
-    /// - `gpsd://HOST[:PORT]`, or NMEA from `tcp://HOST:PORT`;
+    /// - `gpsd://HOST[:PORT]`, or NMEA and UBX from `tcp://HOST:PORT`;
     /// - `udp://[HOST]:PORT`, which listens on loopback unless given a host such as `0.0.0.0`;
-    /// - a recorded NMEA or GPX file, which is replayed by its own timestamps.
+    /// - a recorded NMEA, UBX or GPX file, which is replayed by its own timestamps.
     ///
     /// A server that is down, or a device under `/dev` that is not there yet, is waited for.
     pub fn open(

@@ -1,4 +1,4 @@
-//! Recorded NMEA and GPX files, told apart by content and read as a stream.
+//! Recorded NMEA, UBX and GPX files, told apart by content and read as a stream.
 
 use std::fs::File;
 use std::io::{self, BufRead, BufReader, Read, Seek};
@@ -6,10 +6,12 @@ use std::path::Path;
 
 use encoding_rs_io::DecodeReaderBytesBuilder;
 
-use super::decoder::NmeaDecoder;
+use super::decoder::Decoder;
 use super::epoch::Epoch;
 use super::sentence::is_plausible;
-use super::{Fix, Link, ReceiverError, ReceiverFault, ReceiverStatus};
+use super::ubx::{self, PvtFramer};
+use super::{Fix, Link, ReceiverError, ReceiverFault, ReceiverStatus, foreign};
+use crate::geo::LonLat;
 use crate::gpx::{self, GpxError, GpxKind, GpxReader};
 use crate::text_file;
 
@@ -17,7 +19,7 @@ use crate::text_file;
 const HEAD_BYTES: u64 = 1 << 20;
 const WHOLE_LOG_LIMIT_BYTES: u64 = 256 << 20;
 
-/// Every fix of a recorded NMEA or GPX file, as recorded. [`Receiver`](super::Receiver) replays one.
+/// Every fix of an NMEA, UBX or GPX file, as recorded. [`Receiver`](super::Receiver) replays one.
 #[derive(Clone, Debug)]
 pub struct GnssLog {
     fixes: Vec<Fix>,
@@ -64,8 +66,14 @@ impl GnssLog {
 type Text = BufReader<Box<dyn Read + Send>>;
 
 enum Format {
-    Nmea(Text, Box<NmeaDecoder>),
-    Gpx(Box<GpxReader<Text>>, GpxKind),
+    /// NMEA, UBX or both.
+    Messages(Text, Box<Decoder>),
+    Gpx {
+        points: Box<GpxReader<Text>>,
+        kind: GpxKind,
+        /// What is left of the road after the last route point.
+        road: std::vec::IntoIter<LonLat>,
+    },
 }
 
 pub(super) struct Recording {
@@ -75,14 +83,20 @@ pub(super) struct Recording {
 
 impl Recording {
     pub fn open(file: File) -> Result<Self, ReceiverFault> {
-        let mut head = Vec::new();
-        text(&file)?.take(HEAD_BYTES).read_to_end(&mut head)?;
-        let format = if gpx::looks_like_gpx(&String::from_utf8_lossy(&head)) {
-            let kind = kind_to_replay(&file)?;
-            Format::Gpx(Box::new(GpxReader::new(text(&file)?)), kind)
+        let raw_head = head(raw(&file)?)?;
+        let format = if has_pvt(&raw_head) {
+            // UBX has so many zeros that it could pass for UTF-16.
+            Format::Messages(raw(&file)?, Box::default())
         } else {
-            check_nmea(&head)?;
-            Format::Nmea(text(&file)?, Box::default())
+            let head = head(text(&file)?)?;
+            if gpx::looks_like_gpx(&String::from_utf8_lossy(&head)) {
+                let kind = kind_to_replay(&file)?;
+                let points = Box::new(GpxReader::new(text(&file)?));
+                Format::Gpx { points, kind, road: Vec::new().into_iter() }
+            } else {
+                check_nmea(&head, &raw_head)?;
+                Format::Messages(text(&file)?, Box::default())
+            }
         };
         Ok(Self { format, status: ReceiverStatus::default() })
     }
@@ -90,7 +104,7 @@ impl Recording {
     pub fn next_epoch(&mut self) -> Result<Option<Epoch>, ReceiverFault> {
         let status = &mut self.status;
         match &mut self.format {
-            Format::Nmea(text, decoder) => {
+            Format::Messages(text, decoder) => {
                 for byte in text.bytes() {
                     if let Some(epoch) = decoder.push(byte?, status) {
                         return Ok(Some(epoch));
@@ -98,7 +112,11 @@ impl Recording {
                 }
                 Ok(decoder.finish(status))
             }
-            Format::Gpx(points, kind) => {
+            Format::Gpx { points, kind, road } => {
+                if let Some(position) = road.find(is_plausible) {
+                    status.fixes += 1;
+                    return Ok(Some(Fix::at(position).into()));
+                }
                 while let Some(point) = points.next_point().map_err(gpx_fault)? {
                     if point.kind != *kind {
                         continue;
@@ -109,6 +127,7 @@ impl Recording {
                     }
                     status.fixes += 1;
                     let gpx::GpxPoint { position, time, speed_mps, course_deg, .. } = point;
+                    *road = point.road.into_iter();
                     let fix = Fix { time, speed_mps, course_deg, ..Fix::at(position) };
                     return Ok(Some(fix.into()));
                 }
@@ -116,6 +135,18 @@ impl Recording {
             }
         }
     }
+}
+
+fn head(text: Text) -> io::Result<Vec<u8>> {
+    let mut head = Vec::new();
+    text.take(HEAD_BYTES).read_to_end(&mut head)?;
+    Ok(head)
+}
+
+/// The file from its start, byte for byte.
+fn raw(mut file: &File) -> io::Result<Text> {
+    file.rewind()?;
+    Ok(BufReader::new(Box::new(file.try_clone()?)))
 }
 
 /// The file from its start, with UTF-16 made UTF-8. Only ASCII matters, so code pages pass as is.
@@ -128,15 +159,32 @@ fn text(mut file: &File) -> io::Result<Text> {
     Ok(BufReader::new(Box::new(builder.build(file.try_clone()?))))
 }
 
-fn check_nmea(head: &[u8]) -> Result<(), ReceiverFault> {
-    let (mut decoder, mut status) = (NmeaDecoder::default(), ReceiverStatus::default());
-    for &byte in head.iter().chain(b"\n") {
-        decoder.push(byte, &mut status);
-        if decoder.sentences > 0 {
-            return Ok(());
-        }
+fn has_pvt(head: &[u8]) -> bool {
+    let mut framer = PvtFramer::default();
+    head.iter().any(|&byte| matches!(framer.push(byte), Some(ubx::Frame::Sound(_))))
+}
+
+fn check_nmea(head: &[u8], raw_head: &[u8]) -> Result<(), ReceiverFault> {
+    let (mut decoder, mut status) = (Decoder::default(), ReceiverStatus::default());
+    if head.iter().any(|&byte| decoder.push(byte, &mut status).is_some())
+        || decoder.finish(&mut status).is_some()
+    {
+        return Ok(());
     }
-    Err(if status.bad_checksums > 0 { ReceiverFault::Checksums } else { ReceiverFault::NotALog })
+    // A receiver often sends a few sentences before it changes to its binary protocol.
+    let is_few = |count: u64| count * 1000 < head.len() as u64;
+    let has_epochs = status.void_fixes > 0 && !is_few(status.void_fixes);
+    let has_damaged_epochs = status.bad_checksums > 0 && !is_few(status.bad_checksums);
+    match foreign::recognise(raw_head) {
+        _ if has_epochs => Ok(()),
+        Some(protocol) if !has_damaged_epochs => Err(ReceiverFault::Unsupported { protocol }),
+        _ if foreign::is_binary(head) && decoder.messages > 0 => {
+            Err(ReceiverFault::Unsupported { protocol: "in a binary protocol" })
+        }
+        _ if decoder.messages > 0 => Ok(()),
+        _ if status.bad_checksums > 0 => Err(ReceiverFault::Checksums),
+        _ => Err(ReceiverFault::NotALog),
+    }
 }
 
 /// Tracks are what was driven. Routes stand in where there are none, and waypoints never do.

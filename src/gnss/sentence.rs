@@ -18,6 +18,8 @@ pub(super) enum Kind {
     Vtg,
     Gst,
     Zda,
+    /// No sentence, but UBX's message with a whole fix.
+    NavPvt,
 }
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -106,6 +108,7 @@ fn report(kind: Kind, fields: &Fields) -> Report {
             let errors_m = fields.number(6).zip(fields.number(7));
             report.accuracy_m = errors_m.map(|(lat, lon)| lat.hypot(lon)).filter(|&m| m > 0.0);
         }
+        Kind::NavPvt => {}
         Kind::Zda => {
             let part = |index| fields.at(index).parse().ok();
             report.day = (|| utc::day_number(part(4)?, part(3)?, part(2)?))();

@@ -23,9 +23,9 @@ pub struct ReceiverStatus {
     pub fixes: u64,
     /// Epochs without one.
     pub void_fixes: u64,
-    /// Sentences whose checksum is wrong.
+    /// Sentences and NAV-PVT frames whose checksum is wrong.
     pub bad_checksums: u64,
-    /// Bytes of comments, prefixes, binary frames and half lines, white space aside.
+    /// Bytes of comments, prefixes, other binary frames and half lines, white space aside.
     pub skipped_bytes: u64,
     /// How often data flowed again after the source was lost.
     pub reconnects: u64,

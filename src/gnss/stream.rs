@@ -1,13 +1,14 @@
-//! NMEA that a host has read by itself.
+//! NMEA or UBX that a host has read by itself.
 
 use std::time::Duration;
 
-use super::decoder::NmeaDecoder;
+use super::decoder::Decoder;
 use super::epoch::Epoch;
 use super::live::{PAUSE, SILENCE, undo_rollover};
 use super::{Fix, Link, ReceiverStatus};
 
-/// Decodes NMEA as a live [`Receiver`](super::Receiver) does, with no thread and no clock of its own.
+/// Decodes NMEA and UBX as a live [`Receiver`](super::Receiver) does, with no thread and no clock of
+/// its own.
 ///
 /// ```
 /// use std::time::Duration;
@@ -20,7 +21,7 @@ use super::{Fix, Link, ReceiverStatus};
 /// ```
 #[derive(Default)]
 pub struct NmeaStream {
-    decoder: NmeaDecoder,
+    decoder: Decoder,
     status: ReceiverStatus,
     heard_at: Option<Duration>,
 }

@@ -7,7 +7,7 @@ use fogline::{Map, Route, SettingsFault};
 use crate::args::DriveArgs;
 
 const MAPS: [&str; 2] = ["pmtiles", "mbtiles"];
-const ROUTES: [&str; 3] = ["gpx", "geojson", "json"];
+const ROUTES: [&str; 4] = ["gpx", "kml", "geojson", "json"];
 
 /// Gives `args` the map and the route that lie in `folder`, unless it names its own.
 pub fn fill_in(args: &mut DriveArgs, folder: &Path) -> Result<(), SettingsFault> {
