@@ -2,7 +2,7 @@
 
 use super::index::Index;
 use super::line::{Line, turn_deg};
-use super::{Maneuver, ManeuverKind, Parts, RouteError, turns};
+use super::{Maneuver, ManeuverKind, Parts, RouteError, Side, turns};
 use crate::geo::LonLat;
 
 /// Taken for a route that comes with no durations: 50 km/h.
@@ -18,7 +18,7 @@ pub(super) struct Draft {
     pub names_turns: bool,
     /// Stretches in order, each as its first point's index and the seconds to the next stretch.
     pub durations_s: Vec<(usize, Option<f64>)>,
-    /// A choice that was made in an ambiguous file.
+    /// What was chosen in an ambiguous file, or not used.
     pub note: Option<String>,
 }
 
@@ -28,11 +28,16 @@ pub(super) struct Cue {
     pub point: usize,
     /// Where a roundabout is left.
     pub exit_point: Option<usize>,
+    /// The side that traffic keeps to, where the file only guesses it.
+    pub side_hint: Option<Side>,
+    /// Whether the file names no side for the maneuver, so that the side of the road decides.
+    pub follows_traffic: bool,
 }
 
 impl Cue {
     pub fn new(kind: ManeuverKind, point: usize) -> Self {
-        Self { maneuver: Maneuver::new(kind, 0.0, LonLat::default()), point, exit_point: None }
+        let maneuver = Maneuver::new(kind, 0.0, LonLat::default());
+        Self { maneuver, point, exit_point: None, side_hint: None, follows_traffic: false }
     }
 }
 
@@ -41,14 +46,11 @@ impl Draft {
         Self { format, points, ..Self::default() }
     }
 
-    /// Marks the roundabout that was last entered as left at `point`, onto this street.
-    pub fn leave_roundabout(&mut self, point: usize, street: String, road_number: String) {
-        if let Some(cue) = self.cues.last_mut()
-            && matches!(cue.maneuver.kind, ManeuverKind::Roundabout { .. })
-        {
-            cue.exit_point = Some(point);
-            (cue.maneuver.street, cue.maneuver.road_number) = (street, road_number);
-        }
+    pub fn add_note(&mut self, note: impl std::fmt::Display) {
+        self.note = Some(match &self.note {
+            Some(earlier) => format!("{earlier}; also, {note}"),
+            None => note.to_string(),
+        });
     }
 
     pub fn finish(self) -> Result<Parts, RouteError> {

@@ -66,7 +66,8 @@ impl Route {
             .map_err(|cause| RouteError::InFile { path: path.into(), cause: Box::new(cause) })
     }
 
-    /// Parses GeoJSON, GPX, or an OSRM or Valhalla response, telling which from the content.
+    /// Parses GeoJSON, GPX, KML, or a response from OSRM, Valhalla, GraphHopper or
+    /// openrouteservice, telling which from the content.
     ///
     /// Several GeoJSON lines are joined in order. Of a router's alternatives the first is taken.
     pub fn parse(text: &str) -> Result<Self, RouteError> {
@@ -114,12 +115,13 @@ impl Route {
         self.0.has_durations
     }
 
-    /// What it was made from: `geojson`, `gpx`, `osrm`, `valhalla` or `points`.
+    /// What it was made from: `geojson`, `gpx`, `kml`, `osrm`, `valhalla`, `graphhopper`,
+    /// `openrouteservice` or `points`.
     pub fn format(&self) -> &'static str {
         self.0.format
     }
 
-    /// Which part of an ambiguous file was taken, and why.
+    /// Which part of an ambiguous file was taken, or what in it was not used, and why.
     pub fn note(&self) -> Option<&str> {
         self.0.note.as_deref()
     }
