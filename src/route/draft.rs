@@ -60,7 +60,7 @@ impl Draft {
         let (start, end) = (self.points[0], self.points[last]);
 
         let mut maneuvers = if self.names_turns { Vec::new() } else { turns::derive(&line) };
-        for Cue { mut maneuver, point, exit_point } in self.cues {
+        for Cue { mut maneuver, point, exit_point, .. } in self.cues {
             (maneuver.at_m, maneuver.position) = (along_m(point), self.points[point.min(last)]);
             maneuver.span_m = exit_point.map_or(0.0, |exit| along_m(exit) - maneuver.at_m).max(0.0);
             measure_turn(&line, &mut maneuver);
