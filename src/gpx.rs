@@ -56,7 +56,9 @@ pub(crate) enum GpxFault {
     Xml(String),
     #[error("the file ends before </gpx>; copy or export it again")]
     CutShort,
-    #[error("a route point has over the limit of {MAX_ROAD_POINTS} shaping points; split the route")]
+    #[error(
+        "a route point has over the limit of {MAX_ROAD_POINTS} shaping points; split the route"
+    )]
     RoadTooLong,
     #[error("a point has no `{0}`; give each point `lat` and `lon`")]
     Missing(&'static str),
@@ -139,8 +141,8 @@ impl<R: BufRead> GpxReader<R> {
                         speed_mps: None,
                         course_deg: None,
                         name: None,
- road: Vec::new(),
- is_stop: false,
+                        road: Vec::new(),
+                        is_stop: false,
                     };
                     open = Some((point, self.depth));
                 }

@@ -10,7 +10,8 @@ use jiff::tz::Offset;
 
 /// The days from 1970-01-01 to a date, if it exists and is not before then.
 pub(crate) fn day_number(year: u32, month: u32, day: u32) -> Option<u32> {
-    let day = Date::new(year.try_into().ok()?, month.try_into().ok()?, day.try_into().ok()?).ok()?;
+    let day =
+        Date::new(year.try_into().ok()?, month.try_into().ok()?, day.try_into().ok()?).ok()?;
     (day.duration_since(date(1970, 1, 1)).as_hours() / 24).try_into().ok()
 }
 

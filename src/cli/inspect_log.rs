@@ -26,7 +26,9 @@ pub fn describe(path: &Path) -> Result<Option<Value>, Error> {
             let is_other = match error.cause {
                 ReceiverFault::NotALog | ReceiverFault::Io(_) => true,
                 // The tables of a damaged map may look like frames.
-                ReceiverFault::Unsupported { .. } => extension == "mbtiles" || extension == "pmtiles",
+                ReceiverFault::Unsupported { .. } => {
+                    extension == "mbtiles" || extension == "pmtiles"
+                }
                 _ => false,
             };
             return if is_other && !is_named_so { Ok(None) } else { Err(error.into()) };
@@ -59,7 +61,8 @@ fn is_xml(path: &Path) -> bool {
     head.retain(u8::is_ascii_graphic);
     let is_upper_case_root = [b"<GPX", b"<KML"].iter().any(|root| head.starts_with(*root));
     // A terminal's log may start with a prefix such as `<12:00:00>`.
-    read.is_ok() && (is_upper_case_root || matches!(head[..], [b'<', b'?' | b'!' | b'a'..=b'z', ..]))
+    read.is_ok()
+        && (is_upper_case_root || matches!(head[..], [b'<', b'?' | b'!' | b'a'..=b'z', ..]))
 }
 
 fn describe_fix(fix: &Fix) -> Value {

@@ -12,7 +12,8 @@ pub fn describe(path: &Path) -> Option<Result<Value, RouteError>> {
         Err(error) => error,
     };
     let extension = path.extension().unwrap_or_default().to_ascii_lowercase();
-    let is_named_so = ["json", "geojson", "gpx", "kml", "kmz"].iter().any(|name| extension == *name);
+    let is_named_so =
+        ["json", "geojson", "gpx", "kml", "kmz"].iter().any(|name| extension == *name);
     let RouteError::InFile { cause, .. } = &error else { return None };
     let is_something_else = matches!(
         **cause,
@@ -58,6 +59,9 @@ fn describe_maneuver(maneuver: &Maneuver) -> Value {
         "lanes": maneuver.lanes,
         "drives_on_left": maneuver.drives_on_left,
     });
+    for lane in 0..maneuver.lanes.len() {
+        description["lanes"][lane]["named_arrow"] = json!(maneuver.named_arrow(lane));
+    }
     // A kind serialises as its name, or as an object of its name and its detail.
     let (kind, detail) = match json!(maneuver.kind) {
         Value::Object(members) => members.into_iter().next().map(|(k, v)| (json!(k), v)).unzip(),

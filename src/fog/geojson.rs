@@ -4,63 +4,78 @@ use std::f64::consts::TAU;
 use std::ops::RangeInclusive;
 
 use glam::DVec2;
+use serde::Deserialize;
 use serde_json::Value;
+use serde_json::value::RawValue;
 
 use super::{Bank, FogFault, MOST_BANK_EDGES};
 use crate::geo::{LonLat, Rect, metres_per_world_unit, simplify};
+use crate::geojson::{self, Feature, GeoJsonError, Geometry, Number, Position, Shape};
 use crate::theme::Colour;
 
 const MOST_BANKS: usize = 64;
 const CIRCLE_SIDES: u32 = 32;
 const HEIGHTS_M: RangeInclusive<f64> = 0.0..=12_000.0;
+const NO_COORDINATES: &str = "its coordinates are missing, or not nested as its geometry needs";
 
 type Ring = Vec<DVec2>;
 
 pub(super) fn parse(text: &str) -> Result<Vec<Bank>, FogFault> {
-    let root: Value = serde_json::from_str(text)
-        .map_err(|error| FogFault::NotFeatures(format!("not JSON: {error}")))?;
-    let features = match (root["type"].as_str(), root["features"].as_array()) {
-        (Some("FeatureCollection"), Some(features)) => features.as_slice(),
-        (Some("Feature"), _) => std::slice::from_ref(&root),
-        _ => return Err(FogFault::NotFeatures("it has no features".to_owned())),
+    let features = geojson::features(text, text)
+        .map_err(|error| FogFault::NotFeatures(format!("not JSON features: {error}")))?;
+    if matches!(&features[..], [only] if only.is_bare) {
+        return Err(FogFault::NotFeatures("it has no features".to_owned()));
+    }
+    let value = |raw: Option<&RawValue>| -> Value {
+        raw.and_then(|raw| serde_json::from_str(raw.get()).ok()).unwrap_or_default()
     };
     let mut banks = Vec::new();
-    for (number, feature) in (1..).zip(features) {
-        let added = add_banks(feature, &mut banks).and_then(|()| match banks.len() {
-            ..=MOST_BANKS => Ok(()),
-            _ => {
-                Err(format!("it makes more than {MOST_BANKS} banks; merge some or leave them out"))
-            }
-        });
-        added.map_err(|problem| {
-            let name = [&feature["properties"]["name"], &feature["id"]]
-                .into_iter()
-                .find(|name| !name.is_null());
-            let feature = name
-                .map_or(number.to_string(), |name| format!("{number} ({:.60})", name.to_string()));
+    for (number, feature) in (1..).zip(&features) {
+        let properties = value(feature.properties);
+        add_banks(feature, &properties, &mut banks).map_err(|problem| {
+            let names = [properties["name"].clone(), value(feature.id)];
+            let feature = match names.iter().find(|name| !name.is_null()) {
+                Some(name) => format!("{number} ({:.60})", name.to_string()),
+                None => number.to_string(),
+            };
             FogFault::BadFeature { feature, problem }
         })?;
     }
     Ok(banks)
 }
 
-fn add_banks(feature: &Value, banks: &mut Vec<Bank>) -> Result<(), String> {
-    let (properties, coordinates) = (&feature["properties"], &feature["geometry"]["coordinates"]);
-    let disc = |centre: &Value| {
-        let radius_m = number(&properties["radius_m"], "`radius_m`", 1.0..=500_000.0)?;
-        position(centre).map(|centre| vec![circle(centre, radius_m)])
+fn add_banks(feature: &Feature, properties: &Value, banks: &mut Vec<Bank>) -> Result<(), String> {
+    let wrong =
+        |found| format!("its geometry is {found}; give a Polygon, or a Point with `radius_m`");
+    let mut add = |rings| {
+        if banks.len() == MOST_BANKS {
+            return Err(format!(
+                "it makes more than {MOST_BANKS} banks; merge some or leave them out"
+            ));
+        }
+        bank(rings, properties).map(|bank| banks.push(bank))
     };
-    let shapes: Result<Vec<_>, _> = match feature["geometry"]["type"].as_str() {
-        Some("Point") => disc(coordinates).map(|shape| vec![shape]),
-        Some("MultiPoint") => list(coordinates)?.iter().take(MOST_BANKS + 1).map(disc).collect(),
-        Some("Polygon") => polygon(coordinates).map(|shape| vec![shape]),
-        Some("MultiPolygon") => list(coordinates)?.iter().map(polygon).collect(),
-        other => Err(format!(
-            "its geometry is {}; give a Polygon, or a Point with `radius_m`",
-            other.unwrap_or("missing")
-        )),
-    };
-    shapes?.into_iter().try_for_each(|rings| bank(rings, properties).map(|bank| banks.push(bank)))
+    let geometries = feature.geometries().map_err(|error| error.to_string())?;
+    if geometries.is_empty() {
+        return Err(wrong("missing"));
+    }
+    for geometry in geometries {
+        match geometry.shape {
+            Shape::Point => {
+                let radius_m = number(&properties["radius_m"], "`radius_m`", 1.0..=500_000.0)?;
+                for centre in parts(&geometry)? {
+                    add(vec![circle(world(centre)?, radius_m)])?;
+                }
+            }
+            Shape::Polygon => {
+                for rings in parts::<Vec<_>>(&geometry)? {
+                    add(polygon(&rings)?)?;
+                }
+            }
+            Shape::LineString => return Err(wrong("LineString")),
+        }
+    }
+    Ok(())
 }
 
 fn bank(rings: Vec<Ring>, properties: &Value) -> Result<Bank, String> {
@@ -129,10 +144,13 @@ fn circle(centre: DVec2, radius_m: f64) -> Ring {
 }
 
 /// Closed rings, unwrapped so that a bank may lie across the antimeridian.
-fn polygon(coordinates: &Value) -> Result<Vec<Ring>, String> {
+fn polygon(rings: &[Vec<Position>]) -> Result<Vec<Ring>, String> {
+    if rings.is_empty() {
+        return Err(NO_COORDINATES.to_owned());
+    }
     let mut last_x = None;
-    let mut ring = |ring: &Value| {
-        let mut points = list(ring)?.iter().map(position).collect::<Result<Ring, _>>()?;
+    let ring = |ring: &Vec<Position>| {
+        let mut points = ring.iter().copied().map(world).collect::<Result<Ring, _>>()?;
         for point in &mut points {
             point.x += last_x.map_or(0.0, |last: f64| (last - point.x).round());
             last_x = Some(point.x);
@@ -146,28 +164,23 @@ fn polygon(coordinates: &Value) -> Result<Vec<Ring>, String> {
             Ok(points)
         }
     };
-    list(coordinates)?.iter().map(&mut ring).collect()
+    rings.iter().map(ring).collect()
 }
 
-fn list(value: &Value) -> Result<&[Value], String> {
-    let items = value.as_array().filter(|items| !items.is_empty());
-    items.map(Vec::as_slice).ok_or_else(|| {
-        "its coordinates are missing, or not nested as its geometry needs".to_owned()
-    })
+fn parts<'a, T: Deserialize<'a>>(geometry: &Geometry<'a>) -> Result<Vec<T>, String> {
+    let misread = |error: GeoJsonError| format!("{NO_COORDINATES} ({error})");
+    let parts = geometry.parts().map_err(misread)?;
+    if parts.is_empty() { Err(NO_COORDINATES.to_owned()) } else { Ok(parts) }
 }
 
-fn position(value: &Value) -> Result<DVec2, String> {
-    let [lon, lat] = [0, 1].map(|axis| &value[axis]);
-    Ok(LonLat::new(
-        number(lon, "a longitude", -360.0..=360.0)?,
-        number(lat, "a latitude", -90.0..=90.0)?,
-    )
-    .to_world())
+fn world(Position(position): Position) -> Result<DVec2, String> {
+    let lon = number(&position.lon.into(), "a longitude", -360.0..=360.0)?;
+    let lat = number(&position.lat.into(), "a latitude", -90.0..=90.0)?;
+    Ok(LonLat::new(lon, lat).to_world())
 }
 
-/// GIS tools often write an attribute's number as text.
 fn number(value: &Value, what: &str, range: RangeInclusive<f64>) -> Result<f64, String> {
-    let found = value.as_f64().or_else(|| value.as_str()?.trim().parse().ok());
+    let found = Number::deserialize(value).ok().map(|number| number.0);
     found.filter(|number| range.contains(number)).ok_or_else(|| {
         let found = if value.is_null() {
             "missing".to_owned()

@@ -55,7 +55,9 @@ pub enum ReceiverFault {
         protocol: &'static str,
     },
     /// The file looks like NMEA or UBX, but no message passes its checksum.
-    #[error("every NMEA sentence or UBX message has a wrong checksum; give the log as the receiver wrote it")]
+    #[error(
+        "every NMEA sentence or UBX message has a wrong checksum; give the log as the receiver wrote it"
+    )]
     Checksums,
     /// The log has nothing to replay.
     #[error("has no valid fix; give a log made with a view of the sky, or a GPX track")]

@@ -162,7 +162,10 @@ impl Reader<'_> {
         // A stream may end before its garbage has lasted long enough to be judged.
         if self.status.fixes + self.status.void_fixes == 0 {
             let is_explained = self.refuse_foreign(&garble) || has_warned;
-            if !is_explained && foreign::is_binary(&garble) && matches!(self.endpoint, Endpoint::Pipe) {
+            if !is_explained
+                && foreign::is_binary(&garble)
+                && matches!(self.endpoint, Endpoint::Pipe)
+            {
                 self.mend_garble(stream, None, &mut has_warned);
             }
         }
@@ -197,7 +200,8 @@ impl Reader<'_> {
                     self.send(fix);
                 }
             } else {
-                let epochs = [decoder.push(byte, &mut self.status), decoder.take_whole(&mut self.status)];
+                let epochs =
+                    [decoder.push(byte, &mut self.status), decoder.take_whole(&mut self.status)];
                 epochs.into_iter().flatten().for_each(|epoch| self.send(Some(epoch.fix)));
             }
         }
@@ -221,7 +225,9 @@ impl Reader<'_> {
                 log::debug!("{}: trying {} baud: {outcome:?}", self.name, next_baud.unwrap_or(0));
                 "NMEA or UBX; trying other baud rates; for another protocol, use gpsd"
             }
-            Endpoint::Device { baud: Some(_), .. } => "NMEA or UBX; leave the baud rate out to detect it, or for another protocol use gpsd",
+            Endpoint::Device { baud: Some(_), .. } => {
+                "NMEA or UBX; leave the baud rate out to detect it, or for another protocol use gpsd"
+            }
             Endpoint::Tcp { is_gpsd: true, .. } => "gpsd's JSON; for NMEA use tcp://",
             _ => "NMEA or UBX; set the source to send NMEA 0183, or use gpsd",
         };

@@ -167,9 +167,10 @@ impl Payload<'_> {
         let is_yesterday = ms < 0;
         let ms_of_day = if is_yesterday { ms + DAY_MS as i64 } else { ms };
         let year = u16::from_le_bytes([self.byte(at::YEAR), self.byte(at::YEAR + 1)]);
-        let day = utc::day_number(year.into(), self.byte(at::MONTH).into(), self.byte(at::DAY).into())
-            .filter(|_| self.has(at::VALID, VALID_DATE))
-            .and_then(|day| day.checked_sub(is_yesterday.into()));
+        let day =
+            utc::day_number(year.into(), self.byte(at::MONTH).into(), self.byte(at::DAY).into())
+                .filter(|_| self.has(at::VALID, VALID_DATE))
+                .and_then(|day| day.checked_sub(is_yesterday.into()));
         (day, ms_of_day.try_into().ok())
     }
 }

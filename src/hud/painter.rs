@@ -4,7 +4,7 @@ use glam::{Vec2, vec2};
 
 use super::canvas::{Canvas, Ink};
 use super::readout::Content;
-use super::signs::{Sign, taken_deg};
+use super::signs::Sign;
 use super::tile::Tile;
 use super::units::{Amount, duration};
 use crate::atlas::Image;
@@ -72,14 +72,14 @@ impl Painter<'_> {
         match tile {
             Tile::Street => self.street(&street(maneuver)),
             Tile::Lanes => {
-                let lanes = &maneuver.lanes[..maneuver.lanes.len().min(MOST_LANES)];
-                let pitch = (whole.x / lanes.len() as f32).min(38.0);
-                for (index, lane) in lanes.iter().enumerate() {
+                let count = maneuver.lanes.len().min(MOST_LANES);
+                let pitch = (whole.x / count as f32).min(38.0);
+                for index in 0..count {
                     let centre = vec2((index as f32 + 0.5) * pitch, whole.y / 2.0);
-                    let sign = Sign::of_lane(lane, taken_deg(maneuver));
+                    let sign = Sign::of_lane(maneuver, index);
                     sign.draw(&mut self.canvas, centre, pitch.min(whole.y));
                 }
-                vec2(pitch * lanes.len() as f32, whole.y)
+                vec2(pitch * count as f32, whole.y)
             }
             Tile::Then => {
                 let left = self.line(&[("Then", 17.0, Ink::Strong, false)], 20.0) + 6.0;

@@ -3,7 +3,7 @@
 use glam::{Affine2, Vec2, vec2};
 
 use super::canvas::{Canvas, Ink};
-use crate::route::{Lane, Maneuver, ManeuverKind, Side, Turn};
+use crate::route::{Maneuver, ManeuverKind, Side, Turn};
 
 const SIDE: f32 = 72.0;
 const ROAD_WIDTH: f32 = 9.0;
@@ -126,8 +126,11 @@ impl Sign {
         Self([rim.wide(6.0)].into_iter().chain(mark).collect())
     }
 
-    /// The arrow that leads to `taken` is strong, if the lane can be used.
-    pub fn of_lane(lane: &Lane, taken_deg: f32) -> Self {
+    /// If the lane can be used, the arrow that the router named is strong, or else the one nearest
+    /// to the maneuver's direction.
+    pub fn of_lane(maneuver: &Maneuver, index: usize) -> Self {
+        let lane = &maneuver.lanes[index];
+        let taken_deg = maneuver.named_arrow(index).map_or(taken_deg(maneuver), angle_deg);
         let miss = |turn: &Turn| (angle_deg(*turn) - taken_deg).abs();
         let arrows = if lane.arrows.is_empty() { &[Turn::Straight][..] } else { &lane.arrows };
         let best = arrows.iter().min_by(|a, b| miss(a).total_cmp(&miss(b)));
@@ -178,7 +181,7 @@ impl Sign {
 }
 
 /// The direction that a maneuver's lanes are chosen for.
-pub(super) fn taken_deg(maneuver: &Maneuver) -> f32 {
+fn taken_deg(maneuver: &Maneuver) -> f32 {
     match maneuver.kind {
         ManeuverKind::Turn(turn) => angle_deg(turn),
         ManeuverKind::Fork(side) | ManeuverKind::OnRamp(side) | ManeuverKind::OffRamp(side) => {
@@ -276,6 +279,21 @@ mod tests {
                 (0..72).all(|at| image.pixel(at, 0) == [0; 4] && image.pixel(71, at) == [0; 4])
             );
             assert!(!pictures[..index].contains(image), "{index}");
+        }
+    }
+
+    #[test]
+    fn the_arrow_that_the_router_named_is_lit_and_else_the_nearest() {
+        let mut fork = Maneuver::new(ManeuverKind::Fork(Side::Left), 0.0, LonLat::new(0.0, 0.0));
+        fork.lanes = vec![crate::Lane::new([Turn::SlightLeft, Turn::Straight], true)];
+        for (named, lit_deg) in
+            [(None, -45.0), (Some(Turn::Straight), 0.0), (Some(Turn::SharpRight), -45.0)]
+        {
+            fork.named_arrows = vec![named];
+            let Sign(ways) = Sign::of_lane(&fork, 0);
+            let lit = ways.iter().filter(|way| matches!(way.ink, Ink::Strong));
+            let headings = lit.map(|way| Vec2::NEG_Y.angle_to(way.heading).to_degrees().round());
+            assert_eq!(Vec::from_iter(headings), [lit_deg], "{named:?}");
         }
     }
 

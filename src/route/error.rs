@@ -3,7 +3,11 @@
 use std::path::PathBuf;
 
 use crate::geo::LonLat;
+use crate::geojson::{self, GeoJsonError};
 use crate::text_file::TextFileError;
+
+const FORMATS: &str = "give a GeoJSON line, a GPX or KML file, or a response from OSRM, Valhalla, \
+                       GraphHopper or openrouteservice";
 
 /// Why a route cannot be read.
 #[derive(Debug, thiserror::Error)]
@@ -25,14 +29,11 @@ pub enum RouteError {
     Empty,
     /// The text is neither a JSON object nor XML.
     #[error(
-        "this is not a route: it starts with {0:?} where JSON has '{{' and GPX has '<'; give a \
-         GeoJSON line, a GPX file, or an OSRM or Valhalla response"
+        "this is not a route: it starts with {0:?} where JSON has '{{' and XML has '<'; {FORMATS}"
     )]
     NotJson(char),
     /// The JSON or XML is in no known format.
-    #[error(
-        "this is not a route; give a GeoJSON line, a GPX file, or an OSRM or Valhalla response"
-    )]
+    #[error("this is not a route; {FORMATS}")]
     UnknownFormat,
     /// The GPX cannot be read. The text gives the line, the cause and the remedy.
     #[error("the GPX is malformed at {0}")]
@@ -40,6 +41,15 @@ pub enum RouteError {
     /// The GPX has nothing to drive along.
     #[error("the GPX holds no track or route with two different points; export a track or a route")]
     NoTrack,
+    /// The KML cannot be read. The text gives the line, the cause and the remedy.
+    #[error("the KML is malformed at {0}")]
+    Kml(String),
+    /// The KML has nothing to drive along.
+    #[error(
+        "this KML is not a route: it holds no LineString or gx:Track with two different points; \
+         export the path itself, and not its places or a link to it"
+    )]
+    NoKmlLine,
     /// The text breaks the rules of its format.
     #[error("the route is malformed: {0}; correct it or export it again")]
     Malformed(String),
@@ -52,6 +62,15 @@ pub enum RouteError {
     /// The OSRM response has no geometry.
     #[error("the OSRM response holds no geometry; request it with overview=full or steps=true")]
     NoGeometry,
+    /// Another router's response has no geometry.
+    #[error("the {router} response holds no geometry; request it with {remedy}")]
+    #[non_exhaustive]
+    NoPoints {
+        /// The router's name.
+        router: &'static str,
+        /// The option that asks for it.
+        remedy: &'static str,
+    },
     /// Nothing in an OSRM response shows whether its polyline has five or six decimals.
     #[error("the polyline's precision is unclear; request it with waypoints or geometries=geojson")]
     UnknownPrecision,
@@ -91,4 +110,13 @@ pub enum RouteError {
         /// The deepest nesting that is read.
         limit: usize,
     },
+}
+
+impl From<GeoJsonError> for RouteError {
+    fn from(error: GeoJsonError) -> Self {
+        match error {
+            GeoJsonError::Malformed(cause) => Self::Malformed(cause),
+            GeoJsonError::TooDeep => Self::TooDeep { limit: geojson::MAX_DEPTH },
+        }
+    }
 }

@@ -26,6 +26,8 @@ pub struct Maneuver {
     pub drives_on_left: bool,
     /// How far it goes on: from a roundabout's entry to its exit, and zero for the rest.
     pub span_m: f64,
+    /// For each lane, the arrow that the router named. It is empty if the router named none.
+    pub(crate) named_arrows: Vec<Option<Turn>>,
 }
 
 impl Maneuver {
@@ -41,6 +43,21 @@ impl Maneuver {
             lanes: Vec::new(),
             drives_on_left: false,
             span_m: 0.0,
+            named_arrows: Vec::new(),
+        }
+    }
+
+    /// The arrow to follow in the lane with this index, if the router named one.
+    pub fn named_arrow(&self, lane: usize) -> Option<Turn> {
+        let arrows = &self.lanes.get(lane).filter(|lane| lane.is_valid)?.arrows;
+        self.named_arrows.get(lane).copied().flatten().filter(|arrow| arrows.contains(arrow))
+    }
+
+    /// Takes each lane with the arrow that the router named in it.
+    pub(super) fn set_lanes(&mut self, lanes: Vec<(Lane, Option<Turn>)>) {
+        (self.lanes, self.named_arrows) = lanes.into_iter().unzip();
+        if self.named_arrows.iter().all(Option::is_none) {
+            self.named_arrows.clear();
         }
     }
 
@@ -53,13 +70,15 @@ impl Maneuver {
         self.street.shrink_to_fit();
         self.road_number.shrink_to_fit();
         self.lanes.shrink_to_fit();
+        self.named_arrows.shrink_to_fit();
         self.lanes.iter_mut().for_each(|lane| lane.arrows.shrink_to_fit());
     }
 
     pub(super) fn heap_bytes(&self) -> usize {
         let arrows: usize = self.lanes.iter().map(|lane| lane.arrows.capacity()).sum();
         let lanes = self.lanes.capacity() * size_of::<Lane>() + arrows * size_of::<Turn>();
-        self.street.capacity() + self.road_number.capacity() + lanes
+        let named_arrows = self.named_arrows.capacity() * size_of::<Option<Turn>>();
+        self.street.capacity() + self.road_number.capacity() + lanes + named_arrows
     }
 }
 

@@ -15,13 +15,13 @@ use crate::command::Folder;
 use crate::gnss_nmea::{NOON, drive, line, second_of, unix_time};
 use crate::support::logs;
 
-fn open(source: impl AsRef<OsStr>) -> Receiver {
+pub fn open(source: impl AsRef<OsStr>) -> Receiver {
     Receiver::open(source, &ReceiverOptions::default()).expect("the source opens")
 }
 
 /// The deadline only keeps a failure from hanging.
 #[track_caller]
-fn eventually<T>(mut attempt: impl FnMut() -> Option<T>) -> T {
+pub fn eventually<T>(mut attempt: impl FnMut() -> Option<T>) -> T {
     let start = Instant::now();
     loop {
         if let Some(value) = attempt() {
@@ -33,7 +33,7 @@ fn eventually<T>(mut attempt: impl FnMut() -> Option<T>) -> T {
 }
 
 #[track_caller]
-fn next_fix(receiver: &mut Receiver) -> Fix {
+pub fn next_fix(receiver: &mut Receiver) -> Fix {
     eventually(|| receiver.poll(Duration::ZERO))
 }
 

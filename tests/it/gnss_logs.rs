@@ -9,7 +9,7 @@ use crate::command::Folder;
 use crate::gnss_nmea::{NOON, drive, gga, line, rmc, second_of, unix_time};
 use crate::support::shared;
 
-fn read(bytes: impl AsRef<[u8]>) -> GnssLog {
+pub fn read(bytes: impl AsRef<[u8]>) -> GnssLog {
     let folder = Folder::new();
     folder.write("log", bytes);
     GnssLog::open(folder.path("log")).expect("the log is read")

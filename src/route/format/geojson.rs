@@ -1,59 +1,31 @@
-//! GeoJSON (RFC 7946): every line in a document, joined in order.
+//! GeoJSON: every line in a document, joined in order, with what a router has put beside it.
 
-use std::fmt;
-
-use serde::de::{Error, IgnoredAny, SeqAccess, Visitor};
-use serde::{Deserialize, Deserializer};
-use serde_json::value::RawValue;
-
-use super::{check_count, parse_part, warn_of_gap};
+use super::{brouter, check_count, openrouteservice, roundabout, warn_of_gap};
 use crate::geo::LonLat;
-use crate::route::RouteError;
+use crate::geojson::{self, Feature, Position, Shape};
+use crate::route::{Draft, RouteError};
 
-const MAX_DEPTH: usize = 8;
-
-#[derive(Deserialize)]
-#[serde(expecting = "a GeoJSON object")]
-struct Object<'a> {
-    #[serde(rename = "type")]
-    kind: String,
-    #[serde(borrow)]
-    coordinates: Option<&'a RawValue>,
-    geometry: Option<&'a RawValue>,
-    #[serde(alias = "geometries")]
-    features: Option<Vec<&'a RawValue>>,
-}
-
-/// A longitude and a latitude. Height and whatever follows it are dropped.
-pub(super) struct Position(pub LonLat);
-
-impl<'de> Deserialize<'de> for Position {
-    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        deserializer.deserialize_seq(PositionVisitor)
+pub(super) fn parse(document: &str) -> Result<Draft, RouteError> {
+    let features = geojson::features(document, document)?;
+    if features.first().is_some_and(openrouteservice::is_its_feature) {
+        return openrouteservice::parse_features(document, &features);
     }
-}
-
-struct PositionVisitor;
-
-impl<'de> Visitor<'de> for PositionVisitor {
-    type Value = Position;
-
-    fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str("a position such as [24.94, 60.17]")
+    let mut draft = Draft::of("geojson", Vec::new());
+    let mut lines = Vec::new();
+    for feature in &features {
+        let start = draft.points.len();
+        append_feature(feature, &mut draft.points)?;
+        if draft.points.len() > start {
+            lines.push(brouter::Line::new(feature.properties, start..draft.points.len()));
+        }
     }
-
-    fn visit_seq<A: SeqAccess<'de>>(self, mut numbers: A) -> Result<Position, A::Error> {
-        let lon = numbers.next_element()?.ok_or_else(|| Error::invalid_length(0, &self))?;
-        let lat = numbers.next_element()?.ok_or_else(|| Error::invalid_length(1, &self))?;
-        while numbers.next_element::<IgnoredAny>()?.is_some() {}
-        Ok(Position(LonLat::new(lon, lat)))
+    if lines.is_empty() {
+        return Err(RouteError::NoLine);
     }
-}
-
-pub(super) fn parse(document: &str) -> Result<Vec<LonLat>, RouteError> {
-    let mut points = Vec::new();
-    append(document, document, &mut points)?;
-    if points.is_empty() { Err(RouteError::NoLine) } else { Ok(points) }
+    brouter::add_times(&mut draft, &lines);
+    brouter::add_turns(&mut draft, &lines);
+    roundabout::settle(&mut draft, roundabout::DrivingSide::Unknown);
+    Ok(draft)
 }
 
 /// Appends the lines of `object`, a slice of `document`.
@@ -62,45 +34,22 @@ pub(super) fn append(
     object: &str,
     points: &mut Vec<LonLat>,
 ) -> Result<(), RouteError> {
-    Lines { document, points }.object(object, 1)
+    let features = geojson::features(document, object)?;
+    features.iter().try_for_each(|feature| append_feature(feature, points))
 }
 
-struct Lines<'a> {
-    document: &'a str,
-    points: &'a mut Vec<LonLat>,
-}
-
-impl Lines<'_> {
-    fn object(&mut self, text: &str, depth: usize) -> Result<(), RouteError> {
-        if depth > MAX_DEPTH {
-            return Err(RouteError::TooDeep { limit: MAX_DEPTH });
-        }
-        let Object { kind, coordinates, geometry, features } = parse_part(self.document, text)?;
-        let coordinates = coordinates
-            .map(RawValue::get)
-            .ok_or_else(|| RouteError::Malformed(format!("a {kind} has no coordinates")));
-        match kind.to_ascii_lowercase().as_str() {
-            "linestring" => self.line(coordinates?),
-            "multilinestring" => {
-                let lines: Vec<&RawValue> = parse_part(self.document, coordinates?)?;
-                lines.iter().try_for_each(|line| self.line(line.get()))
-            }
-            "feature" | "featurecollection" | "geometrycollection" => {
-                let mut members = geometry.into_iter().chain(features.into_iter().flatten());
-                members.try_for_each(|member| self.object(member.get(), depth + 1))
-            }
-            // Exports often carry their stops as points beside the line.
-            "point" | "multipoint" | "polygon" | "multipolygon" => Ok(()),
-            _ => Err(RouteError::Malformed(format!("{kind:?} is not a GeoJSON type"))),
+pub(super) fn append_feature(
+    feature: &Feature,
+    points: &mut Vec<LonLat>,
+) -> Result<(), RouteError> {
+    // Exports often carry their stops as points beside the line.
+    for geometry in feature.geometries()?.iter().filter(|it| it.shape == Shape::LineString) {
+        check_count(points.len() + geometry.max_positions())?;
+        for line in geometry.parts::<Vec<Position>>()? {
+            let start = points.len();
+            points.extend(line.iter().map(|position| position.0));
+            warn_of_gap(points, start);
         }
     }
-
-    fn line(&mut self, coordinates: &str) -> Result<(), RouteError> {
-        let start = self.points.len();
-        check_count(start + coordinates.matches('[').skip(1).count())?;
-        let line: Vec<Position> = parse_part(self.document, coordinates)?;
-        self.points.extend(line.iter().map(|position| position.0));
-        warn_of_gap(self.points, start);
-        Ok(())
-    }
+    Ok(())
 }

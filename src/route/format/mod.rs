@@ -3,17 +3,26 @@
 //! JSON members come in any order, so those whose meaning depends on another are kept as slices of
 //! the text and parsed once it is known. No tree of the whole document is built.
 
+mod brouter;
+mod chains;
 mod geojson;
 mod gpx;
+mod graphhopper;
+mod kml;
+mod legs;
+mod openrouteservice;
 mod osrm;
 mod osrm_step;
 mod polyline;
+mod ring;
+mod roundabout;
 mod valhalla;
 
 use serde::Deserialize;
 use serde_json::value::RawValue;
 
-use super::{Draft, MAX_POINTS, RouteError};
+use super::draft::Cue;
+use super::{Draft, MAX_POINTS, ManeuverKind, RouteError};
 use crate::geo::LonLat;
 
 /// The top-level members that give a JSON format away.
@@ -26,20 +35,35 @@ struct Signs<'a> {
     matchings: Option<&'a RawValue>,
     trips: Option<&'a RawValue>,
     trip: Option<&'a RawValue>,
+    paths: Option<&'a RawValue>,
     code: Option<&'a RawValue>,
     message: Option<&'a RawValue>,
     error: Option<&'a RawValue>,
     error_code: Option<&'a RawValue>,
 }
 
+#[derive(Deserialize)]
+struct Complaint<'a> {
+    #[serde(borrow)]
+    code: Option<&'a RawValue>,
+    message: &'a RawValue,
+}
+
 impl Signs<'_> {
     /// What a router says went wrong, in its own words.
     fn complaint(&self) -> Option<String> {
+        // openrouteservice puts its code and message within `error`.
+        let within =
+            self.error.and_then(|error| serde_json::from_str::<Complaint>(error.get()).ok());
+        let (code, message) = match within {
+            Some(within) => (within.code, Some(within.message)),
+            None => (self.code.or(self.error_code), self.message.or(self.error)),
+        };
         let words = |raw: &RawValue| {
             let text: String = serde_json::from_str(raw.get()).unwrap_or_else(|_| raw.get().into());
             one_line(&text)
         };
-        match (self.code.or(self.error_code).map(words), self.message.or(self.error).map(words)) {
+        match (code.map(words), message.map(words)) {
             (Some(code), _) if code.eq_ignore_ascii_case("ok") => None,
             (Some(code), Some(message)) => Some(format!("{message} ({code})")),
             (code, message) => code.or(message),
@@ -52,7 +76,9 @@ pub(super) fn parse(text: &str) -> Result<Draft, RouteError> {
     match text.trim_start().chars().next() {
         None => Err(RouteError::Empty),
         Some('{') => parse_json(text),
-        Some('<') => gpx::parse(text),
+        Some('<') if crate::gpx::looks_like_gpx(text) => gpx::parse(text),
+        Some('<') if kml::looks_like_kml(text) => kml::parse(text),
+        Some('<') => Err(RouteError::UnknownFormat),
         Some(first) => Err(RouteError::NotJson(first)),
     }
 }
@@ -60,9 +86,13 @@ pub(super) fn parse(text: &str) -> Result<Draft, RouteError> {
 fn parse_json(text: &str) -> Result<Draft, RouteError> {
     let signs: Signs = serde_json::from_str(text).map_err(malformed)?;
     if signs.kind.or(signs.coordinates).is_some() {
-        Ok(Draft::of("geojson", geojson::parse(text)?))
+        geojson::parse(text)
     } else if let Some(complaint) = signs.complaint() {
         Err(RouteError::Router(complaint))
+    } else if signs.paths.is_some_and(|paths| paths.get().starts_with('[')) {
+        graphhopper::parse(text)
+    } else if signs.code.is_none() && signs.routes.is_some_and(openrouteservice::are_its_routes) {
+        openrouteservice::parse(text)
     } else if signs.routes.or(signs.matchings).or(signs.trips).is_some() {
         osrm::parse(text)
     } else if signs.trip.is_some() {
@@ -76,6 +106,17 @@ fn parse_json(text: &str) -> Result<Draft, RouteError> {
 #[derive(Clone, Copy, Default, Deserialize, PartialEq)]
 #[serde(try_from = "f64")]
 struct Whole(u32);
+
+impl Whole {
+    fn index(self) -> usize {
+        self.0 as usize
+    }
+
+    /// As the number of a roundabout's exit. Some routers give 0 for a route that ends on the ring.
+    fn exit(self) -> Option<u8> {
+        self.0.try_into().ok().filter(|&exit| exit > 0)
+    }
+}
 
 impl TryFrom<f64> for Whole {
     type Error = String;
@@ -101,15 +142,14 @@ fn malformed(error: serde_json::Error) -> RouteError {
     })
 }
 
-/// Parses `part`, a slice of `document`, and places any error in the whole.
-fn parse_part<'a, T: Deserialize<'a>>(document: &str, part: &'a str) -> Result<T, RouteError> {
-    serde_json::from_str(part).map_err(|error| {
-        let start = part.as_ptr().addr().saturating_sub(document.as_ptr().addr());
-        let lines_before = document.bytes().take(start).filter(|&byte| byte == b'\n').count();
-        let message = error.to_string();
-        let cause = message.rsplit_once(" at line ").map_or(message.as_str(), |(cause, _)| cause);
-        RouteError::Malformed(format!("{cause} at line {}", lines_before + error.line()))
-    })
+/// Refuses a maneuver that is placed beyond a shape's `count` points.
+fn check_index(index: usize, count: usize) -> Result<(), RouteError> {
+    if index < count {
+        return Ok(());
+    }
+    Err(RouteError::Malformed(format!(
+        "a maneuver begins at point {index} of a shape that has {count}"
+    )))
 }
 
 /// Refuses a count of positions before memory is spent on them.
@@ -128,4 +168,33 @@ fn warn_of_gap(points: &[LonLat], piece_start: usize) {
             from.distance_m(to)
         );
     }
+}
+
+fn length_m(points: &[LonLat]) -> f64 {
+    points.windows(2).map(|pair| pair[0].distance_m(pair[1])).sum()
+}
+
+fn note_alternatives(draft: &mut Draft, count: usize) {
+    if count > 1 {
+        draft.add_note(format_args!("the response has {count} routes; took the first"));
+    }
+}
+
+/// Makes a ferry of the maneuver at each of these points, or adds one, for routers that mark
+/// ferries apart from their instructions.
+fn board_ferries(draft: &mut Draft, mut starts: Vec<usize>) {
+    starts.retain(|&start| start < draft.points.len());
+    starts.sort_unstable();
+    starts.dedup();
+    let mut is_boarded = vec![false; starts.len()];
+    for cue in &mut draft.cues {
+        let is_an_end = matches!(cue.maneuver.kind, ManeuverKind::Depart | ManeuverKind::Arrive);
+        if let (Ok(ferry), false) = (starts.binary_search(&cue.point), is_an_end) {
+            cue.maneuver.kind = ManeuverKind::Ferry;
+            is_boarded[ferry] = true;
+        }
+    }
+    let unboarded = starts.iter().zip(is_boarded).filter(|(_, is_boarded)| !is_boarded);
+    draft.cues.extend(unboarded.map(|(&start, _)| Cue::new(ManeuverKind::Ferry, start)));
+    draft.cues.sort_by_key(|cue| cue.point);
 }

@@ -3,8 +3,10 @@
 use serde::Deserialize;
 use serde_json::value::RawValue;
 
-use super::geojson::Position;
+use super::roundabout::{self, Exit};
 use super::{Whole, one_line};
+use crate::geo::LonLat;
+use crate::geojson::Position;
 use crate::route::draft::{Cue, Draft};
 use crate::route::{Lane, ManeuverKind, Side, Turn};
 
@@ -28,11 +30,20 @@ pub(super) struct Step<'a> {
 /// A waypoint, or a step's maneuver.
 #[derive(Deserialize)]
 pub(super) struct Place {
-    pub location: Option<Position>,
+    location: Option<Position>,
     #[serde(rename = "type")]
     kind: Option<String>,
     modifier: Option<String>,
     exit: Option<Whole>,
+    /// Which trip visits a waypoint, and in which place.
+    pub trips_index: Option<Whole>,
+    pub waypoint_index: Option<Whole>,
+}
+
+impl Place {
+    pub fn position(&self) -> Option<LonLat> {
+        self.location.map(|location| location.0)
+    }
 }
 
 #[derive(Deserialize)]
@@ -46,6 +57,8 @@ struct StepLane {
     indications: Vec<String>,
     #[serde(default)]
     valid: bool,
+    /// The indication that the maneuver follows.
+    valid_indication: Option<String>,
 }
 
 impl Step<'_> {
@@ -59,10 +72,12 @@ impl Step<'_> {
         let name = self.name.as_ref().filter(|name| !name.is_empty());
         let street = one_line(name.or(self.destinations.as_ref()).map_or("", String::as_str));
         let road_number = one_line(self.road_number.as_deref().unwrap_or_default());
-        if matches!(kind.as_str(), "exit roundabout" | "exit rotary") {
-            return draft.leave_roundabout(point, street, road_number);
-        }
         let drives_on_left = self.driving_side.as_deref() == Some("left");
+        if matches!(kind.as_str(), "exit roundabout" | "exit rotary") {
+            let number = place.exit.and_then(Whole::exit);
+            let exit = Exit { point, number, street, road_number, drives_on_left };
+            return roundabout::leave(draft, exit);
+        }
         let angle_deg = place.modifier.as_deref().and_then(|word| angle_deg(word, drives_on_left));
         let angle_deg = angle_deg.unwrap_or(0.0);
         let kind = match self.is_ferry() && previous.is_some_and(|step| !step.is_ferry()) {
@@ -73,22 +88,31 @@ impl Step<'_> {
         let mut cue = Cue::new(kind, point);
         (cue.maneuver.street, cue.maneuver.road_number) = (street, road_number);
         cue.maneuver.drives_on_left = drives_on_left;
+        cue.follows_traffic = match kind {
+            ManeuverKind::Turn(_) => place.modifier.as_deref() == Some("uturn"),
+            _ => angle_deg == 0.0,
+        };
         if !matches!(kind, ManeuverKind::Depart | ManeuverKind::Arrive) {
-            cue.maneuver.turn_deg = angle_deg;
-            cue.maneuver.lanes = self.lanes(drives_on_left);
+            cue.maneuver.set_lanes(self.lanes(drives_on_left));
         }
         draft.cues.push(cue);
+    }
+
+    pub fn states_driving_side(&self) -> bool {
+        self.driving_side.is_some()
     }
 
     fn is_ferry(&self) -> bool {
         self.mode.as_deref() == Some("ferry")
     }
 
-    fn lanes(&self, drives_on_left: bool) -> Vec<Lane> {
+    /// Each with the arrow that is named for the maneuver.
+    fn lanes(&self, drives_on_left: bool) -> Vec<(Lane, Option<Turn>)> {
         let own = self.intersections.iter().flatten().take(1);
+        let arrow = |word: &String| angle_deg(word, drives_on_left).map(Turn::nearest);
         let lane = |lane: &StepLane| {
-            let angles = lane.indications.iter().filter_map(|word| angle_deg(word, drives_on_left));
-            Lane::new(Vec::from_iter(angles.map(Turn::nearest)), lane.valid)
+            let arrows = Vec::from_iter(lane.indications.iter().filter_map(arrow));
+            (Lane::new(arrows, lane.valid), lane.valid_indication.as_ref().and_then(arrow))
         };
         own.flat_map(|intersection| intersection.lanes.iter().flatten()).map(lane).collect()
     }
@@ -107,7 +131,7 @@ fn kind_of(
         ("depart", _) => ManeuverKind::Depart,
         ("arrive", _) => ManeuverKind::Arrive,
         ("roundabout" | "rotary", _) => {
-            ManeuverKind::Roundabout { exit: exit.and_then(|exit| exit.0.try_into().ok()) }
+            ManeuverKind::Roundabout { exit: exit.and_then(Whole::exit) }
         }
         ("fork", Some(side)) => ManeuverKind::Fork(side),
         ("merge", _) => ManeuverKind::Merge(side.unwrap_or(Side::kerb(!drives_on_left))),

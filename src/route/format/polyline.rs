@@ -1,18 +1,91 @@
-//! Encoded polylines, whose precision no response states.
+//! Encoded polylines, which state neither their precision nor whether they have heights.
 
-use super::check_count;
+use serde_json::value::RawValue;
+
+use super::{check_count, geojson, length_m};
 use crate::geo::LonLat;
+use crate::geojson::parse_part;
 use crate::route::RouteError;
 use crate::route::line::is_on_earth;
 
+/// Each number ends with its only character below `_`.
+fn ends_number(character: char) -> bool {
+    character < '_'
+}
+
 pub(super) fn append_polyline6(encoded: &str, points: &mut Vec<LonLat>) -> Result<(), RouteError> {
-    // Each number ends with its only character below `_`.
-    check_count(points.len() + encoded.bytes().filter(|&byte| byte < b'_').count() / 2)?;
-    let line = polyline::decode_polyline(encoded, 6).map_err(|error| {
+    append_polyline(encoded, 6, points)
+}
+
+fn append_polyline(
+    encoded: &str,
+    decimals: u32,
+    points: &mut Vec<LonLat>,
+) -> Result<(), RouteError> {
+    check_count(points.len() + encoded.matches(ends_number).count() / 2)?;
+    let line = polyline::decode_polyline(encoded, decimals).map_err(|error| {
         RouteError::Malformed(format!("a polyline cannot be decoded ({error})"))
     })?;
     points.extend(line.coords().map(|point| LonLat::new(point.x, point.y)));
     Ok(())
+}
+
+/// What a response shows of its polylines. With elevation, each point has a third number.
+pub(super) struct Encoding {
+    pub decimals: u32,
+    /// `None` until a polyline has been read.
+    pub has_height: Option<bool>,
+    /// The index that the line's last point is said to have.
+    pub last_index: Option<usize>,
+    /// The length that the line is said to have.
+    pub length_m: Option<f64>,
+}
+
+/// Reads `geometry`, a slice of `document` that is an encoded polyline or GeoJSON.
+pub(super) fn read(
+    document: &str,
+    geometry: &RawValue,
+    encoding: &mut Encoding,
+) -> Result<Vec<LonLat>, RouteError> {
+    let mut points = Vec::new();
+    if !geometry.get().starts_with('"') {
+        geojson::append(document, geometry.get(), &mut points)?;
+        return Ok(points);
+    }
+    let encoded: String = parse_part(document, geometry.get())?;
+    let has_height = encoding.has_height.unwrap_or_else(|| encoding.shows_height(&encoded));
+    encoding.has_height = Some(has_height);
+    encoding.decode(&encoded, has_height)
+}
+
+impl Encoding {
+    fn decode(&self, encoded: &str, has_height: bool) -> Result<Vec<LonLat>, RouteError> {
+        let numbers = encoded.split_inclusive(ends_number).enumerate();
+        let flat = numbers.filter(|(index, _)| !has_height || index % 3 != 2);
+        let mut points = Vec::new();
+        append_polyline(
+            &String::from_iter(flat.map(|(_, text)| text)),
+            self.decimals,
+            &mut points,
+        )?;
+        Ok(points)
+    }
+
+    /// The right reading has the stated count of points, or else the stated length.
+    fn shows_height(&self, encoded: &str) -> bool {
+        let numbers = encoded.matches(ends_number).count();
+        if !numbers.is_multiple_of(3) {
+            return false;
+        }
+        if let Some(points) = self.last_index.map(|last| last as u64 + 1) {
+            return numbers as u64 == 3 * points;
+        }
+        let misfit_m = |has_height| match self.decode(encoded, has_height) {
+            Ok(line) => self.length_m.map_or(0.0, |stated_m| (length_m(&line) - stated_m).abs()),
+            Err(_) => f64::INFINITY,
+        };
+        !numbers.is_multiple_of(2) || misfit_m(true) < misfit_m(false)
+    }
 }
 
 /// Rescales a line that was decoded with six decimals if it has five, which no response states.

@@ -1,19 +1,24 @@
 //! Valhalla's own response format.
 
 use serde::Deserialize;
+use serde::de::IgnoredAny;
 
 use super::polyline::{append_polyline6, settle_precision};
-use super::{Whole, malformed, one_line, warn_of_gap};
+use super::roundabout::{self, DrivingSide, Exit};
+use super::{Whole, check_index, malformed, note_alternatives, one_line, warn_of_gap};
 use crate::geo::LonLat;
 use crate::route::draft::{Cue, Draft};
-use crate::route::{Lane, ManeuverKind, RouteError, Side, Turn, near, turn_deg};
+use crate::route::{Lane, ManeuverKind, RouteError, Side, Turn};
 
+const MERGE: u32 = 25;
 const ROUNDABOUT_ENTER: u32 = 26;
 const ROUNDABOUT_EXIT: u32 = 27;
 
 #[derive(Deserialize)]
 struct Response {
     trip: Trip,
+    #[serde(default)]
+    alternates: Vec<IgnoredAny>,
 }
 
 #[derive(Deserialize)]
@@ -86,34 +91,22 @@ struct LaneMasks {
 }
 
 pub(super) fn parse(document: &str) -> Result<Draft, RouteError> {
-    let Response { trip } = serde_json::from_str(document).map_err(malformed)?;
+    let Response { trip, alternates } = serde_json::from_str(document).map_err(malformed)?;
     if trip.status.0 != 0 {
         let message = one_line(trip.status_message.as_deref().unwrap_or("no message"));
         return Err(RouteError::Router(format!("{message} ({})", trip.status.0)));
     }
     let mut draft = Draft::of("valhalla", Vec::new());
-    let mut drives_on_left = false;
     for leg in &trip.legs {
         let start = draft.points.len();
         append_polyline6(&leg.shape, &mut draft.points)?;
-        let shape = &draft.points[start..];
-        if let Some(stray) = leg.maneuvers.iter().find(|m| m.start() >= shape.len()) {
-            return Err(RouteError::Malformed(format!(
-                "a maneuver begins at point {} of a shape that has {}",
-                stray.start(),
-                shape.len()
-            )));
-        }
         if leg.maneuvers.is_empty() {
             draft.durations_s.push((start, leg.summary.as_ref().and_then(|s| s.duration_s)));
             draft.cues.push(Cue::new(ManeuverKind::Arrive, draft.points.len().saturating_sub(1)));
         }
-        for (index, instruction) in leg.maneuvers.iter().enumerate() {
-            let next = leg.maneuvers.get(index + 1).unwrap_or(instruction);
-            let shape = &draft.points[start..];
-            let shape = shape.get(instruction.start()..=next.start());
-            drives_on_left = instruction.shows_left(shape.unwrap_or(&[])).unwrap_or(drives_on_left);
-            instruction.add_to(&mut draft, start, drives_on_left);
+        for instruction in &leg.maneuvers {
+            check_index(instruction.begin_shape_index.index(), draft.points.len() - start)?;
+            instruction.add_to(&mut draft, start);
         }
         warn_of_gap(&draft.points, start);
     }
@@ -121,40 +114,28 @@ pub(super) fn parse(document: &str) -> Result<Draft, RouteError> {
         let known = trip.locations.iter().map(|place| LonLat::new(place.lon, place.lat));
         settle_precision(&mut draft.points, known, None)?;
     }
+    roundabout::settle(&mut draft, DrivingSide::Unknown);
+    note_alternatives(&mut draft, 1 + alternates.len());
     Ok(draft)
 }
 
 impl Instruction {
-    fn start(&self) -> usize {
-        self.begin_shape_index.0 as usize
-    }
-
-    /// The format names no driving side, but a clockwise roundabout shows that it is the left.
-    fn shows_left(&self, shape: &[LonLat]) -> Option<bool> {
-        if self.code.0 != ROUNDABOUT_ENTER {
-            return None;
-        }
-        let bends = shape.windows(3).map(|three| {
-            let [from, apex, to] = [0, 1, 2].map(|index| three[index].to_world());
-            turn_deg(apex - near(from, apex), near(to, apex) - apex)
-        });
-        let bend_deg: f64 = bends.sum();
-        (bend_deg.abs() > 10.0).then_some(bend_deg > 0.0)
-    }
-
-    fn add_to(&self, draft: &mut Draft, leg_start: usize, drives_on_left: bool) {
-        let point = leg_start + self.start();
+    fn add_to(&self, draft: &mut Draft, leg_start: usize) {
+        let point = leg_start + self.begin_shape_index.index();
         draft.durations_s.push((point, self.duration_s));
         draft.names_turns = true;
         let (street, road_number) = self.names();
         if self.code.0 == ROUNDABOUT_EXIT {
-            return draft.leave_roundabout(point, street, road_number);
+            let number = self.roundabout_exit_count.and_then(Whole::exit);
+            let exit = Exit { point, number, street, road_number, drives_on_left: false };
+            return roundabout::leave(draft, exit);
         }
-        let Some(kind) = self.kind(drives_on_left) else { return };
+        let Some(kind) = self.kind() else { return };
         let mut cue = Cue::new(kind, point);
-        (cue.maneuver.street, cue.maneuver.road_number) = (street, road_number);
-        cue.maneuver.drives_on_left = drives_on_left;
-        cue.maneuver.lanes = self.lanes.iter().map(|lane| lane.read(drives_on_left)).collect();
+        cue.maneuver.street = street;
+        cue.maneuver.road_number = road_number;
+        cue.maneuver.set_lanes(self.lanes.iter().map(LaneMasks::read).collect());
+        cue.follows_traffic = self.code.0 == MERGE;
         draft.cues.push(cue);
     }
 
@@ -169,7 +150,7 @@ impl Instruction {
     }
 
     /// `None` for a change of name, the end of a ferry, and what is not for drivers.
-    fn kind(&self, drives_on_left: bool) -> Option<ManeuverKind> {
+    fn kind(&self) -> Option<ManeuverKind> {
         use ManeuverKind as Kind;
         Some(match self.code.0 {
             1..=3 => Kind::Depart,
@@ -189,10 +170,10 @@ impl Instruction {
             21 => Kind::OffRamp(Side::Left),
             23 => Kind::Fork(Side::Right),
             24 => Kind::Fork(Side::Left),
-            25 => Kind::Merge(Side::kerb(!drives_on_left)),
-            ROUNDABOUT_ENTER => Kind::Roundabout {
-                exit: self.roundabout_exit_count.and_then(|exit| exit.0.try_into().ok()),
-            },
+            MERGE => Kind::Merge(Side::Left),
+            ROUNDABOUT_ENTER => {
+                Kind::Roundabout { exit: self.roundabout_exit_count.and_then(Whole::exit) }
+            }
             28 => Kind::Ferry,
             37 => Kind::Merge(Side::Right),
             38 => Kind::Merge(Side::Left),
@@ -212,7 +193,8 @@ fn is_road_number(name: &str) -> bool {
 }
 
 impl LaneMasks {
-    fn read(&self, drives_on_left: bool) -> Lane {
+    /// The lane, and the arrow that is named for the maneuver.
+    fn read(&self) -> (Lane, Option<Turn>) {
         // From bit 1 up. Bit 0 is an unmarked lane, and those above are merges.
         let arrows = [
             Turn::Straight,
@@ -222,12 +204,14 @@ impl LaneMasks {
             Turn::SlightRight,
             Turn::Right,
             Turn::SharpRight,
-            Turn::back(drives_on_left),
+            Turn::UTurnLeft,
         ];
-        let marked = (1..).zip(arrows).filter(|(bit, _)| (self.directions.0 >> bit) & 1 == 1);
-        Lane::new(
-            Vec::from_iter(marked.map(|(_, arrow)| arrow)),
-            (self.valid.0 | self.active.0) != 0,
-        )
+        let marked = |mask: Whole| {
+            let bits = (1..).zip(arrows).filter(move |(bit, _)| (mask.0 >> bit) & 1 == 1);
+            bits.map(|(_, arrow)| arrow)
+        };
+        let is_valid = (self.valid.0 | self.active.0) != 0;
+        let named = marked(self.active).chain(marked(self.valid)).next();
+        (Lane::new(Vec::from_iter(marked(self.directions)), is_valid), named)
     }
 }

@@ -1,1 +1,0 @@
-//! Routes as each router and planner writes them.
