@@ -2,7 +2,7 @@
 
 use super::index::Index;
 use super::line::{Line, turn_deg};
-use super::{Maneuver, ManeuverKind, Parts, RouteError, Side, turns};
+use super::{Maneuver, ManeuverKind, Parts, RouteError, turns};
 use crate::geo::LonLat;
 
 /// Taken for a route that comes with no durations: 50 km/h.
@@ -18,7 +18,9 @@ pub(super) struct Draft {
     pub names_turns: bool,
     /// Stretches in order, each as its first point's index and the seconds to the next stretch.
     pub durations_s: Vec<(usize, Option<f64>)>,
-    /// What was chosen in an ambiguous file, or not used.
+    /// Steps in order, each as its first point's index and whether it is by ferry.
+    pub ferry_steps: Vec<(usize, bool)>,
+    /// A choice that was made in an ambiguous file.
     pub note: Option<String>,
 }
 
@@ -29,7 +31,7 @@ pub(super) struct Cue {
     /// Where a roundabout is left.
     pub exit_point: Option<usize>,
     /// The side that traffic keeps to, where the file only guesses it.
-    pub side_hint: Option<Side>,
+    pub side_hint: Option<super::Side>,
     /// Whether the file names no side for the maneuver, so that the side of the road decides.
     pub follows_traffic: bool,
 }
