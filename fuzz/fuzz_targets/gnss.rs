@@ -1,4 +1,4 @@
-//! NMEA, gpsd's JSON and GPX tracks, through to guidance.
+//! Logs of NMEA, UBX and GPX, through to guidance.
 
 #![no_main]
 
@@ -11,7 +11,7 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
         let Ok(log) = GnssLog::open(path) else { return };
         let mut navigator = Navigator::new();
         for (now, &fix) in (0..).map(Duration::from_secs).zip(log.fixes()) {
-            assert!(fix.position.lon.abs() <= 180.0 && fix.position.lat.abs() <= 90.0);
+            fogline_fuzz::check_fix(&fix);
             navigator.push_fix(fix, now);
             navigator.update(now);
         }

@@ -1,4 +1,4 @@
-//! OSRM, Valhalla, GPX and GeoJSON routes in any encoding, through to guidance.
+//! Every route format in any encoding, through to guidance.
 
 #![no_main]
 

@@ -13,3 +13,11 @@ pub fn as_file(bytes: &[u8], read: impl FnOnce(&Path)) {
     file.write_all_at(bytes, 0).expect("memory takes the bytes");
     read(Path::new(&format!("/proc/self/fd/{}", file.as_raw_fd())));
 }
+
+/// Whatever a receiver sends, a fix has only values that make sense.
+pub fn check_fix(fix: &fogline::Fix) {
+    assert!(fix.position.lon.abs() <= 180.0 && fix.position.lat.abs() <= 90.0);
+    assert!(fix.course_deg.is_none_or(|degrees| (0.0..360.0).contains(&degrees)));
+    let mut sizes = [fix.speed_mps, fix.accuracy_m].into_iter().flatten();
+    assert!(sizes.all(|size| size.is_finite() && size >= 0.0));
+}

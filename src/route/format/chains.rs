@@ -9,6 +9,10 @@ use crate::route::{Draft, MAX_POINTS, RouteError};
 /// A line that starts this near to the end of the one before goes on with it.
 const JOIN_M: f64 = 200.0;
 
+/// For a track whose points have times.
+pub(super) const TIMES_NOTE: &str = "the track's times are not used, since a recording has one trip's pace and halts; the time \
+     left assumes 50 km/h";
+
 /// All the lines of one kind in a file.
 pub(super) struct Lines {
     /// What the format calls one.

@@ -1,6 +1,6 @@
 //! GPX: the longest run of tracks that follow on from each other, or without any, of routes.
 
-use super::chains::Lines;
+use super::chains::{Lines, TIMES_NOTE};
 use super::length_m;
 use crate::gpx::{self, GpxKind};
 use crate::route::draft::{Cue, Draft};
@@ -13,11 +13,16 @@ const SAME_PLACE_M: f64 = 1.0;
 
 pub(super) fn parse(text: &str) -> Result<Draft, RouteError> {
     let (mut tracks, mut routes) = (Lines::new("track"), Lines::new("route"));
-    let mut stops = Vec::new();
+    let (mut stops, mut first_time, mut is_timed) = (Vec::new(), None, false);
     gpx::for_each_point(text, |point| {
         let number = point.group + 1;
         match point.kind {
-            GpxKind::Track => tracks.push(number, point.position, point.starts_segment),
+            GpxKind::Track => {
+                tracks.push(number, point.position, point.starts_segment);
+                // Some converters stamp every point with the same time.
+                first_time = first_time.or(point.time);
+                is_timed |= point.time > first_time;
+            }
             GpxKind::Route => {
                 if point.is_stop && routes.next_index() < MAX_POINTS {
                     stops.push(routes.next_index());
@@ -33,7 +38,10 @@ pub(super) fn parse(text: &str) -> Result<Draft, RouteError> {
     .map_err(|error| RouteError::Gpx(error.to_string()))?;
 
     // Planners write the stops as a route, and the road between them as a track.
-    if let Some((draft, _)) = tracks.pick("gpx", &routes)? {
+    if let Some((mut draft, _)) = tracks.pick("gpx", &routes)? {
+        if is_timed {
+            draft.add_note(TIMES_NOTE);
+        }
         return Ok(draft);
     }
     let (mut draft, taken) = routes.pick("gpx", &tracks)?.ok_or(RouteError::NoTrack)?;

@@ -1,6 +1,6 @@
 //! Responses of GraphHopper's Routing API.
 
-use std::collections::BTreeMap;
+use std::ops::Range;
 
 use serde::Deserialize;
 use serde_json::value::RawValue;
@@ -8,12 +8,13 @@ use serde_json::value::RawValue;
 use super::legs::{self, Leg};
 use super::polyline::{self, Encoding};
 use super::roundabout::{self, DrivingSide, Exit};
-use super::{Whole, board_ferries, check_index, malformed, note_alternatives, one_line};
+use super::{Whole, check_index, ferry_details, malformed, note_alternatives, one_line};
 use crate::geo::LonLat;
 use crate::route::draft::{Cue, Draft};
 use crate::route::{ManeuverKind, RouteError, Side, Turn};
 
 const CONTINUE: i64 = 0;
+const FERRY: i64 = 9;
 const LEAVE_ROUNDABOUT: i64 = -6;
 const U_TURN_EITHER_WAY: i64 = -98;
 
@@ -37,8 +38,14 @@ struct Path<'a> {
     #[serde(rename = "time")]
     duration_ms: Option<f64>,
     instructions: Option<Vec<Instruction<'a>>>,
-    /// For each detail that was asked for, stretches as two points' indices and a value.
-    details: Option<BTreeMap<String, &'a RawValue>>,
+    details: Option<&'a RawValue>,
+}
+
+/// Those that were asked for.
+#[derive(Deserialize)]
+struct Details {
+    /// Stretches, as two points' indices and a value.
+    road_environment: Vec<(Whole, Whole, Option<String>)>,
 }
 
 #[derive(Deserialize)]
@@ -83,7 +90,7 @@ pub(super) fn parse(document: &str) -> Result<Draft, RouteError> {
     } else if instructions.iter().any(|instruction| instruction.duration_ms.is_none()) {
         draft.durations_s = vec![(0, duration_s)];
     }
-    board_ferries(&mut draft, path.ferry_starts());
+    ferry_details::add(&mut draft, path.crossings());
     roundabout::settle(&mut draft, DrivingSide::Unknown);
     note_alternatives(&mut draft, paths.len());
     Ok(draft)
@@ -99,17 +106,18 @@ impl Path<'_> {
         })
     }
 
-    /// From the detail `road_environment`, if it was asked for.
-    fn ferry_starts(&self) -> Vec<usize> {
-        let detail = self.details.as_ref().and_then(|details| details.get("road_environment"));
-        let stretches: Option<Vec<(Whole, Whole, Option<String>)>> =
-            detail.and_then(|detail| serde_json::from_str(detail.get()).ok());
-        let is_ferry = |name: &String| name.eq_ignore_ascii_case("ferry");
-        let ferries = stretches
-            .into_iter()
-            .flatten()
-            .filter(|(.., name)| name.as_ref().is_some_and(is_ferry));
-        ferries.map(|(start, ..)| start.index()).collect()
+    /// The stretches by ferry. Older versions mark them only in a detail.
+    fn crossings(&self) -> Vec<Range<usize>> {
+        let details = self.details.and_then(|all| serde_json::from_str::<Details>(all.get()).ok());
+        let mut crossings = Vec::new();
+        for (start, end, name) in details.into_iter().flat_map(|it| it.road_environment) {
+            if name.is_some_and(|name| name.eq_ignore_ascii_case("ferry")) {
+                crossings.push(start.index()..end.index());
+            }
+        }
+        let signed = self.instructions.iter().flatten().filter(|it| it.sign as i64 == FERRY);
+        crossings.extend(signed.map(|it| it.interval[0].index()..it.interval[1].index()));
+        crossings
     }
 }
 
@@ -158,7 +166,7 @@ fn kind_of(sign: i64, exit: Option<u8>) -> Option<ManeuverKind> {
         6 => Kind::Roundabout { exit },
         7 => Kind::Fork(Side::Right),
         8 => Kind::Turn(Turn::UTurnRight),
-        9 => Kind::Ferry,
+        FERRY => Kind::Ferry,
         _ => return None,
     })
 }

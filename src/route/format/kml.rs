@@ -5,7 +5,7 @@
 
 use quick_xml::events::Event;
 
-use super::chains::Lines;
+use super::chains::{Lines, TIMES_NOTE};
 use crate::geo::LonLat;
 use crate::route::line::is_on_earth;
 use crate::route::{Draft, RouteError};
@@ -44,7 +44,11 @@ pub(super) fn parse(text: &str) -> Result<Draft, RouteError> {
     })?;
     let Reader { lines, tracks, .. } = &reader;
     let (wanted, other) = if lines.has_length() { (lines, tracks) } else { (tracks, lines) };
-    wanted.pick("kml", other)?.map(|(draft, _)| draft).ok_or(RouteError::NoKmlLine)
+    let (mut draft, _) = wanted.pick("kml", other)?.ok_or(RouteError::NoKmlLine)?;
+    if reader.has_timed_track && !lines.has_length() {
+        draft.add_note(TIMES_NOTE);
+    }
+    Ok(draft)
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -64,6 +68,7 @@ struct Reader<'a> {
     /// The one that is being read.
     geometry: Option<Geometry>,
     starts_geometry: bool,
+    has_timed_track: bool,
 }
 
 impl<'a> Reader<'a> {
@@ -79,6 +84,7 @@ impl<'a> Reader<'a> {
             track_count: 0,
             geometry: None,
             starts_geometry: false,
+            has_timed_track: false,
         }
     }
 
@@ -136,6 +142,7 @@ impl<'a> Reader<'a> {
                     self.lines.push(self.line_count, position, is_first);
                 }
             }
+            (b"when", Some(Geometry::Track)) => self.has_timed_track |= !value.trim().is_empty(),
             // An empty one stands for a moment with no fix.
             (b"coord", Some(Geometry::Track)) if !value.trim().is_empty() => {
                 let numbers = value.split([',', ' ', '\t', '\n', '\r']);

@@ -5,6 +5,7 @@
 
 mod brouter;
 mod chains;
+mod ferry_details;
 mod geojson;
 mod gpx;
 mod graphhopper;
@@ -21,8 +22,7 @@ mod valhalla;
 use serde::Deserialize;
 use serde_json::value::RawValue;
 
-use super::draft::Cue;
-use super::{Draft, MAX_POINTS, ManeuverKind, RouteError};
+use super::{Draft, MAX_POINTS, RouteError};
 use crate::geo::LonLat;
 
 /// The top-level members that give a JSON format away.
@@ -178,23 +178,4 @@ fn note_alternatives(draft: &mut Draft, count: usize) {
     if count > 1 {
         draft.add_note(format_args!("the response has {count} routes; took the first"));
     }
-}
-
-/// Makes a ferry of the maneuver at each of these points, or adds one, for routers that mark
-/// ferries apart from their instructions.
-fn board_ferries(draft: &mut Draft, mut starts: Vec<usize>) {
-    starts.retain(|&start| start < draft.points.len());
-    starts.sort_unstable();
-    starts.dedup();
-    let mut is_boarded = vec![false; starts.len()];
-    for cue in &mut draft.cues {
-        let is_an_end = matches!(cue.maneuver.kind, ManeuverKind::Depart | ManeuverKind::Arrive);
-        if let (Ok(ferry), false) = (starts.binary_search(&cue.point), is_an_end) {
-            cue.maneuver.kind = ManeuverKind::Ferry;
-            is_boarded[ferry] = true;
-        }
-    }
-    let unboarded = starts.iter().zip(is_boarded).filter(|(_, is_boarded)| !is_boarded);
-    draft.cues.extend(unboarded.map(|(&start, _)| Cue::new(ManeuverKind::Ferry, start)));
-    draft.cues.sort_by_key(|cue| cue.point);
 }

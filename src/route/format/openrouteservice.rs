@@ -6,7 +6,7 @@ use serde_json::value::RawValue;
 
 use super::polyline::{self, Encoding};
 use super::roundabout::{self, DrivingSide, Exit};
-use super::{Whole, board_ferries, check_index, geojson, malformed, note_alternatives, one_line};
+use super::{Whole, check_index, ferry_details, geojson, malformed, note_alternatives, one_line};
 use crate::geo::LonLat;
 use crate::geojson::{Feature, parse_part};
 use crate::route::draft::{Cue, Draft};
@@ -150,7 +150,8 @@ impl Itinerary<'_> {
         }
         let way_types = self.extras.iter().flat_map(|it| &it.waytype).flat_map(|it| &it.values);
         let ferries = way_types.filter(|&&(.., way_type)| way_type == WAY_TYPE_FERRY);
-        board_ferries(&mut draft, ferries.map(|(start, ..)| start.index()).collect());
+        let crossings = ferries.map(|(start, end, _)| start.index()..end.index());
+        ferry_details::add(&mut draft, crossings.collect());
         roundabout::settle(&mut draft, DrivingSide::Unknown);
         note_alternatives(&mut draft, alternatives);
         Ok(draft)

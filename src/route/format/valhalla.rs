@@ -65,6 +65,7 @@ struct Instruction {
     begin_street_names: Option<Vec<String>>,
     roundabout_exit_count: Option<Whole>,
     sign: Option<Sign>,
+    ferry: Option<bool>,
     #[serde(default)]
     lanes: Vec<LaneMasks>,
 }
@@ -123,6 +124,7 @@ impl Instruction {
     fn add_to(&self, draft: &mut Draft, leg_start: usize) {
         let point = leg_start + self.begin_shape_index.index();
         draft.durations_s.push((point, self.duration_s));
+        draft.ferry_steps.push((point, self.code.0 == 28 || self.ferry == Some(true)));
         draft.names_turns = true;
         let (street, road_number) = self.names();
         if self.code.0 == ROUNDABOUT_EXIT {

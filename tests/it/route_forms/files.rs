@@ -120,3 +120,33 @@ fn a_garmin_route_follows_its_shaping_points_and_stops_at_its_via_points() {
     let places = each(&[[0.0, 0.0], [0.0, 5000.0]], "<rtept lat='Y' lon='X'/>");
     assert_notes(&parse(format!("<gpx><rte>{places}</rte></gpx>")), "straight lines");
 }
+
+#[test]
+fn a_note_says_that_a_tracks_times_are_not_used() {
+    let timed = |pattern: &str| -> String {
+        let point = |(minute, &at)| {
+            each(&[at], pattern).replace("NOW", &format!("2026-06-01T12:0{minute}:00Z"))
+        };
+        CORNER.iter().enumerate().map(point).collect()
+    };
+    let points = timed("<trkpt lat='Y' lon='X'><time>NOW</time></trkpt>");
+    let coords = timed("<when>NOW</when><gx:coord>X Y</gx:coord>");
+    for text in
+        [format!("<gpx><trk>{points}</trk></gpx>"), kml(&format!("<gx:Track>{coords}</gx:Track>"))]
+    {
+        let route = parse(text);
+        assert!(!route.has_durations());
+        assert_notes(&route, "times are not used");
+    }
+}
+
+#[test]
+fn kml_beside_a_settings_file_is_the_route() {
+    let folder = Folder::new();
+    folder.write("fogline.toml", "version = 1");
+    folder.write("TRIP.KML", kml(&line_string(&CORNER, "X,Y ")));
+    let line = "drive --settings fogline.toml --output headless --size 320x240 --seconds 0.2";
+    let outcome = folder.run(line).succeeded();
+    // The made-up place is far from the built-in map, and the built-in route is on it.
+    assert!(outcome.stderr.contains("outside the map"), "{outcome:?}");
+}

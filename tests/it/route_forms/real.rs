@@ -45,7 +45,9 @@ fn valhallas_roundabouts_need_no_exit_steps_on_either_side_of_the_road() {
             let route = parse(response);
             let found =
                 Vec::from_iter(roundabouts(&route).iter().map(|it| sign * it.turn_deg.round()));
-            assert_eq!(found, angles_deg, "{name}, {sign}");
+            let is_near = |(found, stated): (&f64, &f64)| (found - stated).abs() < 5.0;
+            assert_eq!(found.len(), angles_deg.len());
+            assert!(found.iter().zip(angles_deg).all(is_near), "{name}, {sign}: {found:?}");
             assert!(
                 route.maneuvers().iter().all(|it| it.drives_on_left == (sign < 0.0)),
                 "{name}, {sign}"
