@@ -44,7 +44,8 @@ impl<'a> Line<'a> {
     }
 
     fn times_s(&self) -> Option<Vec<f64>> {
-        let times_s: Vec<f64> = read(self.properties.times)?;
+        let times: Vec<Number> = read(self.properties.times)?;
+        let times_s = Vec::from_iter(times.iter().map(|seconds| seconds.0));
         let runs = times_s.first() < times_s.last() && times_s.is_sorted();
         (runs && times_s.len() == self.points.len()).then_some(times_s)
     }

@@ -10,6 +10,7 @@ use super::polyline::{self, Encoding};
 use super::roundabout::{self, DrivingSide, Exit};
 use super::{Whole, check_index, ferry_details, malformed, note_alternatives, one_line};
 use crate::geo::LonLat;
+use crate::geojson::Number;
 use crate::route::draft::{Cue, Draft};
 use crate::route::{ManeuverKind, RouteError, Side, Turn};
 
@@ -32,10 +33,11 @@ struct Path<'a> {
     points: Option<&'a RawValue>,
     /// The start, the stops and the destination, in the same form.
     snapped_waypoints: Option<&'a RawValue>,
+    #[serde(default, deserialize_with = "super::number")]
     points_encoded_multiplier: Option<f64>,
-    #[serde(rename = "distance")]
+    #[serde(rename = "distance", default, deserialize_with = "super::number")]
     distance_m: Option<f64>,
-    #[serde(rename = "time")]
+    #[serde(rename = "time", default, deserialize_with = "super::number")]
     duration_ms: Option<f64>,
     instructions: Option<Vec<Instruction<'a>>>,
     details: Option<&'a RawValue>,
@@ -50,10 +52,10 @@ struct Details {
 
 #[derive(Deserialize)]
 struct Instruction<'a> {
-    sign: f64,
+    sign: Number,
     /// The indices of its first and last points.
     interval: [Whole; 2],
-    #[serde(rename = "time")]
+    #[serde(rename = "time", default, deserialize_with = "super::number")]
     duration_ms: Option<f64>,
     street_name: Option<String>,
     street_ref: Option<String>,
@@ -115,7 +117,7 @@ impl Path<'_> {
                 crossings.push(start.index()..end.index());
             }
         }
-        let signed = self.instructions.iter().flatten().filter(|it| it.sign as i64 == FERRY);
+        let signed = self.instructions.iter().flatten().filter(|it| it.sign.0 as i64 == FERRY);
         crossings.extend(signed.map(|it| it.interval[0].index()..it.interval[1].index()));
         crossings
     }
@@ -123,7 +125,7 @@ impl Path<'_> {
 
 impl Instruction<'_> {
     fn add_to(&self, draft: &mut Draft) {
-        let (point, sign) = (self.interval[0].index(), self.sign as i64);
+        let (point, sign) = (self.interval[0].index(), self.sign.0 as i64);
         draft.durations_s.push((point, self.duration_ms.map(|ms| ms / 1000.0)));
         draft.names_turns = true;
         // A ramp has no name, but its sign says where it leads.

@@ -19,11 +19,12 @@ mod ring;
 mod roundabout;
 mod valhalla;
 
-use serde::Deserialize;
+use serde::{Deserialize, Deserializer};
 use serde_json::value::RawValue;
 
 use super::{Draft, MAX_POINTS, RouteError};
 use crate::geo::LonLat;
+use crate::geojson::Number;
 
 /// The top-level members that give a JSON format away.
 #[derive(Deserialize)]
@@ -102,9 +103,14 @@ fn parse_json(text: &str) -> Result<Draft, RouteError> {
     }
 }
 
-/// A count or a code, which some tools write back as `2.0`.
+/// Reads an optional number, which a tool may have put in quotes.
+fn number<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Option<f64>, D::Error> {
+    Ok(Option::<Number>::deserialize(deserializer)?.map(|number| number.0))
+}
+
+/// A count or a code, which some tools write back as `2.0` or `"2"`.
 #[derive(Clone, Copy, Default, Deserialize, PartialEq)]
-#[serde(try_from = "f64")]
+#[serde(try_from = "Number")]
 struct Whole(u32);
 
 impl Whole {
@@ -118,10 +124,10 @@ impl Whole {
     }
 }
 
-impl TryFrom<f64> for Whole {
+impl TryFrom<Number> for Whole {
     type Error = String;
 
-    fn try_from(number: f64) -> Result<Self, String> {
+    fn try_from(Number(number): Number) -> Result<Self, String> {
         let whole = number as u32;
         (f64::from(whole) == number)
             .then_some(Self(whole))

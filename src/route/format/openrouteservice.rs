@@ -14,7 +14,7 @@ use crate::route::{ManeuverKind, RouteError, Side, Turn};
 
 const EXIT_ROUNDABOUT: u32 = 8;
 const U_TURN: u32 = 9;
-const WAY_TYPE_FERRY: f64 = 9.0;
+const WAY_TYPE_FERRY: Whole = Whole(9);
 const NO_POINTS: RouteError =
     RouteError::NoPoints { router: "openrouteservice", remedy: "\"geometry\": true" };
 
@@ -42,13 +42,13 @@ struct Itinerary<'a> {
 
 #[derive(Clone, Copy, Default, Deserialize)]
 struct Summary {
-    #[serde(rename = "duration")]
+    #[serde(rename = "duration", default, deserialize_with = "super::number")]
     duration_s: Option<f64>,
 }
 
 #[derive(Deserialize)]
 struct Segment {
-    #[serde(rename = "duration")]
+    #[serde(rename = "duration", default, deserialize_with = "super::number")]
     duration_s: Option<f64>,
     #[serde(default)]
     steps: Vec<Step>,
@@ -60,7 +60,7 @@ struct Step {
     code: Whole,
     /// The indices of its first and last points.
     way_points: [Whole; 2],
-    #[serde(rename = "duration")]
+    #[serde(rename = "duration", default, deserialize_with = "super::number")]
     duration_s: Option<f64>,
     name: Option<String>,
     exit_number: Option<Whole>,
@@ -75,16 +75,19 @@ struct Extras {
 #[derive(Deserialize)]
 struct Extra {
     /// Stretches, as two points' indices and a value.
-    values: Vec<(Whole, Whole, f64)>,
+    values: Vec<(Whole, Whole, Whole)>,
 }
 
 /// The members that OSRM's `routes` and other programs' GeoJSON lack.
 #[derive(Deserialize)]
 struct Signs {
-    way_points: Option<Vec<Whole>>,
+    way_points: Option<Vec<IgnoredAny>>,
     segments: Option<Vec<SegmentSigns>>,
-    summary: Option<Summary>,
+    summary: Option<AnyObject>,
 }
+
+#[derive(Deserialize)]
+struct AnyObject {}
 
 #[derive(Deserialize)]
 struct SegmentSigns {

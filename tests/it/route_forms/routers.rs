@@ -40,6 +40,29 @@ fn every_router_gives_the_same_line_maneuvers_and_times() {
 }
 
 #[test]
+fn numbers_in_quotes_are_read_as_numbers() {
+    fn quote(value: &mut Value) {
+        match value {
+            Value::Number(number) => *value = json!(number.to_string()),
+            Value::Array(items) => items.iter_mut().for_each(quote),
+            Value::Object(members) => members.values_mut().for_each(quote),
+            _ => {}
+        }
+    }
+    let trip = trip();
+    let graphhopper = trip.graphhopper(encoded(&trip.points, 5, false));
+    for mut response in [graphhopper, trip.openrouteservice_geojson(), trip.brouter()] {
+        let plain = parse(&response);
+        quote(&mut response);
+        let quoted = parse(response);
+        assert_eq!(
+            (kinds(&quoted), quoted.time_left_s(0.0)),
+            (kinds(&plain), plain.time_left_s(0.0))
+        );
+    }
+}
+
+#[test]
 fn of_alternatives_the_first_is_taken_with_a_note() {
     for (format, mut response) in trip().responses() {
         let key = ["routes", "paths", "features"].into_iter().find(|&key| response[key].is_array());
