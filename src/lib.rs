@@ -51,6 +51,7 @@ mod fog;
 #[doc(hidden)]
 pub mod fuzzing;
 mod geo;
+mod geojson;
 mod gl;
 mod gnss;
 mod gpx;
@@ -60,12 +61,14 @@ mod mesh;
 mod render;
 mod route;
 mod scene;
+mod serial;
 mod settings;
 mod text;
 mod text_file;
 mod theme;
 mod tile;
 mod utc;
+mod xml;
 
 pub use archive::ArchiveError;
 pub use atlas::{AtlasError, Image};
@@ -103,8 +106,10 @@ pub mod tooling {
     #[cfg(feature = "kms")]
     pub use crate::display::{Card, Connector, InputDevice, InputKind, VideoMode};
     pub use crate::render::{HeadStart, Notice};
+    pub use crate::serial::open as open_serial;
     pub use crate::settings::read_toml_file;
     pub use crate::text_file::read as read_text_file;
+    pub use crate::utc::{format as format_utc, parse as parse_utc};
     #[cfg(feature = "headless")]
     pub use crate::{display::GlReport, render::ShaderCheck};
 }

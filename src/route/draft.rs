@@ -18,6 +18,8 @@ pub(super) struct Draft {
     pub names_turns: bool,
     /// Stretches in order, each as its first point's index and the seconds to the next stretch.
     pub durations_s: Vec<(usize, Option<f64>)>,
+    /// Steps in order, each as its first point's index and whether it is by ferry.
+    pub ferry_steps: Vec<(usize, bool)>,
     /// A choice that was made in an ambiguous file.
     pub note: Option<String>,
 }
@@ -28,11 +30,16 @@ pub(super) struct Cue {
     pub point: usize,
     /// Where a roundabout is left.
     pub exit_point: Option<usize>,
+    /// The side that traffic keeps to, where the file only guesses it.
+    pub side_hint: Option<super::Side>,
+    /// Whether the file names no side for the maneuver, so that the side of the road decides.
+    pub follows_traffic: bool,
 }
 
 impl Cue {
     pub fn new(kind: ManeuverKind, point: usize) -> Self {
-        Self { maneuver: Maneuver::new(kind, 0.0, LonLat::default()), point, exit_point: None }
+        let maneuver = Maneuver::new(kind, 0.0, LonLat::default());
+        Self { maneuver, point, exit_point: None, side_hint: None, follows_traffic: false }
     }
 }
 
@@ -41,14 +48,11 @@ impl Draft {
         Self { format, points, ..Self::default() }
     }
 
-    /// Marks the roundabout that was last entered as left at `point`, onto this street.
-    pub fn leave_roundabout(&mut self, point: usize, street: String, road_number: String) {
-        if let Some(cue) = self.cues.last_mut()
-            && matches!(cue.maneuver.kind, ManeuverKind::Roundabout { .. })
-        {
-            cue.exit_point = Some(point);
-            (cue.maneuver.street, cue.maneuver.road_number) = (street, road_number);
-        }
+    pub fn add_note(&mut self, note: impl std::fmt::Display) {
+        self.note = Some(match &self.note {
+            Some(earlier) => format!("{earlier}; also, {note}"),
+            None => note.to_string(),
+        });
     }
 
     pub fn finish(self) -> Result<Parts, RouteError> {
@@ -58,7 +62,7 @@ impl Draft {
         let (start, end) = (self.points[0], self.points[last]);
 
         let mut maneuvers = if self.names_turns { Vec::new() } else { turns::derive(&line) };
-        for Cue { mut maneuver, point, exit_point } in self.cues {
+        for Cue { mut maneuver, point, exit_point, .. } in self.cues {
             (maneuver.at_m, maneuver.position) = (along_m(point), self.points[point.min(last)]);
             maneuver.span_m = exit_point.map_or(0.0, |exit| along_m(exit) - maneuver.at_m).max(0.0);
             measure_turn(&line, &mut maneuver);

@@ -3,18 +3,28 @@
 //! JSON members come in any order, so those whose meaning depends on another are kept as slices of
 //! the text and parsed once it is known. No tree of the whole document is built.
 
+mod brouter;
+mod chains;
+mod ferry_details;
 mod geojson;
 mod gpx;
+mod graphhopper;
+mod kml;
+mod legs;
+mod openrouteservice;
 mod osrm;
 mod osrm_step;
 mod polyline;
+mod ring;
+mod roundabout;
 mod valhalla;
 
-use serde::Deserialize;
+use serde::{Deserialize, Deserializer};
 use serde_json::value::RawValue;
 
 use super::{Draft, MAX_POINTS, RouteError};
 use crate::geo::LonLat;
+use crate::geojson::Number;
 
 /// The top-level members that give a JSON format away.
 #[derive(Deserialize)]
@@ -26,20 +36,35 @@ struct Signs<'a> {
     matchings: Option<&'a RawValue>,
     trips: Option<&'a RawValue>,
     trip: Option<&'a RawValue>,
+    paths: Option<&'a RawValue>,
     code: Option<&'a RawValue>,
     message: Option<&'a RawValue>,
     error: Option<&'a RawValue>,
     error_code: Option<&'a RawValue>,
 }
 
+#[derive(Deserialize)]
+struct Complaint<'a> {
+    #[serde(borrow)]
+    code: Option<&'a RawValue>,
+    message: &'a RawValue,
+}
+
 impl Signs<'_> {
     /// What a router says went wrong, in its own words.
     fn complaint(&self) -> Option<String> {
+        // openrouteservice puts its code and message within `error`.
+        let within =
+            self.error.and_then(|error| serde_json::from_str::<Complaint>(error.get()).ok());
+        let (code, message) = match within {
+            Some(within) => (within.code, Some(within.message)),
+            None => (self.code.or(self.error_code), self.message.or(self.error)),
+        };
         let words = |raw: &RawValue| {
             let text: String = serde_json::from_str(raw.get()).unwrap_or_else(|_| raw.get().into());
             one_line(&text)
         };
-        match (self.code.or(self.error_code).map(words), self.message.or(self.error).map(words)) {
+        match (code.map(words), message.map(words)) {
             (Some(code), _) if code.eq_ignore_ascii_case("ok") => None,
             (Some(code), Some(message)) => Some(format!("{message} ({code})")),
             (code, message) => code.or(message),
@@ -52,7 +77,9 @@ pub(super) fn parse(text: &str) -> Result<Draft, RouteError> {
     match text.trim_start().chars().next() {
         None => Err(RouteError::Empty),
         Some('{') => parse_json(text),
-        Some('<') => gpx::parse(text),
+        Some('<') if crate::gpx::looks_like_gpx(text) => gpx::parse(text),
+        Some('<') if kml::looks_like_kml(text) => kml::parse(text),
+        Some('<') => Err(RouteError::UnknownFormat),
         Some(first) => Err(RouteError::NotJson(first)),
     }
 }
@@ -60,9 +87,13 @@ pub(super) fn parse(text: &str) -> Result<Draft, RouteError> {
 fn parse_json(text: &str) -> Result<Draft, RouteError> {
     let signs: Signs = serde_json::from_str(text).map_err(malformed)?;
     if signs.kind.or(signs.coordinates).is_some() {
-        Ok(Draft::of("geojson", geojson::parse(text)?))
+        geojson::parse(text)
     } else if let Some(complaint) = signs.complaint() {
         Err(RouteError::Router(complaint))
+    } else if signs.paths.is_some_and(|paths| paths.get().starts_with('[')) {
+        graphhopper::parse(text)
+    } else if signs.code.is_none() && signs.routes.is_some_and(openrouteservice::are_its_routes) {
+        openrouteservice::parse(text)
     } else if signs.routes.or(signs.matchings).or(signs.trips).is_some() {
         osrm::parse(text)
     } else if signs.trip.is_some() {
@@ -72,15 +103,31 @@ fn parse_json(text: &str) -> Result<Draft, RouteError> {
     }
 }
 
-/// A count or a code, which some tools write back as `2.0`.
+/// Reads an optional number, which a tool may have put in quotes.
+fn number<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Option<f64>, D::Error> {
+    Ok(Option::<Number>::deserialize(deserializer)?.map(|number| number.0))
+}
+
+/// A count or a code, which some tools write back as `2.0` or `"2"`.
 #[derive(Clone, Copy, Default, Deserialize, PartialEq)]
-#[serde(try_from = "f64")]
+#[serde(try_from = "Number")]
 struct Whole(u32);
 
-impl TryFrom<f64> for Whole {
+impl Whole {
+    fn index(self) -> usize {
+        self.0 as usize
+    }
+
+    /// As the number of a roundabout's exit. Some routers give 0 for a route that ends on the ring.
+    fn exit(self) -> Option<u8> {
+        self.0.try_into().ok().filter(|&exit| exit > 0)
+    }
+}
+
+impl TryFrom<Number> for Whole {
     type Error = String;
 
-    fn try_from(number: f64) -> Result<Self, String> {
+    fn try_from(Number(number): Number) -> Result<Self, String> {
         let whole = number as u32;
         (f64::from(whole) == number)
             .then_some(Self(whole))
@@ -101,15 +148,14 @@ fn malformed(error: serde_json::Error) -> RouteError {
     })
 }
 
-/// Parses `part`, a slice of `document`, and places any error in the whole.
-fn parse_part<'a, T: Deserialize<'a>>(document: &str, part: &'a str) -> Result<T, RouteError> {
-    serde_json::from_str(part).map_err(|error| {
-        let start = part.as_ptr().addr().saturating_sub(document.as_ptr().addr());
-        let lines_before = document.bytes().take(start).filter(|&byte| byte == b'\n').count();
-        let message = error.to_string();
-        let cause = message.rsplit_once(" at line ").map_or(message.as_str(), |(cause, _)| cause);
-        RouteError::Malformed(format!("{cause} at line {}", lines_before + error.line()))
-    })
+/// Refuses a maneuver that is placed beyond a shape's `count` points.
+fn check_index(index: usize, count: usize) -> Result<(), RouteError> {
+    if index < count {
+        return Ok(());
+    }
+    Err(RouteError::Malformed(format!(
+        "a maneuver begins at point {index} of a shape that has {count}"
+    )))
 }
 
 /// Refuses a count of positions before memory is spent on them.
@@ -127,5 +173,15 @@ fn warn_of_gap(points: &[LonLat], piece_start: usize) {
             "the route jumps {:.0} m at {from}; a straight line joins it",
             from.distance_m(to)
         );
+    }
+}
+
+fn length_m(points: &[LonLat]) -> f64 {
+    points.windows(2).map(|pair| pair[0].distance_m(pair[1])).sum()
+}
+
+fn note_alternatives(draft: &mut Draft, count: usize) {
+    if count > 1 {
+        draft.add_note(format_args!("the response has {count} routes; took the first"));
     }
 }
