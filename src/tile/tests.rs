@@ -45,6 +45,6 @@ fn both_halves_of_a_cut_building_nearly_always_get_one_height_and_one_material()
         }
         let figures = format!("{name}: of {cut} points, {other_height} and {other_seed} differ");
         println!("{figures}");
-        assert!(cut > 100 && 50 * other_height < cut && 20 * other_seed < cut, "{figures}");
+        assert!(cut > 100 && 200 * other_height < cut && 100 * other_seed < cut, "{figures}");
     }
 }
