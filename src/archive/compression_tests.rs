@@ -151,7 +151,8 @@ fn damage_in_a_later_member_or_frame_is_reported() {
 #[test]
 fn directories_and_metadata_are_read_in_any_form() {
     let directory = directory_bytes(&[[0, 1, 2, 0]]);
-    let forms: [fn(&[u8]) -> Vec<u8>; 3] = [
+    type Encoder = fn(&[u8]) -> Vec<u8>;
+    let forms: [Encoder; 3] = [
         |bytes| [gzip(&bytes[..2]), gzip(&bytes[2..]), vec![0; 3]].concat(),
         |bytes| [skippable(b"?"), zstd(&bytes[..2]), zstd(&bytes[2..])].concat(),
         |bytes| [brotli(bytes, 24), vec![0; 3]].concat(),

@@ -4,6 +4,7 @@ use serde_json::{Value, json};
 
 use crate::command::{Folder, brightness, colour_count, read_png};
 use crate::support::archives::write_mbtiles;
+use crate::support::ink::distance;
 use crate::support::site::HOME;
 use crate::support::tiles::{Sketch, rect};
 
@@ -77,7 +78,9 @@ fn text_icons_panels_and_the_vehicle_are_the_same_under_either_filter() {
         folder.run(&format!("{line} --set atlas.filter={filter}")).succeeded();
         read_png(&folder.path(&format!("{filter}/goldens/a.png"))).1
     });
-    assert!(colour_count(&pictures[0]) > 1000 && pictures[0] == pictures[1]);
+    assert!(colour_count(&pictures[0]) > 1000);
+    // A golden has fewer bits, so the least difference in rounding shows as up to 5 levels.
+    assert!(pictures[0].iter().zip(&pictures[1]).all(|(&a, &b)| distance(a, b) <= 5));
 }
 
 #[test]
