@@ -2,7 +2,7 @@
 
 use super::index::Index;
 use super::line::{Line, turn_deg};
-use super::{Maneuver, ManeuverKind, Parts, RouteError, turns};
+use super::{Maneuver, ManeuverKind, Parts, RouteError, ferries, turns};
 use crate::geo::LonLat;
 
 /// Taken for a route that comes with no durations: 50 km/h.
@@ -18,6 +18,8 @@ pub(super) struct Draft {
     pub names_turns: bool,
     /// Stretches in order, each as its first point's index and the seconds to the next stretch.
     pub durations_s: Vec<(usize, Option<f64>)>,
+    /// Steps in order, each as its first point's index and whether it is by ferry.
+    pub ferry_steps: Vec<(usize, bool)>,
     /// A choice that was made in an ambiguous file.
     pub note: Option<String>,
 }
@@ -74,7 +76,10 @@ impl Draft {
         let stretches = self.durations_s.iter().map(|&(point, s)| (along_m(point), s));
         let timetable = timetable(stretches, line.length_m());
         let assumed = || vec![(0.0, line.length_m() / ASSUMED_SPEED_MPS), (line.length_m(), 0.0)];
+        let steps = self.ferry_steps.iter().map(|&(point, is_ferry)| (along_m(point), is_ferry));
         Ok(Parts {
+            ferries: ferries::stretches(steps, &maneuvers, line.length_m()),
+            stops: stops(&maneuvers),
             has_durations: timetable.is_some(),
             timetable: timetable.unwrap_or_else(assumed).into(),
             maneuvers: maneuvers.into(),
@@ -129,6 +134,13 @@ fn give_ends(maneuvers: &mut Vec<Maneuver>, [start, end]: [(f64, LonLat); 2]) {
         next_m = maneuver.at_m;
     }
     maneuvers.push(arrive);
+}
+
+fn stops(maneuvers: &[Maneuver]) -> Box<[usize]> {
+    let is_stop = |&index: &usize| {
+        matches!(maneuvers[index].kind, ManeuverKind::Waypoint | ManeuverKind::Arrive)
+    };
+    (0..maneuvers.len()).filter(is_stop).collect()
 }
 
 /// Distances along the route with the seconds left from each, if every stretch has a duration.

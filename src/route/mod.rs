@@ -2,6 +2,7 @@
 
 mod draft;
 mod error;
+mod ferries;
 mod format;
 mod index;
 mod line;
@@ -46,6 +47,10 @@ struct Parts {
     line: Line,
     index: Index,
     maneuvers: Box<[Maneuver]>,
+    /// The indices of the waypoints and the destination among the maneuvers.
+    stops: Box<[usize]>,
+    /// The stretches that are by ferry, in order.
+    ferries: Box<[Range<f64>]>,
     /// Two or more growing distances along the line, each with the seconds left from there.
     timetable: Box<[(f64, f64)]>,
     has_durations: bool,
@@ -126,12 +131,14 @@ impl Route {
 
     /// The memory that it and all its clones hold between them.
     pub fn heap_bytes(&self) -> usize {
-        let Parts { line, index, maneuvers, timetable, note, .. } = &*self.0;
+        let Parts { line, index, maneuvers, stops, ferries, timetable, note, .. } = &*self.0;
         size_of::<([usize; 2], Parts)>()
             + line.heap_bytes()
             + index.heap_bytes()
             + size_of_val(&**maneuvers)
             + maneuvers.iter().map(Maneuver::heap_bytes).sum::<usize>()
+            + size_of_val(&**stops)
+            + size_of_val(&**ferries)
             + size_of_val(&**timetable)
             + note.as_deref().map_or(0, str::len)
     }
@@ -166,6 +173,16 @@ impl Route {
 
     pub(crate) fn line(&self) -> &Line {
         &self.0.line
+    }
+
+    /// The indices in [`Self::maneuvers`] of the waypoints and, last, the destination.
+    pub(crate) fn stops(&self) -> &[usize] {
+        &self.0.stops
+    }
+
+    /// The stretches that are by ferry, in order, as distances along the route.
+    pub(crate) fn ferries(&self) -> &[Range<f64>] {
+        &self.0.ferries
     }
 
     /// How far along it the point nearest to `world` is. The stretch round `last_m` is preferred,

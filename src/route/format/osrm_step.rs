@@ -53,6 +53,7 @@ impl Step<'_> {
     pub fn add_to(&self, draft: &mut Draft, previous: Option<&Self>) {
         let point = draft.points.len();
         draft.durations_s.push((point, self.duration_s));
+        draft.ferry_steps.push((point, self.is_ferry()));
         let Some(place @ Place { kind: Some(kind), .. }) = &self.maneuver else { return };
         draft.names_turns = true;
         // A ramp has no name, but its sign says where it leads.

@@ -60,6 +60,7 @@ struct Instruction {
     begin_street_names: Option<Vec<String>>,
     roundabout_exit_count: Option<Whole>,
     sign: Option<Sign>,
+    ferry: Option<bool>,
     #[serde(default)]
     lanes: Vec<LaneMasks>,
 }
@@ -145,6 +146,7 @@ impl Instruction {
     fn add_to(&self, draft: &mut Draft, leg_start: usize, drives_on_left: bool) {
         let point = leg_start + self.start();
         draft.durations_s.push((point, self.duration_s));
+        draft.ferry_steps.push((point, self.code.0 == 28 || self.ferry == Some(true)));
         draft.names_turns = true;
         let (street, road_number) = self.names();
         if self.code.0 == ROUNDABOUT_EXIT {
