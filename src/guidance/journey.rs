@@ -2,169 +2,202 @@
 
 use glam::DVec2;
 
-use super::snap::Snap;
+use super::matcher::{Matcher, Verdict};
+use super::reading::offset_m;
+use super::snap::{Moment, Snap};
 use super::status::Events;
-use super::track::{Track, offset_m};
+use super::stops::Stops;
+use super::track::Track;
 use super::{Event, Progress};
-use crate::route::{ManeuverKind, Route};
+use crate::route::Route;
 
-/// How long fixes must disagree with the route to free the vehicle from it, and to have left it.
-const UNSNAP_S: f64 = 0.9;
+/// How long fixes must disagree with the route for the vehicle to have left it.
 const LEAVE_S: f64 = 2.9;
-/// How long they must agree with it again to have rejoined it.
-const REJOIN_S: f64 = 0.9;
 /// A route starts on a road, and a drive may start in a yard. Until the vehicle has joined it, it
 /// has left it only after driving the first distance, or if it is the second away.
 const YARD_DRIVE_M: f64 = 75.0;
 const YARD_M: f64 = 250.0;
-/// A stop is reached within the first distance, or by standing within the second.
-const REACHED_M: f64 = 10.0;
-const PARKED_M: f64 = 30.0;
+/// A maneuver that was passed is the next one again once the vehicle is this far short of it.
+const UNDONE_M: f64 = 10.0;
+/// Progress further on than this from the last fix on the route was a guess.
+const GUESS_M: f64 = 100.0;
+/// The most maneuvers that are announced at once, when several are passed between two updates.
+const MAX_ANNOUNCED: usize = 8;
+
+/// The first of the latest fixes that were all off the route.
+#[derive(Clone, Copy, Debug)]
+struct Astray {
+    since_s: f64,
+    from: DVec2,
+}
 
 #[derive(Clone, Debug)]
 pub(super) struct Journey {
     pub route: Route,
     pub snap: Option<Snap>,
+    matcher: Matcher,
+    stops: Stops,
     along_m: f64,
-    has_joined: bool,
-    is_off_route: bool,
-    has_arrived: bool,
-    /// The epoch and the place of the first of the latest fixes that were all off the route.
-    astray_since: Option<(f64, DVec2)>,
-    /// The epoch of the first of the latest fixes that were all on it.
-    back_since_s: Option<f64>,
-    /// The last maneuver that was announced, and the first that has not been checked for a stop.
-    announced: usize,
-    unreached: usize,
+    astray: Option<Astray>,
+    /// The next maneuver, and the last that was announced.
+    next: usize,
+    announced: Option<usize>,
+    /// Whether progress has jumped since then, so that the maneuvers between were not driven.
+    has_jumped: bool,
 }
 
 impl Journey {
     pub fn new(route: Route) -> Self {
-        Self {
+        let mut journey = Self {
             route,
             snap: None,
+            matcher: Matcher::default(),
+            stops: Stops::default(),
             along_m: 0.0,
-            has_joined: false,
-            is_off_route: false,
-            has_arrived: false,
-            astray_since: None,
-            back_since_s: None,
-            announced: 0,
-            unreached: 0,
-        }
-    }
-
-    /// Takes in the track's last fix.
-    pub fn take(&mut self, track: &Track, now_s: f64, live_s: f64, events: &mut Events) {
-        let epoch_s = track.last.epoch_s;
-        let is_on_route = match &mut self.snap {
-            Some(snap) => snap.follow(&self.route, track, now_s, live_s),
-            None => !self.has_arrived && self.join(track, now_s, live_s, events),
+            astray: None,
+            next: 0,
+            announced: None,
+            has_jumped: true,
         };
-        if is_on_route {
-            self.astray_since = None;
-            return;
-        }
-        let (since_s, from) = *self.astray_since.get_or_insert((epoch_s, track.world));
-        if epoch_s - since_s >= UNSNAP_S {
-            self.snap = None;
-        }
-        if epoch_s - since_s < LEAVE_S || self.is_off_route || self.has_arrived {
-            return;
-        }
-        // Fixes drift most round a vehicle that stands.
-        let may_be_parked = match self.has_joined {
-            true => track.is_standing(),
-            false => offset_m(from, track.world).length() < YARD_DRIVE_M,
-        };
-        let whole_m = 0.0..self.route.length_m();
-        let reach_m = if self.has_joined { YARD_DRIVE_M } else { YARD_M };
-        self.is_off_route =
-            !may_be_parked || self.route.nearest(track.world, whole_m, reach_m).is_none();
-    }
-
-    fn join(&mut self, track: &Track, now_s: f64, live_s: f64, events: &mut Events) -> bool {
-        let (route, length_m) = (&self.route, self.route.length_m());
-        // A vehicle that comes up to the start of a loop is driving on its end.
-        let is_new_loop =
-            self.along_m < length_m / 3.0 && route.start().distance_m(route.end()) < YARD_M;
-        let end_m = length_m - if is_new_loop { (length_m / 3.0).min(500.0) } else { 0.0 };
-        let found = Snap::find(route, track, 0.0..end_m, self.along_m);
-        // Only its direction tells a vehicle that is back from one that waits at a crossing.
-        let found = found.filter(|_| !self.is_off_route || track.heading_deg.is_some());
-        let Some(foot) = found else {
-            self.back_since_s = None;
-            return false;
-        };
-        let since_s = *self.back_since_s.get_or_insert(track.last.epoch_s);
-        if self.is_off_route && track.last.epoch_s - since_s < REJOIN_S {
-            return false;
-        }
-        self.snap = Some(Snap::new(route, track, foot.along_m, now_s, live_s));
-        // Stops that were driven round were not reached.
-        let passed = route.maneuvers().partition_point(|m| m.at_m < foot.along_m - 2.0 * PARKED_M);
-        self.unreached = self.unreached.max(passed);
-        if std::mem::take(&mut self.is_off_route) {
-            events.push(Event::RejoinedRoute);
-        }
-        if foot.along_m < self.along_m - 2.0 * PARKED_M {
-            self.announced = 0;
-        }
-        (self.has_joined, self.back_since_s, self.along_m) = (true, None, foot.along_m);
-        true
+        journey.find_next();
+        journey
     }
 
     pub fn is_off_route(&self) -> bool {
-        self.is_off_route
+        self.matcher.is_off_route() && !self.has_arrived()
+    }
+
+    fn has_arrived(&self) -> bool {
+        self.stops.has_arrived(&self.route)
+    }
+
+    /// Notes that the vehicle has turned up where it cannot have driven.
+    pub fn relocate(&mut self) {
+        self.matcher.relocate();
+    }
+
+    /// Takes in the track's last fix.
+    pub fn take(&mut self, track: &mut Track, moment: Moment, events: &mut Events) {
+        if self.has_arrived() && self.snap.is_none() {
+            return;
+        }
+        let was_off_route = self.is_off_route();
+        match self.matcher.take(&self.route, track, self.stops.leg(&self.route)) {
+            Verdict::Followed | Verdict::Resumed => self.stay(track, moment),
+            Verdict::Joined { entry_m } => {
+                self.stops.join_at(&self.route, entry_m);
+                self.snap = None;
+                self.stay(track, moment);
+                if was_off_route {
+                    self.has_jumped = true;
+                    events.push(Event::RejoinedRoute);
+                }
+            }
+            Verdict::Astray => self.stray(track),
+        }
+        if let Some(stop_m) = self.stops.visit(&self.route, track, &self.matcher, events)
+            && self.matcher.leader().is_none()
+        {
+            self.matcher.move_to(stop_m);
+            self.along_m = stop_m;
+            self.has_jumped = true;
+        }
+    }
+
+    fn stay(&mut self, track: &mut Track, moment: Moment) {
+        let Some(leader) = self.matcher.leader() else { return };
+        self.astray = None;
+        if !leader.is_afloat {
+            track.facing.align_with(leader.foot.direction);
+        }
+        let snap = match &mut self.snap {
+            Some(snap) => {
+                self.has_jumped |= !snap.renew(&self.route, track, leader, moment);
+                snap
+            }
+            none => {
+                let snap = none.insert(Snap::new(&self.route, track, leader, moment));
+                self.has_jumped |= (snap.progress_m() - self.along_m).abs() > GUESS_M;
+                snap
+            }
+        };
+        self.along_m = snap.progress_m();
+    }
+
+    fn stray(&mut self, track: &Track) {
+        let epoch_s = track.last.epoch_s;
+        let astray = *self.astray.get_or_insert(Astray { since_s: epoch_s, from: track.world });
+        let last_m = self.matcher.last_m();
+        if self.matcher.leader().is_none() && epoch_s > astray.since_s {
+            self.snap = None;
+        }
+        if let Some(last_m) = last_m.filter(|it| self.snap.is_none() && self.along_m > it + GUESS_M)
+        {
+            self.along_m = last_m;
+        }
+        if epoch_s - astray.since_s < LEAVE_S || self.matcher.is_off_route() {
+            return;
+        }
+        // Fixes drift most round a vehicle that stands.
+        let (may_be_parking, reach_m) = match last_m {
+            Some(_) => (track.is_standing() || track.facing.is_reversing, YARD_DRIVE_M),
+            None => (offset_m(astray.from, track.world).length() < YARD_DRIVE_M, YARD_M),
+        };
+        let whole_m = 0.0..self.route.length_m();
+        if !may_be_parking || self.route.nearest(track.world, whole_m, reach_m).is_none() {
+            self.matcher.leave();
+        }
     }
 
     /// Reports what progress has come to. Only a `witness` that is live can reach a stop.
     pub fn note_progress(&mut self, witness: Option<&Track>, events: &mut Events) {
-        let Some(snap) = &self.snap else { return };
-        self.along_m = snap.along_m;
-        let maneuvers = self.route.maneuvers();
-        if let Some(track) = witness.filter(|_| self.astray_since.is_none()) {
-            let reach_m = if track.is_standing() { PARKED_M } else { REACHED_M };
-            let reached_m = snap.confirmed_m() + reach_m;
-            while let Some(maneuver) = maneuvers.get(self.unreached).filter(|m| m.at_m <= reached_m)
-            {
-                match maneuver.kind {
-                    ManeuverKind::Waypoint => {
-                        events.push(Event::ReachedWaypoint { index: self.unreached });
-                    }
-                    ManeuverKind::Arrive => {
-                        self.has_arrived = true;
-                        events.push(Event::Arrived);
-                    }
-                    _ => {}
-                }
-                self.unreached += 1;
+        if let Some(snap) = &self.snap {
+            self.along_m = snap.progress_m();
+            if let Some(track) = witness.filter(|_| self.astray.is_none()) {
+                self.stops.drive_to(&self.route, track, snap.confirmed_m(), events);
             }
         }
-        if let Some(index) = self.next_maneuver().filter(|&index| index > self.announced) {
-            self.announced = index;
+        if self.matcher.last_m().is_some() && !self.has_arrived() {
+            self.find_next();
+            self.announce(events);
+        }
+    }
+
+    fn find_next(&mut self) {
+        let maneuvers = self.route.maneuvers();
+        let done = |along_m: f64| maneuvers.partition_point(|it| it.end_m() <= along_m);
+        let mut next = self.next.clamp(done(self.along_m), done(self.along_m + UNDONE_M));
+        if self.stops.last_reached(&self.route) == Some(next) {
+            next += 1;
+        }
+        self.next = next.min(maneuvers.len() - 1);
+    }
+
+    fn announce(&mut self, events: &mut Events) {
+        let has_jumped = std::mem::take(&mut self.has_jumped);
+        let first = match self.announced.replace(self.next) {
+            Some(last) if last == self.next => return,
+            Some(last) if last < self.next && !has_jumped => last + 1,
+            _ => self.next,
+        };
+        for index in first.max((self.next + 1).saturating_sub(MAX_ANNOUNCED))..=self.next {
             events.push(Event::ManeuverAhead { index });
         }
     }
 
-    fn next_maneuver(&self) -> Option<usize> {
-        let maneuvers = self.route.maneuvers();
-        let done = maneuvers.partition_point(|maneuver| maneuver.end_m() <= self.along_m);
-        (!self.has_arrived).then_some(done.min(maneuvers.len() - 1))
-    }
-
     pub fn progress(&self) -> Progress {
-        let next_maneuver = self.next_maneuver();
+        let has_arrived = self.has_arrived();
+        let next_maneuver = (!has_arrived).then_some(self.next);
         let next_m = next_maneuver.map_or(0.0, |index| self.route.maneuvers()[index].at_m);
-        let along_m = if self.has_arrived { self.route.length_m() } else { self.along_m };
+        let along_m = if has_arrived { self.route.length_m() } else { self.along_m };
         Progress {
             along_m,
             left_m: self.route.length_m() - along_m,
             left_s: self.route.time_left_s(along_m),
             next_maneuver,
             to_maneuver_m: (next_m - along_m).max(0.0),
-            is_off_route: self.is_off_route,
-            has_arrived: self.has_arrived,
+            is_off_route: self.is_off_route(),
+            has_arrived,
         }
     }
 }

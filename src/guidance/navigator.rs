@@ -10,10 +10,11 @@ use glam::DVec2;
 
 use super::filter::Bleed;
 use super::journey::Journey;
-use super::reading::{Clock, Reading, Timing, direction, heading_deg};
-use super::snap::Snap;
+use super::reading::{Reading, direction, heading_deg, offset_m};
+use super::snap::{Moment, Snap};
 use super::status::Events;
-use super::track::{STALE_S, Track, offset_m};
+use super::timing::{Clock, Timing};
+use super::track::{STALE_S, Track};
 use super::{Event, Guidance, PositionState, Vehicle};
 use crate::geo::{LonLat, metres_per_world_unit};
 use crate::gnss::Fix;
@@ -73,9 +74,7 @@ impl Navigator {
         let before = self.shown();
         self.events.forget_route();
         self.journey = route.cloned().map(Journey::new);
-        if let Some((journey, track)) = self.journey.as_mut().zip(self.track.as_ref()) {
-            journey.take(track, self.shown_s, self.timing.live_s(), &mut self.events);
-        }
+        self.match_to_route();
         self.ease_from(before, JUMP_M);
     }
 
@@ -92,12 +91,17 @@ impl Navigator {
         let Some(reading) = self.timing.read(&fix, self.clock.now_s) else { return };
         let (mut before, was_snapped) = (self.shown(), self.snap().is_some());
         let gap_s = self.track.as_ref().map_or(0.0, |track| reading.epoch_s - track.last.epoch_s);
-        let mut is_afresh = self.state == PositionState::Lost;
+        let mut is_afresh = self.state == PositionState::Lost || reading.follows_clock_step;
         match &mut self.track {
             Some(track) if track.can_reach(&reading) => track.take(reading),
             Some(_) => {
                 let Some(track) = self.weigh_outlier(reading) else { return };
-                (self.track, before, is_afresh) = (Some(track), None, true);
+                self.track = Some(track);
+                before = None;
+                is_afresh = true;
+                if let Some(journey) = &mut self.journey {
+                    journey.relocate();
+                }
             }
             None => self.track = Some(Track::new(reading)),
         }
@@ -107,23 +111,29 @@ impl Navigator {
         (self.state, self.shown_s, self.rival) = (PositionState::Live, self.clock.now_s, None);
 
         let was_off_route = self.journey.as_ref().is_some_and(Journey::is_off_route);
-        if let Some((journey, track)) = self.journey.as_mut().zip(self.track.as_ref()) {
-            journey.snap.take_if(|_| is_afresh);
-            journey.take(track, self.clock.now_s, self.timing.live_s(), &mut self.events);
+        if let Some(journey) = self.journey.as_mut().filter(|_| is_afresh) {
+            journey.snap = None;
         }
+        self.match_to_route();
         let was_carried = was_snapped && !is_afresh;
-        self.ease_from(
-            before,
-            if gap_s > STALE_S && !was_carried { JUMP_AFTER_GAP_M } else { JUMP_M },
-        );
+        let is_break = reading.follows_clock_step || gap_s > STALE_S && !was_carried;
+        self.ease_from(before, if is_break { JUMP_AFTER_GAP_M } else { JUMP_M });
         if !was_off_route && self.journey.as_ref().is_some_and(Journey::is_off_route) {
-            let heading_deg = self.track.as_ref().and_then(|track| track.heading_deg);
+            let heading_deg = self.track.as_ref().and_then(|track| track.facing.deg);
             let heading_deg = heading_deg.or(self.heading_deg).unwrap_or(0.0);
             self.events.push(Event::LeftRoute { position: fix.position, heading_deg });
         }
     }
 
-    /// The guidance at `now`. An earlier time than the last changes nothing.
+    fn match_to_route(&mut self) {
+        if let Some((journey, track)) = self.journey.as_mut().zip(self.track.as_mut()) {
+            let moment = Moment { now_s: self.shown_s, live_s: self.timing.live_s() };
+            journey.take(track, moment, &mut self.events);
+        }
+    }
+
+    /// The guidance at `now`. An earlier time than the last changes nothing, until the clock has
+    /// run on from there for a second.
     pub fn update(&mut self, now: Duration) -> Guidance {
         self.advance(now);
         let vehicle = self.shown().map(|(world, _)| {
@@ -189,13 +199,13 @@ impl Navigator {
         self.steer(step_s);
     }
 
-    /// Turns the heading towards the direction of travel, and only as the vehicle moves.
+    /// Turns the heading towards the way that the vehicle points, and only as it moves.
     fn steer(&mut self, step_s: f64) {
         const TURN_DEG_PER_M: f64 = 40.0;
         let (wanted, ease_s) = match self.snap() {
-            Some((route, snap)) => (Some(route.line().pose_at(snap.along_m).1), 0.05),
-            None => {
-                let heading_deg = self.track.as_ref().and_then(|t| t.heading_at(self.shown_s));
+            Some((route, snap)) if !snap.is_afloat() => (Some(snap.pose(route).1), 0.05),
+            _ => {
+                let heading_deg = self.track.as_ref().and_then(|t| t.facing_at(self.shown_s));
                 (heading_deg.map(direction), 0.25)
             }
         };
@@ -217,8 +227,8 @@ impl Navigator {
         let Some((route, snap)) = self.snap() else {
             return Some(self.track.as_ref()?.motion_at(self.shown_s, self.timing.live_s()));
         };
-        let (world, way) = route.line().pose_at(snap.along_m);
-        Some((world, way.normalize_or_zero() * snap.speed_mps))
+        let (world, way) = snap.pose(route);
+        Some((world, way.normalize_or_zero() * snap.speed_mps()))
     }
 
     /// The same with them.
@@ -238,7 +248,7 @@ impl Navigator {
             return;
         }
         self.bleeds = Default::default();
-        if self.snap().is_some() || self.track.as_ref().is_some_and(|t| t.heading_deg.is_some()) {
+        if self.snap().is_some() || self.track.as_ref().is_some_and(|t| t.facing.deg.is_some()) {
             self.heading_deg = None;
         }
     }

@@ -1,143 +1,164 @@
-//! The vehicle as a distance along the route, for as long as the fixes agree with it.
+//! The vehicle drawn on the route: the matcher's estimate, carried forward and eased.
 
-use std::ops::Range;
+use glam::DVec2;
 
-use super::filter::{Axis, Bleed, coast};
-use super::reading::direction;
+use super::filter::{Bleed, coast};
+use super::matcher::Leader;
 use super::track::{STALE_S, Track};
-use crate::route::{Foot, Route, turn_deg};
+use crate::route::{Route, near};
 
-/// A fix may be this far from the route, plus twice its error, and be on it.
-const REACH_M: f64 = 20.0;
-const MOST_REACH_M: f64 = 60.0;
-/// The widest angle to the route of a vehicle that joins it, and of one that stays on it.
-const JOIN_DEG: f64 = 45.0;
-const STAY_DEG: f64 = 100.0;
 /// Without fixes, the last speed gives way to the expected one with this time constant.
 const EASE_S: f64 = 6.0;
-/// An estimate that is further out than this is replaced at once.
-const JUMP_M: f64 = 400.0;
+/// A marker that is further out than this is replaced at once.
+const JUMP_M: f64 = 150.0;
+/// So is progress that a gap has left further out than this, since the driver acts on it.
+const PROGRESS_JUMP_M: f64 = 25.0;
 
-#[derive(Clone, Debug)]
-pub(super) struct Snap {
-    /// The estimate at the last fix that was on the route, and that fix's two times.
-    axis: Axis,
+/// When a fix is taken in, and how long it will stay live.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Moment {
+    pub now_s: f64,
+    pub live_s: f64,
+}
+
+/// The motion along the route at the last fix that was on it.
+#[derive(Clone, Copy, Debug)]
+struct Motion {
+    at_m: f64,
     at_s: f64,
-    epoch_s: f64,
-    is_standing: bool,
+    speed_mps: f64,
     /// The speed to expect if the fixes stop.
     cruise_mps: f64,
     live_s: f64,
-    bleed: Bleed,
-    /// Progress waits for an estimate that has fallen behind it, unless that would take too long.
-    may_reverse: bool,
-    /// What is shown.
-    pub along_m: f64,
-    pub speed_mps: f64,
+    is_reversing: bool,
+    /// From the line to a ferry, in world units.
+    afloat: Option<DVec2>,
 }
 
-impl Snap {
-    /// Finds the vehicle anywhere on a stretch, preferring the first pass after `last_m`.
-    pub fn find(route: &Route, track: &Track, stretch_m: Range<f64>, last_m: f64) -> Option<Foot> {
-        let leap_cost = |along_m: f64| {
-            let weight = if along_m < last_m { 6.0 } else { 3.0 };
-            weight * ((along_m - last_m).abs() / 100.0).ln_1p()
+impl Motion {
+    fn new(route: &Route, track: &Track, leader: &Leader, live_s: f64) -> Self {
+        let at_m = leader.axis.at_m;
+        let is_reversing = track.facing.is_reversing;
+        let speed_mps = match leader.axis.speed_mps {
+            _ if track.is_standing() => 0.0,
+            mps if is_reversing => mps,
+            mps => mps.max(0.0),
         };
-        best_foot(route, track, stretch_m, 0.7, JOIN_DEG, leap_cost)
-    }
-
-    pub fn new(route: &Route, track: &Track, along_m: f64, now_s: f64, live_s: f64) -> Self {
-        let mut snap = Self {
-            axis: fresh_axis(track, along_m),
+        let goes_on = !track.is_standing() && !is_reversing;
+        let on_line = route.line().pose_at(at_m).0;
+        Self {
+            at_m,
             at_s: track.last.at_s,
-            epoch_s: track.last.epoch_s,
-            is_standing: track.is_standing(),
-            cruise_mps: cruise_mps(route, track, along_m),
+            speed_mps,
+            cruise_mps: if goes_on { cruise_mps(route, track, at_m) } else { 0.0 },
             live_s,
-            bleed: Bleed::default(),
-            may_reverse: false,
-            along_m: 0.0,
-            speed_mps: 0.0,
-        };
-        snap.advance(route, now_s, 0.0);
-        snap
-    }
-
-    /// The distance along the route and the speed, `seconds` after the last fix.
-    fn estimate(&self, seconds: f64) -> (f64, f64) {
-        if self.is_standing {
-            return (self.axis.at_m, 0.0);
+            is_reversing,
+            afloat: leader.is_afloat.then(|| near(track.position(), on_line) - on_line),
         }
-        let speed_mps = self.axis.speed_mps.max(0.0);
-        let (travel_m, speed_mps) = coast(seconds, speed_mps, self.live_s, self.cruise_mps, EASE_S);
-        (self.axis.at_m + travel_m, speed_mps)
     }
 
-    /// How far the vehicle has got both on the screen and by its last fix.
-    pub fn confirmed_m(&self) -> f64 {
-        self.along_m.min(self.axis.at_m)
+    /// The distance along the route and the speed at `now_s`.
+    fn at(&self, now_s: f64) -> (f64, f64) {
+        let seconds = now_s - self.at_s;
+        let (travel_m, speed_mps) =
+            coast(seconds, self.speed_mps, self.live_s, self.cruise_mps, EASE_S);
+        (self.at_m + travel_m, speed_mps)
+    }
+}
+
+/// A distance along the route that follows a [`Motion`] without steps.
+#[derive(Clone, Copy, Debug, Default)]
+struct Eased {
+    along_m: f64,
+    speed_mps: f64,
+    bleed: Bleed,
+    /// It waits for an estimate that has fallen behind it, unless that would take too long.
+    may_go_back: bool,
+}
+
+impl Eased {
+    fn new(route: &Route, motion: &Motion, now_s: f64) -> Self {
+        let mut eased = Self { may_go_back: motion.is_reversing, ..Self::default() };
+        eased.advance(route, motion, now_s, 0.0);
+        eased
     }
 
-    /// Moves what is shown on by `step_s`, to `now_s`.
-    pub fn advance(&mut self, route: &Route, now_s: f64, step_s: f64) {
+    /// Heads for a new motion. Returns false if that was over `jump_m` away, and so a jump.
+    fn renew(&mut self, route: &Route, motion: &Motion, now_s: f64, jump_m: f64) -> bool {
+        let (estimate_m, speed_mps) = motion.at(now_s);
+        let lead_m = self.along_m - estimate_m;
+        if lead_m.abs() > jump_m {
+            *self = Self::new(route, motion, now_s);
+            return false;
+        }
+        self.may_go_back = motion.is_reversing || lead_m > 25.0 + 8.0 * speed_mps;
+        self.bleed = Bleed::new(lead_m, self.speed_mps - speed_mps);
+        true
+    }
+
+    fn advance(&mut self, route: &Route, motion: &Motion, now_s: f64, step_s: f64) {
         self.bleed.advance(step_s);
-        let (estimate_m, speed_mps) = self.estimate(now_s - self.at_s);
+        let (estimate_m, speed_mps) = motion.at(now_s);
         let wanted_m = estimate_m + self.bleed.offset_m;
-        let least_m = if self.may_reverse { 0.0 } else { self.along_m };
+        let least_m = if self.may_go_back { 0.0 } else { self.along_m };
         self.along_m = wanted_m.max(least_m).min(route.length_m());
         self.speed_mps =
             if self.along_m == wanted_m { speed_mps + self.bleed.rate_mps } else { 0.0 };
     }
-
-    /// Takes in the track's last fix if it is on the route near where it is expected, which is
-    /// what keeps progress to one pass where the route meets itself.
-    pub fn follow(&mut self, route: &Route, track: &Track, now_s: f64, live_s: f64) -> bool {
-        let reading = &track.last;
-        let seconds = reading.epoch_s - self.epoch_s;
-        let expected_m = self.estimate(seconds).0.min(route.length_m());
-        let doubt_m = track.speed_mps() * reading.doubt_s;
-        let unseen_mps = track.speed_mps().max(self.cruise_mps).max(5.0);
-        let spread_m = 8.0 + reading.error_m + doubt_m + 0.3 * unseen_mps * seconds;
-        let from_m = (expected_m - 4.0 * spread_m).max(self.axis.at_m - 4.0 * REACH_M - doubt_m);
-        let leap_cost = |along_m: f64| ((along_m - expected_m) / spread_m).powi(2);
-        let stretch_m = from_m..expected_m + 4.0 * spread_m;
-        // A heading that is taken from positions lags too far in a hairpin to rule anything out.
-        let widest_deg = if reading.course_deg.is_some() { STAY_DEG } else { 170.0 };
-        let Some(foot) = best_foot(route, track, stretch_m, 1.0, widest_deg, leap_cost) else {
-            return false;
-        };
-        if seconds > STALE_S
-            || self.is_standing != track.is_standing() && reading.speed_mps.is_none()
-        {
-            self.axis = fresh_axis(track, foot.along_m);
-        } else if !(self.is_standing && track.is_standing()) {
-            self.axis = self.axis.predicted(seconds);
-            self.axis.variance += doubt_m * doubt_m;
-            if reading.speed_mps.is_some() {
-                self.axis.observe_speed(track.speed_mps());
-            }
-            // A car cuts corners, so the route is not as long as its wheels say.
-            self.axis.variance += 0.1 * self.axis.speed_mps.abs() * seconds;
-            self.axis.observe_position(foot.along_m, reading.error_m);
-        }
-        (self.at_s, self.epoch_s, self.live_s) = (reading.at_s, reading.epoch_s, live_s);
-        self.is_standing = track.is_standing();
-        self.cruise_mps = cruise_mps(route, track, self.axis.at_m);
-
-        let (estimate_m, speed_mps) = self.estimate(now_s - self.at_s);
-        let lead_m = self.along_m - estimate_m;
-        self.may_reverse = lead_m > 25.0 + 8.0 * speed_mps;
-        self.bleed = Bleed::new(lead_m, self.speed_mps - speed_mps);
-        if lead_m.abs() > JUMP_M {
-            *self = Self::new(route, track, foot.along_m, now_s, live_s);
-        }
-        true
-    }
 }
 
-fn fresh_axis(track: &Track, along_m: f64) -> Axis {
-    let is_known = track.last.speed_mps.is_some() || !track.is_standing();
-    Axis::new(along_m, track.last.error_m, is_known.then(|| track.speed_mps()))
+/// The marker and the progress are one, except while the marker catches up after a gap.
+#[derive(Clone, Debug)]
+pub(super) struct Snap {
+    motion: Motion,
+    marker: Eased,
+    progress: Eased,
+}
+
+impl Snap {
+    pub fn new(route: &Route, track: &Track, leader: &Leader, moment: Moment) -> Self {
+        let motion = Motion::new(route, track, leader, moment.live_s);
+        let eased = Eased::new(route, &motion, moment.now_s);
+        Self { motion, marker: eased, progress: eased }
+    }
+
+    /// Takes in the leader's new estimate. Returns whether the marker gets there without a jump.
+    pub fn renew(&mut self, route: &Route, track: &Track, leader: &Leader, moment: Moment) -> bool {
+        let is_after_gap = track.last.at_s - self.motion.at_s > STALE_S.min(moment.live_s);
+        self.motion = Motion::new(route, track, leader, moment.live_s);
+        let jump_m = if is_after_gap { PROGRESS_JUMP_M } else { JUMP_M };
+        self.progress.renew(route, &self.motion, moment.now_s, jump_m);
+        self.marker.renew(route, &self.motion, moment.now_s, JUMP_M)
+    }
+
+    /// Moves what is shown on by `step_s`, to `now_s`.
+    pub fn advance(&mut self, route: &Route, now_s: f64, step_s: f64) {
+        self.marker.advance(route, &self.motion, now_s, step_s);
+        self.progress.advance(route, &self.motion, now_s, step_s);
+    }
+
+    pub fn progress_m(&self) -> f64 {
+        self.progress.along_m
+    }
+
+    /// How far the vehicle has got both on the screen and by its last fix.
+    pub fn confirmed_m(&self) -> f64 {
+        self.progress.along_m.min(self.motion.at_m)
+    }
+
+    /// The marker's world position, and the route's direction there.
+    pub fn pose(&self, route: &Route) -> (DVec2, DVec2) {
+        let (world, way) = route.line().pose_at(self.marker.along_m);
+        (world + self.motion.afloat.unwrap_or_default(), way)
+    }
+
+    pub fn speed_mps(&self) -> f64 {
+        self.marker.speed_mps
+    }
+
+    pub fn is_afloat(&self) -> bool {
+        self.motion.afloat.is_some()
+    }
 }
 
 /// The recent mean speed, changed as the router expects the road ahead to change it.
@@ -149,31 +170,4 @@ fn cruise_mps(route: &Route, track: &Track, along_m: f64) -> f64 {
     };
     let change = pace_mps(along_m, along_m + 2.0 * span_m) / pace_mps(along_m - span_m, along_m);
     track.cruise_mps * if change.is_finite() { change.clamp(0.7, 1.4) } else { 1.0 }
-}
-
-/// The foot that best fits the track's last fix by distance, heading and `leap_cost`.
-fn best_foot(
-    route: &Route,
-    track: &Track,
-    stretch_m: Range<f64>,
-    share_of_reach: f64,
-    widest_deg: f64,
-    leap_cost: impl Fn(f64) -> f64,
-) -> Option<Foot> {
-    let reading = &track.last;
-    let reach_m = share_of_reach * (REACH_M + 2.0 * reading.error_m).min(MOST_REACH_M);
-    let heading = track.heading_deg.map(direction);
-    let usual_deg = if reading.course_deg.is_some() { 45.0 } else { 90.0 };
-    let mut best: Option<(f64, Foot)> = None;
-    route.search(reading.world, stretch_m, reach_m, |foot| {
-        let angle_deg = heading.map_or(0.0, |heading| turn_deg(heading, foot.direction).abs());
-        let cost = (foot.off_m / (2.0 * reading.error_m)).powi(2)
-            + (angle_deg / usual_deg).powi(2)
-            + leap_cost(foot.along_m);
-        if angle_deg <= widest_deg && best.is_none_or(|best| cost < best.0) {
-            best = Some((cost, foot));
-        }
-        reach_m
-    });
-    best.map(|best| best.1)
 }

@@ -2,8 +2,9 @@
 
 use glam::DVec2;
 
+use super::facing::{Course, Facing, Stride};
 use super::filter::{Axis, coast};
-use super::reading::{Reading, direction, heading_deg};
+use super::reading::{Reading, direction, heading_deg, offset_m};
 use crate::geo::metres_per_world_unit;
 use crate::route::{near, turn_deg};
 
@@ -29,7 +30,10 @@ pub(super) struct Track {
     axes: [Axis; 2],
     /// The direction of travel, if the last reading shows one.
     pub heading_deg: Option<f64>,
+    pub facing: Facing,
     turn_deg_per_s: f64,
+    /// Where the vehicle was when it last stood or had a course.
+    chord_from: DVec2,
     /// The mean speed of the last while.
     pub cruise_mps: f64,
     /// Where the vehicle is held, while it stands.
@@ -45,12 +49,15 @@ impl Track {
     pub fn new(reading: Reading) -> Self {
         let velocity = reading.velocity();
         let speed_mps = reading.speed_mps.unwrap_or(0.0);
+        let heading_deg = reading.course_deg.filter(|_| speed_mps >= COURSE_MPS);
         Self {
             last: reading,
             world: reading.world,
             axes: [0, 1].map(|axis| Axis::new(0.0, reading.error_m, velocity.map(|v| v[axis]))),
-            heading_deg: reading.course_deg.filter(|_| speed_mps >= COURSE_MPS),
+            heading_deg,
+            facing: Facing::new(heading_deg, speed_mps),
             turn_deg_per_s: 0.0,
+            chord_from: reading.world,
             cruise_mps: speed_mps,
             stand: (speed_mps < START_MPS).then_some(reading.world),
             cluster: (reading.world, 1.0, reading.epoch_s),
@@ -61,12 +68,27 @@ impl Track {
         self.stand.is_some()
     }
 
+    /// Where the vehicle was at the last reading.
+    pub fn position(&self) -> DVec2 {
+        self.stand.unwrap_or(self.world)
+    }
+
     pub fn speed_mps(&self) -> f64 {
         let moving_mps = self.last.speed_mps.unwrap_or(self.velocity().length());
         if self.is_standing() { 0.0 } else { moving_mps }
     }
 
-    fn velocity(&self) -> DVec2 {
+    /// The reported speed along a road, which is negative backwards. `None` if either is unknown.
+    pub fn speed_along_mps(&self, road: DVec2) -> Option<f64> {
+        let speed_mps = self.last.speed_mps.map(|_| self.speed_mps())?;
+        if self.is_standing() || !self.facing.may_be_reversing() {
+            return Some(speed_mps);
+        }
+        let by_course = self.last.course_deg.map(|deg| direction(deg).dot(road).signum());
+        by_course.or(self.facing.gear()).map(|sign| sign * speed_mps)
+    }
+
+    pub fn velocity(&self) -> DVec2 {
         self.axes.map(|axis| axis.speed_mps).into()
     }
 
@@ -85,30 +107,60 @@ impl Track {
         let seconds = reading.epoch_s - self.last.epoch_s;
         reading.world = near(reading.world, self.world);
         if seconds > STALE_S {
-            let has_stayed = |&at: &DVec2| offset_m(at, reading.world).length() < WANDER_M;
-            let (stand, cruise_mps) = (self.stand.filter(has_stayed), self.cruise_mps);
-            *self = Self { cruise_mps, ..Self::new(reading) };
-            self.stand = self.stand.map(|here| stand.unwrap_or(here));
-            return;
+            return self.start_again(reading);
         }
         if self.is_glitch(&reading, seconds) {
             (reading.speed_mps, reading.course_deg) = (None, None);
         }
         self.filter(&reading, seconds);
+        let moved_m = offset_m(self.last.world, reading.world);
         self.last = reading;
         self.judge_standing();
 
         let speed_mps = self.speed_mps();
         let derived = (speed_mps >= DERIVED_COURSE_MPS).then(|| heading_deg(self.velocity()));
         let reported = reading.course_deg.filter(|_| speed_mps >= COURSE_MPS);
-        let turned =
-            self.heading_deg.zip(reported).map(|(a, b)| turn_deg(direction(a), direction(b)));
-        // Dividing by no less than a second keeps a fast receiver's noise out of it.
-        self.turn_deg_per_s = turned.map_or(0.0, |deg| deg / seconds.max(1.0));
         self.heading_deg = reported.or(derived);
-        if !self.is_standing() {
-            self.cruise_mps += (speed_mps - self.cruise_mps) * seconds / Self::CRUISE_S;
+        self.turn_deg_per_s = 0.0;
+        if let Some(stand) = self.stand {
+            self.chord_from = stand;
+            return self.facing.stand();
         }
+        self.cruise_mps += (speed_mps - self.cruise_mps) * seconds / Self::CRUISE_S;
+
+        let before_deg = self.facing.deg.filter(|_| self.facing.is_current);
+        let course = reported.map(Course::Reported).or_else(|| self.derived_course());
+        if course.is_some() {
+            self.chord_from = self.world;
+        }
+        self.facing.take(Stride { metres: speed_mps * seconds, moved_m, speed_mps, course });
+        if let Some((from, to)) = before_deg.zip(self.facing.deg).filter(|_| reported.is_some()) {
+            // Dividing by no less than a second keeps a fast receiver's noise out of it.
+            self.turn_deg_per_s = turn_deg(direction(from), direction(to)) / seconds.max(1.0);
+        }
+    }
+
+    /// After a gap, only a vehicle that has stayed where it stood keeps its place and its facing.
+    fn start_again(&mut self, reading: Reading) {
+        let mut fresh = Self { cruise_mps: self.cruise_mps, ..Self::new(reading) };
+        let has_stayed = |&at: &DVec2| offset_m(at, reading.world).length() < WANDER_M;
+        if let Some(stand) = self.stand.filter(has_stayed) {
+            fresh.stand = fresh.stand.and(Some(stand));
+            fresh.facing = self.facing.clone();
+        }
+        *self = fresh;
+    }
+
+    /// The course by positions alone. The slower the vehicle, the longer that takes to show.
+    fn derived_course(&self) -> Option<Course> {
+        const STEADY_MPS: f64 = 6.0;
+        const CHORD_M: f64 = 12.0;
+        if self.speed_mps() >= STEADY_MPS && self.velocity().length() >= DERIVED_COURSE_MPS {
+            return Some(Course::Velocity(heading_deg(self.velocity())));
+        }
+        let chord_m = offset_m(self.chord_from, self.world);
+        let is_long = chord_m.length() >= CHORD_M.max(3.0 * self.last.error_m);
+        is_long.then(|| Course::Chord(heading_deg(chord_m)))
     }
 
     /// Whether the reported velocity has changed faster than tyres allow.
@@ -168,15 +220,10 @@ impl Track {
         (self.stand.unwrap_or(self.world + moved), way * speed_mps)
     }
 
-    /// The heading at `now_s`, if it is known: a turn is taken to go on for a moment.
-    pub fn heading_at(&self, now_s: f64) -> Option<f64> {
+    /// The way that it points at `now_s`, if that is known: a turn is taken to go on for a moment.
+    pub fn facing_at(&self, now_s: f64) -> Option<f64> {
         const TURN_GOES_ON_S: f64 = 0.6;
         let turning_s = (now_s - self.last.at_s).min(TURN_GOES_ON_S);
-        self.heading_deg.map(|deg| deg + self.turn_deg_per_s * turning_s)
+        self.facing.deg.map(|deg| deg + self.turn_deg_per_s * turning_s)
     }
-}
-
-/// From one nearby world position to another, in metres east and south.
-pub(super) fn offset_m(from: DVec2, to: DVec2) -> DVec2 {
-    (near(to, from) - from) * metres_per_world_unit(from.y)
 }
