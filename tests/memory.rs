@@ -304,6 +304,58 @@ fn a_tour_of_paris_from_zoom_14_to_22_stays_in_budget() {
     });
 }
 
+/// A round trip with a stop at its far end, and a ferry on the way there.
+fn errand_by_ferry() -> Route {
+    let step = |kind: &str, mode: &str, ends_m: [f64; 2]| {
+        let ends = ends_m.map(|east| HOME.place([east, 0.0])).map(|end| [end.lon, end.lat]);
+        let geometry = serde_json::json!({"type": "LineString", "coordinates": ends});
+        serde_json::json!({"geometry": geometry, "mode": mode, "maneuver": {"type": kind}})
+    };
+    let out = [
+        step("depart", "driving", [0.0, 600.0]),
+        step("notification", "ferry", [600.0, 1400.0]),
+        step("notification", "driving", [1400.0, 1800.0]),
+        step("arrive", "driving", [1800.0; 2]),
+    ];
+    let back = [step("depart", "driving", [1800.0, 0.0]), step("arrive", "driving", [0.0; 2])];
+    let legs = serde_json::json!([{"steps": out}, {"steps": back}]);
+    Route::parse(&serde_json::json!({"code": "Ok", "routes": [{"legs": legs}]}).to_string())
+        .expect("the response is valid")
+}
+
+#[test]
+fn the_navigator_never_allocates_whatever_the_driver_does() {
+    let _turn = alone();
+    let turning_back = [[0., 0.], [400., 0.], [400., 6.], [50., 6.], [50., 0.], [600., 0.]];
+    let at_sea = [[1000., 150.], [1400., 0.], [1800., 0.]];
+    let home_another_way = [[1800., 6.], [1600., 6.], [1600., 400.], [0., 400.], [0., 3.]];
+    let way = [&turning_back[..], &at_sea, &home_another_way].concat();
+    let way = Route::from_points(way.into_iter().map(|point| HOME.place(point))).unwrap();
+    let (mut drive, mut navigator) = (SimulatedDrive::new(way, 14.0), Navigator::new());
+    navigator.set_route(Some(&errand_by_ferry()));
+    let mut events = Vec::with_capacity(256);
+
+    let calls_before = HEAP_CALLS.get();
+    for tenth in 0..5000 {
+        let driven = Duration::from_millis(100) * tenth;
+        let now = driven + Duration::from_secs(if tenth < 1000 { 0 } else { 3 });
+        let is_in_tunnel = (3000..3200).contains(&tenth);
+        if tenth % 10 == 0 && !is_in_tunnel {
+            let mut fix = drive.fix_at(driven);
+            fix.time = Some(std::time::UNIX_EPOCH + driven);
+            navigator.push_fix(fix, now);
+        }
+        navigator.update(now);
+        events.extend(std::iter::from_fn(|| navigator.next_event()));
+    }
+    assert_eq!(HEAP_CALLS.get() - calls_before, 0);
+
+    let names = events.iter().map(|event| serde_json::json!(event)["event"].clone());
+    let story = Vec::from_iter(names.filter(|name| name != "maneuver_ahead"));
+    let out = ["left_route", "rejoined_route", "reached_waypoint"];
+    assert_eq!(story, [&out[..], &["left_route", "fix_lost", "fix_regained", "arrived"]].concat());
+}
+
 #[test]
 fn a_replay_streams_and_polling_it_never_allocates() {
     let _turn = alone();

@@ -29,6 +29,8 @@ const MAX_ANNOUNCED: usize = 8;
 struct Astray {
     since_s: f64,
     from: DVec2,
+    /// Whether the vehicle got there in reverse, as out of a street and into a drive.
+    is_backed: bool,
 }
 
 #[derive(Clone, Debug)]
@@ -88,19 +90,20 @@ impl Journey {
                 self.stops.join_at(&self.route, entry_m);
                 self.snap = None;
                 self.stay(track, moment);
+                self.has_jumped = true;
                 if was_off_route {
-                    self.has_jumped = true;
                     events.push(Event::RejoinedRoute);
                 }
             }
             Verdict::Astray => self.stray(track),
         }
-        if let Some(stop_m) = self.stops.visit(&self.route, track, &self.matcher, events)
-            && self.matcher.leader().is_none()
-        {
-            self.matcher.move_to(stop_m);
-            self.along_m = stop_m;
-            self.has_jumped = true;
+        if let Some(stop_m) = self.stops.visit(&self.route, track, &self.matcher, events) {
+            self.matcher.end_probation();
+            if self.matcher.leader().is_none() {
+                self.matcher.move_to(stop_m);
+                self.along_m = stop_m;
+                self.has_jumped = true;
+            }
         }
     }
 
@@ -126,7 +129,11 @@ impl Journey {
 
     fn stray(&mut self, track: &Track) {
         let epoch_s = track.last.epoch_s;
-        let astray = *self.astray.get_or_insert(Astray { since_s: epoch_s, from: track.world });
+        let astray = *self.astray.get_or_insert(Astray {
+            since_s: epoch_s,
+            from: track.world,
+            is_backed: track.facing.is_reversing,
+        });
         let last_m = self.matcher.last_m();
         if self.matcher.leader().is_none() && epoch_s > astray.since_s {
             self.snap = None;
@@ -139,13 +146,22 @@ impl Journey {
             return;
         }
         // Fixes drift most round a vehicle that stands.
+        let is_in_yard = offset_m(astray.from, track.world).length() < YARD_DRIVE_M;
         let (may_be_parking, reach_m) = match last_m {
-            Some(_) => (track.is_standing() || track.facing.is_reversing, YARD_DRIVE_M),
-            None => (offset_m(astray.from, track.world).length() < YARD_DRIVE_M, YARD_M),
+            Some(_) => (track.is_standing() || astray.is_backed && is_in_yard, YARD_DRIVE_M),
+            None => (is_in_yard, YARD_M),
         };
         let whole_m = 0.0..self.route.length_m();
         if !may_be_parking || self.route.nearest(track.world, whole_m, reach_m).is_none() {
-            self.matcher.leave();
+            self.leave();
+        }
+    }
+
+    fn leave(&mut self) {
+        if let Some(undone_m) = self.matcher.leave() {
+            self.stops.join_at(&self.route, undone_m);
+            self.along_m = undone_m;
+            self.has_jumped = true;
         }
     }
 
@@ -154,7 +170,12 @@ impl Journey {
         if let Some(snap) = &self.snap {
             self.along_m = snap.progress_m();
             if let Some(track) = witness.filter(|_| self.astray.is_none()) {
-                self.stops.drive_to(&self.route, track, snap.confirmed_m(), events);
+                if self.matcher.is_in_doubt() && !track.is_standing() {
+                    // To drive past a stop proves nothing, so soon after a leap.
+                    self.stops.join_at(&self.route, snap.confirmed_m());
+                } else if self.stops.drive_to(&self.route, track, snap.confirmed_m(), events) {
+                    self.matcher.end_probation();
+                }
             }
         }
         if self.matcher.last_m().is_some() && !self.has_arrived() {

@@ -13,6 +13,9 @@ const EASE_S: f64 = 6.0;
 const JUMP_M: f64 = 150.0;
 /// So is progress that a gap has left further out than this, since the driver acts on it.
 const PROGRESS_JUMP_M: f64 = 25.0;
+/// What is shown goes back only if it leads by more than this distance and this long a drive.
+const STANDING_LEAD_M: f64 = 12.0;
+const WAIT_S: f64 = 9.0;
 
 /// When a fix is taken in, and how long it will stay live.
 #[derive(Clone, Copy, Debug)]
@@ -91,7 +94,7 @@ impl Eased {
             *self = Self::new(route, motion, now_s);
             return false;
         }
-        self.may_go_back = motion.is_reversing || lead_m > 25.0 + 8.0 * speed_mps;
+        self.may_go_back = motion.is_reversing || lead_m > STANDING_LEAD_M + WAIT_S * speed_mps;
         self.bleed = Bleed::new(lead_m, self.speed_mps - speed_mps);
         true
     }

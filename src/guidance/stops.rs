@@ -65,12 +65,20 @@ impl Stops {
         self.due = passed.max(self.unreached);
     }
 
-    /// Reaches the stops up to where the vehicle has got along the route.
-    pub fn drive_to(&mut self, route: &Route, track: &Track, along_m: f64, events: &mut Events) {
+    /// Reaches the stops up to where the vehicle has got along the route. Returns whether any was.
+    pub fn drive_to(
+        &mut self,
+        route: &Route,
+        track: &Track,
+        along_m: f64,
+        events: &mut Events,
+    ) -> bool {
+        let before = self.unreached;
         let reached_m = along_m + if track.is_standing() { PARKED_M } else { REACHED_M };
         while stop(route, self.due).is_some_and(|stop| stop.at_m <= reached_m) {
             self.reach(route, self.due, events);
         }
+        self.unreached > before
     }
 
     /// Reaches a stop whose place the track's last fix is at, and returns its distance along.
@@ -158,6 +166,7 @@ impl Visit<'_> {
         // At speed, the fixes either side of the stop may both be some way from it.
         let reach_m = (REACHED_M + 0.5 * self.track.speed_mps()).min(PARKED_M);
         stop.at_m - self.origin.along_m <= LITTLE_TO_GO_M
+            && !self.matcher.is_in_doubt()
             && self.distance_m(stop) <= reach_m
             && !self.ends_round_trip(stop)
     }

@@ -119,7 +119,12 @@ impl Track {
 
         let speed_mps = self.speed_mps();
         let derived = (speed_mps >= DERIVED_COURSE_MPS).then(|| heading_deg(self.velocity()));
-        let reported = reading.course_deg.filter(|_| speed_mps >= COURSE_MPS);
+        // Without a speed, only the positions can tell a course from that of a vehicle at rest.
+        let is_moving_along = |&deg: &f64| match reading.speed_mps {
+            Some(_) => speed_mps >= COURSE_MPS,
+            None => self.velocity().dot(direction(deg)) >= DERIVED_COURSE_MPS,
+        };
+        let reported = reading.course_deg.filter(is_moving_along);
         self.heading_deg = reported.or(derived);
         self.turn_deg_per_s = 0.0;
         if let Some(stand) = self.stand {

@@ -1,5 +1,6 @@
 //! Passes that the vehicle may be on, carried from fix to fix while they fit.
 
+use super::PERSUADE_S;
 use super::passes::{MAX_PASSES, Pass, Passes, joining_reach_m};
 use crate::guidance::reading::{angle_deg, direction};
 use crate::guidance::track::Track;
@@ -17,7 +18,7 @@ pub(super) struct Candidate {
     pub foot: Foot,
     /// Where and when the first fix fitted it.
     pub entry_m: f64,
-    pub since_s: f64,
+    since_s: f64,
     /// A running mean of the fixes' squared errors in distance and heading, in deviations.
     pub misfit: f64,
     /// Whether the last fix was heading along it.
@@ -52,6 +53,10 @@ impl Candidate {
             misfit: for_distance + for_heading,
             is_aligned: off_deg.is_some_and(|deg| deg <= JOIN_DEG) && track.facing.is_current,
         })
+    }
+
+    pub fn has_lasted(&self, track: &Track) -> bool {
+        track.last.epoch_s - self.since_s >= PERSUADE_S
     }
 
     pub fn followed_m(&self) -> f64 {

@@ -30,8 +30,9 @@ pub(in crate::guidance) struct Leader {
     epoch_s: f64,
     is_standing: bool,
     first_m: f64,
-    /// The furthest that the vehicle has been, less what it has reversed since.
+    /// The furthest that the vehicle has been, and the same since it last reversed.
     furthest_m: f64,
+    onward_m: f64,
     is_confirmed: bool,
 }
 
@@ -45,6 +46,7 @@ impl Leader {
             is_standing: track.is_standing(),
             first_m: foot.along_m,
             furthest_m: foot.along_m,
+            onward_m: foot.along_m,
             is_confirmed: false,
         };
         leader.note(route, track, foot);
@@ -78,7 +80,7 @@ impl Leader {
                 self.axis = fresh_axis(track, &foot);
             }
             self.note(route, track, foot);
-            self.furthest_m = self.axis.at_m;
+            self.onward_m = self.axis.at_m;
         } else {
             return false;
         }
@@ -118,7 +120,7 @@ impl Leader {
     /// `None` if a vehicle at the foot would be going the wrong way.
     fn heading_cost(&self, track: &Track, heading: Option<DVec2>, foot: &Foot) -> Option<f64> {
         let off_deg = heading.map(|heading| angle_deg(heading, foot.direction));
-        let has_fallen_back = foot.along_m < self.furthest_m - WRONG_WAY_M;
+        let has_fallen_back = foot.along_m < self.onward_m - WRONG_WAY_M;
         if has_fallen_back && !may_fall_back(track) && !heads_along(track, foot) {
             return None;
         }
@@ -157,7 +159,8 @@ impl Leader {
             crossing.contains(&foot.along_m) || foot.off_m > reach_m(&track.last)
         });
         let at_m = self.axis.at_m;
-        self.furthest_m = if track.facing.is_reversing { at_m } else { self.furthest_m.max(at_m) };
+        self.furthest_m = self.furthest_m.max(at_m);
+        self.onward_m = if track.facing.is_reversing { at_m } else { self.onward_m.max(at_m) };
         self.is_confirmed |= track.facing.is_certain && heads_along(track, &foot)
             || at_m - self.first_m > CONFIRMED_M;
     }

@@ -5,10 +5,11 @@
 //! only where the leader expects it. When that fails, every pass near the fix becomes a
 //! *candidate*, and is weighed from fix to fix by distance, heading and the leap that it implies.
 //!
-//! Two rules keep progress honest. A candidate beyond the *horizon*, the furthest that the vehicle
+//! Three rules keep progress honest. A candidate beyond the *horizon*, the furthest that the vehicle
 //! could have got along the route, must wait until the host has been told that the route was left.
-//! And it is never taken where a likelier pass shares its road: a vehicle that turns back is going
-//! the wrong way on the way out, not the right way on the way home.
+//! It is never taken where a likelier pass shares its road: a vehicle that turns back is going the
+//! wrong way on the way out, not the right way on the way home. And a leap that the detour does
+//! not explain is on *probation*, since a wrong turn may follow another part of the route a while.
 
 mod candidates;
 mod ferry;
@@ -31,6 +32,9 @@ const PERSUADE_S: f64 = 0.9;
 const SHORTCUT_M: f64 = 70.0;
 /// A vehicle that is this near the start of a new route is setting out on it.
 const OUTSET_M: f64 = 100.0;
+/// A leap must be followed for its unexplained length, but at most this, to be trusted and final.
+const TRUSTED_M: f64 = 400.0;
+const FINAL_M: f64 = 1500.0;
 /// A route that ends this near its start is a loop.
 const LOOP_M: f64 = 250.0;
 
@@ -62,6 +66,15 @@ struct Seen {
     speed_mps: f64,
 }
 
+/// A leap from `from_m` that may yet be taken back.
+#[derive(Clone, Copy, Debug)]
+struct Probation {
+    from_m: f64,
+    /// Where the leader is trusted to reach stops, and where the leap becomes final.
+    trusted_m: f64,
+    final_m: f64,
+}
+
 #[derive(Clone, Debug, Default)]
 pub(super) struct Matcher {
     leader: Option<Leader>,
@@ -73,6 +86,7 @@ pub(super) struct Matcher {
     horizon_m: Option<f64>,
     /// The epoch of the first of the latest fixes that the leader could not follow.
     missed_since_s: Option<f64>,
+    probation: Option<Probation>,
     last_break: Option<Break>,
     seen: Option<Seen>,
     is_off_route: bool,
@@ -92,11 +106,23 @@ impl Matcher {
         self.is_off_route
     }
 
-    /// Notes that the host is being told that the route was left.
-    pub fn leave(&mut self) {
+    /// Whether the leader may well be no more than a wrong turn that lies along the route.
+    pub fn is_in_doubt(&self) -> bool {
+        self.probation.zip(self.last_m).is_some_and(|(it, last_m)| last_m < it.trusted_m)
+    }
+
+    /// Notes that the host is being told that the route was left. If that takes a leap back, it
+    /// returns where the leap was from.
+    pub fn leave(&mut self) -> Option<f64> {
         self.is_off_route = true;
         self.last_break = None;
+        let undone_m = self.probation.take().map(|it| it.from_m);
+        if undone_m.is_some() {
+            self.last_m = undone_m;
+            self.since_last_m = f64::INFINITY;
+        }
         self.horizon_m = self.last_m;
+        undone_m
     }
 
     /// Notes that the vehicle has turned up where it cannot have driven.
@@ -118,7 +144,7 @@ impl Matcher {
         let epoch_s = track.last.epoch_s;
         if self.leader.as_mut().is_some_and(|leader| leader.follow(route, track)) {
             self.note_match();
-            return Verdict::Followed;
+            return self.take_back_leap(route, track, leg, stride_m).unwrap_or(Verdict::Followed);
         }
         if epoch_s - *self.missed_since_s.get_or_insert(epoch_s) >= PERSUADE_S {
             self.leader = None;
@@ -137,11 +163,20 @@ impl Matcher {
 
         let is_from_elsewhere = self.is_off_route || self.horizon_m.is_none();
         let along_m = chosen.foot.along_m;
+        if self.is_off_route {
+            let unexplained_m = self.unexplained_m(route, track, along_m);
+            self.probation = (unexplained_m > 0.0).then_some(Probation {
+                from_m: origin.along_m,
+                trusted_m: chosen.entry_m + unexplained_m.min(TRUSTED_M),
+                final_m: chosen.entry_m + unexplained_m.min(FINAL_M),
+            });
+        }
         if self.is_off_route || self.horizon_m.map_or(along_m < OUTSET_M, |it| it < along_m) {
             self.horizon_m = Some(along_m + SHORTCUT_M);
         }
         self.leader = Some(Leader::new(route, track, chosen.foot));
         self.is_off_route = false;
+        self.candidates = Candidates::default();
         self.note_match();
         match is_from_elsewhere {
             true => Verdict::Joined { entry_m: chosen.entry_m },
@@ -180,11 +215,48 @@ impl Matcher {
         if leader.is_confirmed() && leader.is_advancing() {
             self.horizon_m = Some(leader.furthest_m() + SHORTCUT_M);
         }
+        self.probation.take_if(|it| leader.furthest_m() >= it.final_m);
         self.last_m = Some(leader.furthest_m());
         self.since_last_m = 0.0;
         self.missed_since_s = None;
         self.last_break = None;
-        self.candidates = Candidates::default();
+        if self.probation.is_none() {
+            self.candidates = Candidates::default();
+        }
+    }
+
+    /// Goes back to where a leap on probation was from, if the vehicle drives on from there.
+    fn take_back_leap(
+        &mut self,
+        route: &Route,
+        track: &Track,
+        leg: Leg,
+        stride_m: f64,
+    ) -> Option<Verdict> {
+        let origin = Origin { along_m: self.probation?.from_m, leg };
+        let leader_m = self.last_m?;
+        let admits = |foot: &Foot| {
+            (foot.along_m - origin.along_m).abs() < SHORTCUT_M
+                && (foot.along_m - leader_m).abs() > SHORTCUT_M
+        };
+        let passes = Passes::near_fix(route, track, origin);
+        self.candidates = self.candidates.advanced(&passes, track, stride_m, false, admits);
+        let is_back = |it: &&Candidate| {
+            it.is_onward()
+                && it.has_lasted(track)
+                && (it.foot.along_m - leader_m).abs() > SHORTCUT_M
+        };
+        let back = *self.candidates.iter().find(is_back)?;
+        self.probation = None;
+        self.horizon_m = Some(back.foot.along_m + SHORTCUT_M);
+        self.leader = Some(Leader::new(route, track, back.foot));
+        self.note_match();
+        Some(Verdict::Joined { entry_m: back.entry_m.min(origin.along_m) })
+    }
+
+    /// Makes a leap final, since a stop has been reached by it.
+    pub fn end_probation(&mut self) {
+        self.probation = None;
     }
 
     /// A vehicle that comes up to the start of a loop is driving on its end, and is not arriving.
@@ -210,11 +282,18 @@ impl Matcher {
         is_ahead_in_range && is_behind_in_range && !is_on_earlier_leg
     }
 
+    /// By how much a leap to `along_m` is longer than the detour accounts for, if by much.
+    fn unexplained_m(&self, route: &Route, track: &Track, along_m: f64) -> f64 {
+        let Some(last_m) = self.last_m else { return 0.0 };
+        let apart_m = offset_m(route.world_at(last_m), track.world).length();
+        let excess_m = (along_m - last_m).abs() - self.since_last_m.min(2.0 * apart_m);
+        if excess_m > 2.0 * SHORTCUT_M { excess_m } else { 0.0 }
+    }
+
     /// The candidate to lead from now on, if one has earned that.
     fn choose(&self, route: &Route, track: &Track, origin: Origin) -> Option<Candidate> {
-        /// A leap of more than twice the detour and this much needs more proof, of this length.
-        const FAR_M: f64 = 300.0;
-        const PROOF_M: f64 = 50.0;
+        /// A leap is followed for a quarter of its unexplained length, up to this, to be taken.
+        const PROOF_M: f64 = 100.0;
         /// A vehicle that has fallen this far behind may be going the wrong way.
         const BEHIND_M: f64 = 15.0;
 
@@ -227,12 +306,12 @@ impl Matcher {
         let open = self.candidates.iter().filter(|it| is_open(it.foot.along_m));
         let best = *open.min_by(|a, b| cost(a).total_cmp(&cost(b)))?;
 
-        let has_lasted = track.last.epoch_s - best.since_s >= PERSUADE_S;
+        let has_lasted = best.has_lasted(track);
         let leap_m = best.foot.along_m - origin.along_m;
         let is_proven = if self.is_off_route {
-            let is_far = self.last_m.is_some() && leap_m > 2.0 * self.since_last_m + FAR_M;
+            let proof_m = (0.25 * self.unexplained_m(route, track, best.foot.along_m)).min(PROOF_M);
             // Only its direction tells a vehicle that is back from one that waits at a crossing.
-            has_lasted && best.is_onward() && (!is_far || best.followed_m() >= PROOF_M)
+            has_lasted && best.is_onward() && best.followed_m() >= proof_m
         } else if self.last_m.is_none() || self.last_break.is_some() {
             true
         } else {
