@@ -29,7 +29,7 @@ const MAX_ANNOUNCED: usize = 8;
 struct Astray {
     since_s: f64,
     from: DVec2,
-    /// Whether the vehicle got there in reverse, as out of a street and into a drive.
+    /// Whether the vehicle may have got there in reverse, as out of a street and into a drive.
     is_backed: bool,
 }
 
@@ -132,7 +132,7 @@ impl Journey {
         let astray = *self.astray.get_or_insert(Astray {
             since_s: epoch_s,
             from: track.world,
-            is_backed: track.facing.is_reversing,
+            is_backed: track.facing.is_reversing || !track.facing.is_certain,
         });
         let last_m = self.matcher.last_m();
         if self.matcher.leader().is_none() && epoch_s > astray.since_s {

@@ -4,6 +4,8 @@
 //! The second needs more proof the more of the route it would cut off, since a route may go by a
 //! stop's place long before the stop is due.
 
+use glam::DVec2;
+
 use super::Event;
 use super::matcher::{Leg, Matcher, Origin, is_also_passed, is_loop};
 use super::reading::offset_m;
@@ -37,7 +39,13 @@ pub(super) struct Stops {
     due: usize,
     /// One that was waited near, but not reached.
     excused: Option<usize>,
-    standing_since_s: Option<f64>,
+    stand: Option<Stand>,
+}
+
+#[derive(Clone, Copy, Debug)]
+struct Stand {
+    world: DVec2,
+    since_s: f64,
 }
 
 impl Stops {
@@ -89,10 +97,7 @@ impl Stops {
         matcher: &Matcher,
         events: &mut Events,
     ) -> Option<f64> {
-        let epoch_s = track.last.epoch_s;
-        self.standing_since_s =
-            track.is_standing().then(|| self.standing_since_s.unwrap_or(epoch_s));
-        let stood_s = self.standing_since_s.map_or(0.0, |since_s| epoch_s - since_s);
+        let stood_s = self.note_standing(track);
         let visit = Visit {
             route,
             track,
@@ -119,10 +124,18 @@ impl Stops {
         stop(route, reached).map(|stop| stop.at_m)
     }
 
+    /// How long the vehicle has stood where it is. It may have moved during a gap in the fixes.
+    fn note_standing(&mut self, track: &Track) -> f64 {
+        let here = Stand { world: track.position(), since_s: track.last.epoch_s };
+        let is_here = |stand: &Stand| offset_m(stand.world, here.world).length() < REACHED_M;
+        self.stand = track.is_standing().then(|| self.stand.filter(is_here).unwrap_or(here));
+        self.stand.map_or(0.0, |stand| here.since_s - stand.since_s)
+    }
+
     fn reach(&mut self, route: &Route, number: usize, events: &mut Events) {
         self.unreached = number + 1;
         self.due = number + 1;
-        self.standing_since_s = None;
+        self.stand = None;
         events.push(match self.has_arrived(route) {
             true => Event::Arrived,
             false => Event::ReachedWaypoint { index: route.stops()[number] },

@@ -15,6 +15,7 @@ mod candidates;
 mod ferry;
 mod leader;
 mod passes;
+mod probation;
 
 use glam::DVec2;
 
@@ -25,6 +26,7 @@ use candidates::{Candidate, Candidates};
 pub(super) use leader::Leader;
 use passes::Passes;
 pub(super) use passes::{Leg, Origin};
+use probation::Probation;
 
 /// How long fixes must disagree with the leader to end it, or agree with a candidate to replace it.
 const PERSUADE_S: f64 = 0.9;
@@ -32,9 +34,6 @@ const PERSUADE_S: f64 = 0.9;
 const SHORTCUT_M: f64 = 70.0;
 /// A vehicle that is this near the start of a new route is setting out on it.
 const OUTSET_M: f64 = 100.0;
-/// A leap must be followed for its unexplained length, but at most this, to be trusted and final.
-const TRUSTED_M: f64 = 400.0;
-const FINAL_M: f64 = 1500.0;
 /// A route that ends this near its start is a loop.
 const LOOP_M: f64 = 250.0;
 
@@ -66,15 +65,6 @@ struct Seen {
     speed_mps: f64,
 }
 
-/// A leap from `from_m` that may yet be taken back.
-#[derive(Clone, Copy, Debug)]
-struct Probation {
-    from_m: f64,
-    /// Where the leader is trusted to reach stops, and where the leap becomes final.
-    trusted_m: f64,
-    final_m: f64,
-}
-
 #[derive(Clone, Debug, Default)]
 pub(super) struct Matcher {
     leader: Option<Leader>,
@@ -104,11 +94,6 @@ impl Matcher {
 
     pub fn is_off_route(&self) -> bool {
         self.is_off_route
-    }
-
-    /// Whether the leader may well be no more than a wrong turn that lies along the route.
-    pub fn is_in_doubt(&self) -> bool {
-        self.probation.zip(self.last_m).is_some_and(|(it, last_m)| last_m < it.trusted_m)
     }
 
     /// Notes that the host is being told that the route was left. If that takes a leap back, it
@@ -153,9 +138,12 @@ impl Matcher {
         let origin = Origin { along_m: self.last_m.unwrap_or(0.0), leg };
         let passes = Passes::near_fix(route, track, origin);
         let admits = |foot: &Foot| {
-            !self.is_end_of_new_loop(route, foot)
-                && (self.is_in_range(route, track, origin, foot.along_m)
-                    || !passes.has_likelier_than(foot, origin))
+            let is_in_range = self.is_in_range(route, track, origin, foot.along_m);
+            let is_likeliest = !passes.has_likelier_than(foot, origin);
+            match self.is_end_of_new_loop(route, foot) {
+                true => self.horizon_m.is_some() && is_in_range && is_likeliest,
+                false => is_in_range || is_likeliest,
+            }
         };
         let may_reverse = self.last_m.is_none() || self.last_break.is_some();
         self.candidates = self.candidates.advanced(&passes, track, stride_m, may_reverse, admits);
@@ -164,12 +152,8 @@ impl Matcher {
         let is_from_elsewhere = self.is_off_route || self.horizon_m.is_none();
         let along_m = chosen.foot.along_m;
         if self.is_off_route {
-            let unexplained_m = self.unexplained_m(route, track, along_m);
-            self.probation = (unexplained_m > 0.0).then_some(Probation {
-                from_m: origin.along_m,
-                trusted_m: chosen.entry_m + unexplained_m.min(TRUSTED_M),
-                final_m: chosen.entry_m + unexplained_m.min(FINAL_M),
-            });
+            self.probation =
+                Probation::of(&chosen, origin, self.unexplained_m(route, track, along_m));
         }
         if self.is_off_route || self.horizon_m.map_or(along_m < OUTSET_M, |it| it < along_m) {
             self.horizon_m = Some(along_m + SHORTCUT_M);
@@ -225,40 +209,6 @@ impl Matcher {
         }
     }
 
-    /// Goes back to where a leap on probation was from, if the vehicle drives on from there.
-    fn take_back_leap(
-        &mut self,
-        route: &Route,
-        track: &Track,
-        leg: Leg,
-        stride_m: f64,
-    ) -> Option<Verdict> {
-        let origin = Origin { along_m: self.probation?.from_m, leg };
-        let leader_m = self.last_m?;
-        let admits = |foot: &Foot| {
-            (foot.along_m - origin.along_m).abs() < SHORTCUT_M
-                && (foot.along_m - leader_m).abs() > SHORTCUT_M
-        };
-        let passes = Passes::near_fix(route, track, origin);
-        self.candidates = self.candidates.advanced(&passes, track, stride_m, false, admits);
-        let is_back = |it: &&Candidate| {
-            it.is_onward()
-                && it.has_lasted(track)
-                && (it.foot.along_m - leader_m).abs() > SHORTCUT_M
-        };
-        let back = *self.candidates.iter().find(is_back)?;
-        self.probation = None;
-        self.horizon_m = Some(back.foot.along_m + SHORTCUT_M);
-        self.leader = Some(Leader::new(route, track, back.foot));
-        self.note_match();
-        Some(Verdict::Joined { entry_m: back.entry_m.min(origin.along_m) })
-    }
-
-    /// Makes a leap final, since a stop has been reached by it.
-    pub fn end_probation(&mut self) {
-        self.probation = None;
-    }
-
     /// A vehicle that comes up to the start of a loop is driving on its end, and is not arriving.
     fn is_end_of_new_loop(&self, route: &Route, foot: &Foot) -> bool {
         let third_m = route.length_m() / 3.0;
@@ -280,14 +230,6 @@ impl Matcher {
         let is_behind_in_range = origin.along_m - along_m <= horizon_m - origin.along_m;
         let is_on_earlier_leg = along_m < origin.along_m && origin.crosses_stop(along_m);
         is_ahead_in_range && is_behind_in_range && !is_on_earlier_leg
-    }
-
-    /// By how much a leap to `along_m` is longer than the detour accounts for, if by much.
-    fn unexplained_m(&self, route: &Route, track: &Track, along_m: f64) -> f64 {
-        let Some(last_m) = self.last_m else { return 0.0 };
-        let apart_m = offset_m(route.world_at(last_m), track.world).length();
-        let excess_m = (along_m - last_m).abs() - self.since_last_m.min(2.0 * apart_m);
-        if excess_m > 2.0 * SHORTCUT_M { excess_m } else { 0.0 }
     }
 
     /// The candidate to lead from now on, if one has earned that.

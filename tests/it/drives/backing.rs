@@ -24,8 +24,8 @@ fn reversing_keeps_the_heading_and_the_route() {
             let log = Log::of(Some(&street), &car, reception);
             assert!(log.story().is_empty(), "{:?}, {case}", log.story());
             assert!(log.swing_deg(0..car.now(), 90.0) < 20.0, "{case}");
-            // With no speed, the first 12 m look like the wandering of fixes at a stop.
-            let most_m = if reception.has_speed { 16.0 } else { 24.0 };
+            // With no speed, or a low one, the first 12 m look like fixes that wander at a stop.
+            let most_m = if reception.has_speed && back_mps > 1.5 { 16.0 } else { 24.0 };
             assert!(log.error_m(&car, backed - 1) < most_m, "{case}");
 
             let most_deg = if reception.has_velocity() { 20.0 } else { 60.0 };

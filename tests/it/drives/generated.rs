@@ -165,22 +165,12 @@ impl Outing {
         })
     }
 
-    /// Whether the car has been at a maneuver's place by `tick`, since fixes were last steady.
-    fn has_been_at(&self, index: usize, tick: usize) -> bool {
-        let place = self.route.maneuvers()[index].position;
-        let lit =
-            |&at: &usize| (at.saturating_sub(20 * TICKS_PER_S)..=at).all(|it| !self.is_dark(it));
-        let from = (0..=tick).rev().find(lit).unwrap_or(0).saturating_sub(20 * TICKS_PER_S);
-        self.car.ticks[from..=tick].iter().any(|it| it.position.distance_m(place) < AT_STOP_M)
-    }
-
-    /// Whether the driver has done all of the route up to a maneuver, or is parked at its place.
+    /// Whether the driver has done all of the route up to a stop, or is parked at its place.
     fn has_earned(&self, index: usize, tick: usize) -> bool {
-        let truth = self.car.ticks[tick];
-        let is_there =
-            truth.position.distance_m(HOME.place(self.streets[index - 1].to)) < AT_STOP_M;
-        tick >= self.approaches[index - 1].start && self.has_been_at(index, tick)
-            || is_there && truth.speed_mps == 0.0
+        let (truth, approach) = (self.car.ticks[tick], &self.approaches[index - 1]);
+        let place = HOME.place(self.streets[index - 1].to);
+        let is_there = truth.position.distance_m(place) < AT_STOP_M;
+        tick >= approach.end || is_there && (tick >= approach.start || truth.speed_mps == 0.0)
     }
 
     fn faults(&self, log: &Log) -> Vec<String> {
