@@ -11,6 +11,8 @@ pub(super) struct Order {
     pub key: CellKey,
     /// Whether a stopgap is on show already, so that another would be wasted work.
     pub has_stopgap: bool,
+    /// Of a ground cell's share of the pool.
+    pub halvings: u8,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -68,7 +70,7 @@ impl Builder {
 
     fn attempt(
         &mut self,
-        Order { key, has_stopgap }: Order,
+        Order { key, has_stopgap, halvings }: Order,
         round: Round,
         mesh: &mut Mesh,
     ) -> Outcome {
@@ -86,6 +88,7 @@ impl Builder {
             return Outcome::Failed(round);
         }
         let mesher = self.mesher.get_or_insert_with(|| Mesher::new(self.recipe.clone()));
+        mesh.halvings = halvings;
         mesher.build(key, covering.tile.unwrap_or(Tile::empty(key.cell)), mesh);
         if covering.is_stopgap { Outcome::Stopgap(round) } else { Outcome::Final }
     }

@@ -3,6 +3,7 @@
 //! The cache decides where in the GPU pool a cell goes, but calls no GL itself.
 
 mod builder;
+mod crowding;
 mod glyphs;
 mod imagery;
 mod imagery_loader;
@@ -17,6 +18,7 @@ use crate::board::Budget;
 use crate::mesh::{CellKey, Part, Recipe};
 use crate::tile::{Round, TileStore};
 use builder::{Built, Order, Outcome};
+use crowding::Crowding;
 pub(crate) use glyphs::{GlyphCache, SlotIndex};
 pub(crate) use imagery::ImageryCache;
 pub(crate) use residents::Resident;
@@ -43,6 +45,7 @@ pub(crate) struct CellCache {
     wanted: heapless::Vec<CellKey, MOST_WANTED>,
     in_view: usize,
     round: Round,
+    crowding: Crowding,
     upload: Option<Upload>,
     worker: Option<Worker>,
 }
@@ -54,6 +57,7 @@ impl CellCache {
             wanted: heapless::Vec::new(),
             in_view: 0,
             round: Round::default(),
+            crowding: Crowding::new(budget.ground_cell_bytes()),
             upload: None,
             worker: None,
         }
@@ -68,6 +72,7 @@ impl CellCache {
     pub fn restart(&mut self, store: TileStore, recipe: Recipe, budget: &Budget) -> io::Result<()> {
         self.stop();
         self.residents.reset(budget.mesh_bytes, budget.table_bytes);
+        self.crowding = Crowding::new(budget.ground_cell_bytes());
         self.worker = Some(Worker::start(store, recipe, budget)?);
         Ok(())
     }
@@ -79,6 +84,7 @@ impl CellCache {
 
     /// Keeps a share of the pools empty, evicting what is needed least.
     pub fn withhold(&mut self, share: f64) {
+        self.crowding.reset();
         self.residents.withhold(if share > 0.0 { share.min(1.0) } else { 0.0 });
     }
 
@@ -103,6 +109,34 @@ impl CellCache {
             self.residents.need(key, self.rank_of(index));
         }
         self.residents.reconsider_shed();
+        if self.crowding.halvings() > 0 && self.loading() == 0 {
+            let is_simplified = |key| self.get(key).is_some_and(|cell| cell.simplified);
+            let has_simplified_cell = self.ground_in_view().any(is_simplified);
+            self.crowding.ease(self.ground_in_view().count(), has_simplified_cell);
+        }
+    }
+
+    fn ground_in_view(&self) -> impl Iterator<Item = CellKey> {
+        self.wanted[..self.in_view].iter().copied().filter(|key| key.part == Part::Ground)
+    }
+
+    /// The ground cells in view that were built for another share of the pool.
+    fn outdated(&self) -> impl Iterator<Item = CellKey> {
+        self.ground_in_view().filter(|&key| {
+            self.get(key).is_some_and(|cell| self.crowding.outdates(&cell))
+                && !self.residents.is_put_off(key)
+        })
+    }
+
+    /// Makes the others smaller if a ground cell in view has no room.
+    fn share_out_ground(&mut self) {
+        self.residents.reconsider_shed();
+        let is_shed = |key| matches!(self.residents.state(key), Some(State::Shed { .. }));
+        if self.ground_in_view().any(is_shed) && self.outdated().next().is_none() {
+            let sizes = self.ground_in_view().filter_map(|key| Some(self.get(key)?.vertex_bytes));
+            let largest_bytes = sizes.max().unwrap_or(0);
+            self.crowding.tighten(largest_bytes, self.ground_in_view().count());
+        }
     }
 
     fn add_wanted(&mut self, key: CellKey) {
@@ -141,9 +175,8 @@ impl CellCache {
     /// How many of the view's cells are still to come.
     pub fn loading(&self) -> usize {
         let states = self.wanted[..self.in_view].iter().map(|&key| self.residents.state(key));
-        states
-            .filter(|state| self.worker.is_some() && matches!(state, None | Some(State::Uploading)))
-            .count()
+        let missing = states.filter(|state| matches!(state, None | Some(State::Uploading)));
+        if self.worker.is_some() { missing.count() + self.outdated().count() } else { 0 }
     }
 
     /// How many of the view's cells are left out or simplified for lack of memory.
@@ -193,18 +226,19 @@ impl CellCache {
     /// Returns a spent mesh, renews the order, and takes the next finished mesh if none is in hand.
     fn exchange(&mut self, reach: impl FnOnce(&Worker, &mut dyn FnMut(&mut Desk))) {
         let Some(worker) = &self.worker else { return };
-        let mut collected = None;
+        let outdated: heapless::Vec<CellKey, 2> = self.outdated().take(2).collect();
+        let (mut collected, halvings) = (None, self.crowding.halvings());
         reach(worker, &mut |desk| {
             if let Some(spent) = self.upload.take_if(|upload| upload.gpu_offset.is_none()) {
                 desk.give_back(spent.built.mesh);
             }
             let missing = self.wanted.iter().filter(|&&key| self.residents.state(key).is_none());
             let due = self.wanted.iter().filter(|&&key| self.residents.is_due(key, self.round));
-            desk.order(
-                missing
-                    .chain(due)
-                    .map(|&key| Order { key, has_stopgap: self.residents.get(key).is_some() }),
-            );
+            desk.order(outdated.iter().chain(missing).chain(due).map(|&key| Order {
+                key,
+                has_stopgap: self.residents.get(key).is_some(),
+                halvings,
+            }));
             if self.upload.is_none() {
                 collected = desk.collect();
             }
@@ -218,6 +252,9 @@ impl CellCache {
             };
             if let Outcome::Stopgap(round) | Outcome::Failed(round) = built.outcome {
                 self.residents.put_off(built.key, rank, round);
+            }
+            if built.key.part == Part::Ground {
+                self.share_out_ground();
             }
             self.upload = Some(Upload { built, gpu_offset, sent_bytes: 0 });
         }

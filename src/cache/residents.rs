@@ -44,6 +44,7 @@ struct Entry {
     tables: [Range<usize>; Mesh::TABLE_COUNT],
     contents: Contents,
     simplified: bool,
+    halvings: u8,
 }
 
 /// A cell that can be drawn.
@@ -54,6 +55,9 @@ pub(crate) struct Resident<'a> {
     pub indices: &'a [u16],
     pub tables: Tables<'a>,
     pub simplified: bool,
+    pub(super) vertex_bytes: usize,
+    /// Of its share of the pool, when it was built.
+    pub(super) halvings: u8,
 }
 
 pub(super) struct Residents {
@@ -118,6 +122,10 @@ impl Residents {
         self.entries.get(&key).map(|entry| entry.state)
     }
 
+    pub fn is_put_off(&self, key: CellKey) -> bool {
+        self.entries.get(&key).is_some_and(|entry| entry.put_off_in.is_some())
+    }
+
     pub fn is_due(&self, key: CellKey, round: Round) -> bool {
         let put_off_in = self.entries.get(&key).and_then(|entry| entry.put_off_in);
         put_off_in.is_some_and(|failed| failed != round)
@@ -159,6 +167,8 @@ impl Residents {
                 [..entry.index_count],
             tables: entry.tables.clone().map(|range| &self.words[range]),
             simplified: entry.simplified,
+            vertex_bytes: entry.gpu.length,
+            halvings: entry.halvings,
         })
     }
 
@@ -204,6 +214,7 @@ impl Residents {
             tables,
             contents: mesh.contents,
             simplified: mesh.simplified,
+            halvings: mesh.halvings,
         };
         self.entries.insert(key, entry).ok()?;
         spans.map(|_| gpu.start)

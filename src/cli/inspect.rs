@@ -15,7 +15,6 @@ use toml::Table;
 use crate::args::InspectArgs;
 use crate::error::Error;
 use crate::{inspect_log, inspect_route, output};
-pub use toml_files::ScenarioSummary;
 
 pub fn run(args: &InspectArgs) -> Result<(), Error> {
     let mut description = describe(&args.file)?;

@@ -22,6 +22,8 @@ pub(crate) struct Mesh {
     pub contents: Contents,
     /// Whether detail was left out to make it fit.
     pub simplified: bool,
+    /// Set before it is built: how often a ground cell's share of the pool is halved.
+    pub halvings: u8,
     vertices: Vec<u8>,
     indices: Vec<u16>,
     tables: [Vec<u32>; Mesh::TABLE_COUNT],
@@ -38,6 +40,7 @@ impl Mesh {
         Self {
             contents: Contents::Nothing,
             simplified: false,
+            halvings: 0,
             vertices: Vec::with_capacity(bytes * 62 / 100),
             indices: Vec::with_capacity(bytes * 16 / 100 / size_of::<u16>()),
             tables: [6, 6, 8, 2]

@@ -10,7 +10,7 @@ use crate::support::ink::{Ink, stark_theme_with};
 use crate::support::rig::{MapFile, Rig, Shot, board};
 use crate::support::schemas::SCHEMAS;
 use crate::support::shared;
-use crate::support::site::{HOME, Metres};
+use crate::support::site::{HOME, Metres, Site};
 use crate::support::tiles::{Sketch, bytes_field, number_field, rect};
 
 const MOTORWAYS_NORTH_M: [f64; 3] = [-300.0, 40.0, 260.0];
@@ -102,6 +102,35 @@ fn the_least_budget_that_starts_keeps_them_too() {
     let file = MapFile::new(&[overview(Schema::OpenMapTiles, 9000).tile()]);
     let (rig, shot) = look(&file, "pi3", &["budget.total_mib=20"]);
     assert_essentials(&rig, &shot, "20 MiB");
+}
+
+#[test]
+fn a_view_of_more_heavy_cells_than_the_pool_holds_has_motorways_in_every_one() {
+    let bytes = gzip(&overview(Schema::OpenMapTiles, 2500).tile().1);
+    let sites = Vec::from_iter((0..7 * 5).map(|n| Site(HOME.0 + n % 7 - 3, HOME.1 + n / 7 - 2)));
+    let file =
+        MapFile::new(&Vec::from_iter(sites.iter().map(|site| (site.address(), bytes.clone()))));
+    let keys =
+        ["display.width=2200", "display.height=1400", "budget.total_mib=52", "blur.samples=0"];
+    let mut rig = Rig::new(&file.open(), &board("tiny", &keys), &theme());
+    let camera = HOME.camera([0.0; 2], 14.0, 0.0);
+    let mut shot = rig.settled(camera);
+    let mut checked = 0;
+    for site in sites {
+        shot.site = site;
+        for place in [-700.0, 700.0].map(|east_m| motorway_at(40.0, east_m)) {
+            let [x, y] = shot.pixel_of(place, 0.0);
+            if (0.0..2200.0).contains(&x) && (0.0..1350.0).contains(&y) {
+                assert_eq!(shot.ink(place, 0.0), Ink::Route, "{site:?}");
+                checked += 1;
+            }
+        }
+    }
+    assert!(checked > 20 && rig.renderer.stats().shed > 0);
+    for _ in 0..3 {
+        rig.step(camera, std::time::Duration::from_secs(1));
+        assert_eq!(rig.renderer.stats().loading, 0, "it has not come to rest");
+    }
 }
 
 /// A layer of points that nothing is drawn from, with so many distinct values.

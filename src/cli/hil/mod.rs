@@ -31,6 +31,7 @@ use crate::stage::Stage;
 use goldens::Goldens;
 use outcome::{Outcome, Verdict};
 use runner::Runner;
+pub use scenario::ScenarioSummary;
 use script::Script;
 
 /// Where the report of a failure goes if no place is named.

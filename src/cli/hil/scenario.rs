@@ -9,7 +9,6 @@ use toml::Spanned;
 use super::expect::Expectations;
 use crate::control::protocol::{Command, Data, Fault, ThemeName};
 use crate::error::Error;
-use crate::inspect::ScenarioSummary;
 
 const VERSION: i64 = 1;
 const MAX_FILE_BYTES: u64 = 1 << 20;
@@ -120,6 +119,12 @@ pub fn parse(text: &str) -> Result<Scenario, ScenarioError> {
         return Err(ScenarioError::at(text, 0, cause));
     }
     Ok(scenario)
+}
+
+/// What a scenario file holds, in brief.
+pub struct ScenarioSummary {
+    pub description: serde_json::Value,
+    pub files: Vec<PathBuf>,
 }
 
 impl ScenarioSummary {

@@ -12,13 +12,8 @@ use toml::Table;
 
 use super::toml_kind::TomlKind;
 use crate::error::Error;
+use crate::hil::ScenarioSummary;
 use crate::settings;
-
-/// What a scenario file holds, in brief. The scenario's own module reads it.
-pub struct ScenarioSummary {
-    pub description: Value,
-    pub files: Vec<PathBuf>,
-}
 
 pub fn describe(path: &Path, file: &Table) -> Result<Value, Error> {
     match TomlKind::of(file) {

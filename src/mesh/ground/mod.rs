@@ -44,7 +44,7 @@ pub(crate) struct Ground {
 }
 
 pub(super) fn build(mesher: &mut Mesher, job: &Job, mesh: &mut Mesh) -> Result<Ground, Full> {
-    mesh.reset(mesher.recipe.most_ground_bytes);
+    mesh.reset(mesher.recipe.most_ground_bytes >> mesh.halvings);
     let mut ground = Ground::default();
     areas::add(mesher, job, &mut ground, mesh)?;
     lines::add(mesher, job, &mut ground, mesh)?;

@@ -13,6 +13,8 @@ use crate::camera::View;
 use crate::geo::TileId;
 use crate::mesh::OVERHANG_WORLD;
 
+/// Below this pitch, distance counts for less and less.
+const OVERHEAD_PITCH_DEG: f64 = 15.0;
 /// Buildings are looked for up to this height, before it is known how tall they are.
 const TALL_BUILDING_M: f64 = 300.0;
 /// Bounds the search for deep tiles, so that all the squares that it looks up fit in the index.
@@ -74,8 +76,10 @@ impl<'a> Rule<'a> {
     }
 
     fn is_too_coarse(&self, placed: &PlacedCell) -> bool {
-        let side_px =
-            placed.cell.side() / self.view.camera.world_per_px() / placed.distance.max(1.0);
+        // From straight above, the edges of the picture are further off but no smaller.
+        let overhead = (1.0 - self.view.camera.pitch_deg / OVERHEAD_PITCH_DEG).max(0.0);
+        let distance = placed.distance + (1.0 - placed.distance) * overhead;
+        let side_px = placed.cell.side() / self.view.camera.world_per_px() / distance.max(1.0);
         placed.cell.z < self.last_level
             && side_px > self.most_px[usize::from(placed.cell.z >= self.map.max_zoom)]
     }
