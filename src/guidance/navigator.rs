@@ -10,7 +10,7 @@ use glam::DVec2;
 
 use super::filter::Bleed;
 use super::journey::Journey;
-use super::reading::{Reading, direction, heading_deg, offset_m};
+use super::reading::{Reading, angle_deg, direction, heading_deg, offset_m};
 use super::snap::{Moment, Snap};
 use super::status::Events;
 use super::timing::{Clock, Timing};
@@ -202,13 +202,17 @@ impl Navigator {
     /// Turns the heading towards the way that the vehicle points, and only as it moves.
     fn steer(&mut self, step_s: f64) {
         const TURN_DEG_PER_M: f64 = 40.0;
-        let (wanted, ease_s) = match self.snap() {
-            Some((route, snap)) if !snap.is_afloat() => (Some(snap.pose(route).1), 0.05),
-            _ => {
-                let heading_deg = self.track.as_ref().and_then(|t| t.facing_at(self.shown_s));
-                (heading_deg.map(direction), 0.25)
-            }
+        const DOUBLED_BACK_DEG: f64 = 120.0;
+        let Some(track) = &self.track else { return };
+        let facing = track.facing_at(self.shown_s).map(direction);
+        // Where the route doubles back, as at a stop, the marker waits for the vehicle to turn.
+        let is_followed = |&road: &DVec2| {
+            self.state != PositionState::Live
+                || facing.is_none_or(|facing| angle_deg(facing, road) < DOUBLED_BACK_DEG)
         };
+        let on_road = self.snap().filter(|(_, snap)| !snap.is_afloat());
+        let road = on_road.map(|(route, snap)| snap.pose(route).1).filter(is_followed);
+        let (wanted, ease_s) = if road.is_some() { (road, 0.05) } else { (facing, 0.25) };
         let Some(wanted) = wanted.filter(|&wanted| wanted != DVec2::ZERO) else { return };
         let shown_deg = self.heading_deg.unwrap_or(heading_deg(wanted));
         let speed_mps = self.estimate().map_or(0.0, |(_, velocity)| velocity.length());

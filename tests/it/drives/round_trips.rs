@@ -105,6 +105,8 @@ fn coming_back_past_a_missed_turn_is_not_the_way_home() {
             let story = ["left_route", "rejoined_route", "reached_waypoint"];
             assert_eq!(log.story(), story, "{errand:?} {reception:?}");
             errand.assert_no_leap_to_the_way_home(&log, car.now(), reception);
+            let parked = car.now() - 10 * TICKS_PER_S..car.now();
+            assert!(log.swing_deg(parked, 0.0) < 45.0, "{errand:?} {reception:?}");
         }
     }
 }
