@@ -39,8 +39,8 @@ impl Reception {
         Self {
             seed,
             hertz: [1, 5, 10][seed as usize % 3],
-            has_speed: seed / 3 % 2 == 0,
-            has_course: seed / 6 % 2 == 0,
+            has_speed: (seed / 3).is_multiple_of(2),
+            has_course: (seed / 6).is_multiple_of(2),
             noise_m: [1.5, 3.0][(seed + seed / 12) as usize % 2],
         }
     }
