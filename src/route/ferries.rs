@@ -26,3 +26,25 @@ pub(super) fn stretches(
     }
     ferries.into()
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::geo::LonLat;
+    use crate::route::Turn;
+
+    #[test]
+    fn consecutive_steps_are_one_crossing_which_may_start_or_end_the_route() {
+        let steps = [(0.0, true), (100.0, true), (300.0, false), (700.0, true)];
+        assert_eq!(*stretches(steps.into_iter(), &[], 900.0), [0.0..300.0, 700.0..900.0]);
+    }
+
+    #[test]
+    fn without_steps_a_crossing_ends_at_the_next_maneuver() {
+        use ManeuverKind::{Depart, Ferry};
+        let turn = ManeuverKind::Turn(Turn::Left);
+        let maneuvers = [(Depart, 0.0), (Ferry, 100.0), (turn, 400.0), (Ferry, 600.0)]
+            .map(|(kind, at_m)| Maneuver::new(kind, at_m, LonLat::default()));
+        assert_eq!(*stretches([].into_iter(), &maneuvers, 900.0), [100.0..400.0, 600.0..900.0]);
+    }
+}
