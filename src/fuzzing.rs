@@ -4,7 +4,7 @@ use crate::atlas::Atlas;
 use crate::geo::TileId;
 pub use crate::gnss::gpsd_fixes;
 use crate::mesh::{CellKey, Mesh, Mesher, Part, Recipe};
-use crate::tile::{AttributeIndex, Decoded, Decoder};
+use crate::tile::{AttributeIndex, Decoded, Decoder, decode_stream};
 use crate::{Board, Schema, Theme};
 
 /// What the tile worker has, without its net for panics.
@@ -37,8 +37,17 @@ impl TileBench {
     pub fn run(&mut self, choice: u8, bytes: &[u8]) {
         let schemas = [Schema::OpenMapTiles, Schema::Protomaps, Schema::Shortbread];
         let id = TileId { z: 14, x: 8301, y: 5637 };
+        let schema = schemas[usize::from(choice) % 3];
         self.decoded.truncate(Default::default());
-        let decoder = Decoder::new(id, schemas[usize::from(choice) % 3], &mut self.decoded);
+        // First as a tile that is too large for its buffer.
+        let _ = decode_stream(
+            &mut |consume| Ok(consume(&mut { bytes }).is_ok()),
+            Decoder::new(id, schema, &mut self.decoded),
+            &mut Vec::with_capacity(1024),
+            &mut self.index,
+        );
+        self.decoded.truncate(Default::default());
+        let decoder = Decoder::new(id, schema, &mut self.decoded);
         if decoder.read_tile(bytes, &mut self.index).is_err() {
             return;
         }

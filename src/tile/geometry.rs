@@ -158,10 +158,6 @@ impl<'a> PartWriter<'a> {
 
     fn end_point(&mut self, start: usize) -> Result<(), DecodeError> {
         self.out.points.truncate(start + 1);
-        // A point that was rounded up to the far edge would be in no cell of this tile.
-        for axis in self.out.points[start..].as_flattened_mut() {
-            *axis -= i16::from(*axis == EXTENT as i16);
-        }
         self.add_part(start).map(drop)
     }
 

@@ -41,7 +41,9 @@ pub use schema::Schema;
 pub(crate) use storage::{Round, Storage};
 pub(crate) use store::TileStore;
 #[cfg(feature = "fuzzing")]
-pub(crate) use {attributes::AttributeIndex, decode::Decoder, decoded::Decoded};
+pub(crate) use {
+    attributes::AttributeIndex, decode::Decoder, decoded::Decoded, stream::decode as decode_stream,
+};
 
 /// Why a tile, or one feature of it, cannot be decoded.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
@@ -55,7 +57,7 @@ pub(crate) enum DecodeError {
 
 /// Why a tile that exists cannot be drawn.
 #[derive(Debug, thiserror::Error)]
-enum TileFault {
+pub(crate) enum TileFault {
     #[error(transparent)]
     Archive(#[from] crate::archive::ArchiveError),
     #[error(transparent)]

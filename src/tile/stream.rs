@@ -22,7 +22,7 @@ const SHORT_VALUE_BYTES: u64 = 24;
 const RESERVED_BYTES: usize = 256;
 
 /// Hands a function the inflated tile from its start, as often as it is called.
-pub(super) type Source<'a> = dyn FnMut(&mut dyn FnMut(&mut dyn BufRead) -> io::Result<()>) -> Result<bool, ArchiveError>
+pub(crate) type Source<'a> = dyn FnMut(&mut dyn FnMut(&mut dyn BufRead) -> io::Result<()>) -> Result<bool, ArchiveError>
     + 'a;
 
 /// Where one layer's tables are in the buffer.
@@ -39,7 +39,7 @@ struct Batch {
     is_partial: bool,
 }
 
-pub(super) fn decode(
+pub(crate) fn decode(
     source: &mut Source,
     mut decoder: Decoder,
     buffer: &mut Vec<u8>,

@@ -66,12 +66,17 @@ pub(super) fn build(mesher: &mut Mesher, job: &Job, mesh: &mut Mesh) -> Result<(
         let Kind::Label(label) = feature.kind else { return None };
         let bounds = job.frame.bounds(feature);
         let is_here =
-            if feature.is_point() { CELL.contains(bounds.min) } else { bounds.meets(reach) };
+            if feature.is_point() { holds_point(job, bounds.min) } else { bounds.meets(reach) };
         let is_due = labels[&label.class].from_zoom <= f32::from(job.frame.level) + ZOOM_SPAN;
         (is_here && is_due).then_some(label.class as u32 * 32 + u32::from(label.rank.min(31)))
     })?;
     mesh.simplified = add_all(mesher, job, reach, mesh).is_err();
     Ok(())
+}
+
+/// A point that was rounded up to its tile's far edge may be in no other tile.
+fn holds_point(job: &Job, point: DVec2) -> bool {
+    CELL.contains(point - DVec2::from(point.cmpeq(job.frame.tile_rect().max)))
 }
 
 fn add_all(mesher: &mut Mesher, job: &Job, reach: Rect, mesh: &mut Mesh) -> Result<(), Full> {
