@@ -68,7 +68,7 @@ fn geometry_that_runs_far_out_of_its_tile_is_clipped_and_keeps_its_direction() {
     for schema in SCHEMAS {
         let [near, far, farther] = [1.0, 40.0, 3000.0].map(|reach| {
             let along = |metres: f64, north_m| [metres * reach, north_m + metres * reach / 5.0];
-            let wedge = vec![[-300.0, 0.0], along(900.0, 60.0), [900.0 * reach, 0.0]];
+            let wedge = [[-300.0, 0.0], along(900.0, 60.0), [900.0 * reach, 0.0]];
             let wedge = Vec::from_iter(wedge.iter().map(|&[x, y]| [x, y - 200.0]));
             let mut sketch = Sketch::of(schema)
                 .way(schema, "primary", &[], &[along(-900.0, 0.0), along(900.0, 0.0)])

@@ -16,6 +16,7 @@ mod plot;
 mod runner;
 mod scenario;
 mod script;
+mod summary;
 mod vehicle;
 
 use std::path::Path;
@@ -31,8 +32,8 @@ use crate::stage::Stage;
 use goldens::Goldens;
 use outcome::{Outcome, Verdict};
 use runner::Runner;
-pub use scenario::ScenarioSummary;
 use script::Script;
+pub use summary::ScenarioSummary;
 
 /// Where the report of a failure goes if no place is named.
 const USUAL_REPORT: &str = "fogline-hil.html";

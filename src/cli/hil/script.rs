@@ -13,7 +13,7 @@ use crate::control::protocol::{Command, Data};
 use crate::error::Error;
 use crate::stimulus::{DEMO, MOST_DOCUMENT_BYTES, Prepared, route_of};
 
-const MOST_SCENARIO_BYTES: u64 = 1 << 20;
+pub(super) const MOST_SCENARIO_BYTES: u64 = 1 << 20;
 
 pub struct Script {
     pub name: String,
