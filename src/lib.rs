@@ -104,7 +104,7 @@ pub use tile::{Imagery, Map, MapError, MapFault, Schema};
 pub mod tooling {
     pub use crate::atlas::Atlas;
     #[cfg(feature = "kms")]
-    pub use crate::display::{Card, Connector, InputDevice, InputKind, VideoMode};
+    pub use crate::display::{Card, Connector, InputDevice, InputKind, Terminal, VideoMode};
     pub use crate::render::{HeadStart, Notice};
     pub use crate::serial::open as open_serial;
     pub use crate::settings::read_toml_file;

@@ -22,9 +22,9 @@ check_boot() {
     on_card mcopy "$card" -o "$WORK"/{fogline,turned,mistaken}.toml ::
     on_card mcopy "$card" "$DEMO_MAP" "::Töölö map.pmtiles"
     on_card mcopy "$card" "$WORK/turned.toml" "::._Töölö map.pmtiles"
-    vm_start "$card"
-    eventually "it boots again, into the map on the card, as a headless render shows it" screen_shows upright
-    check_drag upright-dragged "$DRAG_PX" 0
+    vm_start "$card" video=Virtual-1:rotate=180
+    eventually "it boots again, into the map on the card, inverted as the kernel was told" screen_shows inverted
+    check_drag inverted-dragged -"$DRAG_PX" 0
     check_crash
     check_drag turned-dragged 0 "$DRAG_PX"
     check_hangs
@@ -71,11 +71,12 @@ draw_references() {
     local west view size
     read -r view west < <("$NATIVE" inspect --json "$DEMO_MAP" | jq -r --argjson px "$DRAG_PX" '.bounds as [$w, $s, $e, $n]
         | (($w + $e) / 2) as $lon | (($s + $n) / 2) as $lat | "\($lon),\($lat) \($lon - $px * 360 / 512 / 65536),\($lat)"')
-    for size in upright:800x480 turned:480x800; do
+    for size in inverted:800x480 turned:480x800; do
         local render=("$NATIVE" render --map "$DEMO_MAP" --zoom 16 --pitch 55 --size "${size#*:}" --set "$NO_LABELS")
         "${render[@]}" --at "$view" --out "$WORK/${size%:*}.png"
         "${render[@]}" --at "$west" --out "$WORK/${size%:*}-dragged.png"
     done
+    mogrify -rotate 180 "$WORK"/inverted*.png
     mogrify -rotate 90 "$WORK"/turned*.png
 }
 
@@ -111,7 +112,7 @@ journal_has() {
 }
 
 shows_a_notice() {
-    not dump_shows_a_map mistake && [ "$(colours "$WORK/mistake.ppm")" -gt 50 ]
+    not dump_shows_a_map "$1" && [ "$(colours "$WORK/$1.ppm")" -gt 50 ]
 }
 
 has_hardware_watchdog() {
@@ -124,7 +125,7 @@ check_hangs() {
     eventually "systemd ends it when it hangs" journal_has 'Watchdog timeout'
     guest 'systemctl service-watchdogs no'
     eventually "it starts again, and finds a mistake in the settings" journal_has rotaton
-    eventually "the screen has a notice in place of the map" shows_a_notice
+    eventually "the screen has a notice in place of the map" shows_a_notice mistake
 
     # QEMU's watchdog stands in for the Pi's. It is started only now, lest a busy machine trip it.
     guest 'modprobe i6300esb; systemctl daemon-reload'

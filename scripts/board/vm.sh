@@ -7,12 +7,12 @@ on_card() {
     LC_ALL=C.UTF-8 "$1" -i "$2@@4M" "${@:3}"
 }
 
-# Boots the kernel, initramfs and command line that are on the image $1.
+# Boots the kernel, initramfs and command line that are on the image $1, with the further arguments $2.
 vm_start() {
     on_card mcopy "$1" -o ::kernel8.img ::initrd.img ::cmdline.txt "$WORK"
     # A shell to look around with; and no deadlines, since under emulation one frame may take a minute.
     local extra="systemd.debug_shell=ttyAMA0 systemd.service_watchdogs=0 modprobe.blacklist=i6300esb
-        systemd.default_timeout_start_sec=$PATIENCE_S"
+        systemd.default_timeout_start_sec=$PATIENCE_S ${2:-}"
     rm -f "$WORK"/{shell.in,qmp.in,qmp.out,serial.sock,vm.pid}
     mkfifo "$WORK"/{shell.in,qmp.in}
     : >"$WORK/shell.out"
@@ -23,7 +23,8 @@ vm_start() {
         -M virt -cpu cortex-a53 -m 512 -nic none -display none -no-reboot \
         -kernel kernel8.img -initrd initrd.img -append "$(cat "$WORK/cmdline.txt") ${extra//$'\n'/}" \
         -drive "file=${1//,/,,},format=raw,if=virtio" \
-        -device "virtio-gpu-pci,xres=${SCREEN[0]},yres=${SCREEN[1]}" -device virtio-tablet-pci -device i6300esb \
+        -device "virtio-gpu-pci,xres=${SCREEN[0]},yres=${SCREEN[1]}" -device i6300esb \
+        -device virtio-tablet-pci -device virtio-keyboard-pci \
         -chardev pipe,id=shell,path=shell -serial chardev:shell \
         -chardev pipe,id=qmp,path=qmp -mon chardev=qmp,mode=control \
         -chardev socket,id=port,path=serial.sock,server=on,wait=off -device pci-serial,chardev=port &

@@ -14,11 +14,13 @@ use serde::Serialize;
 
 use crate::settings::{Settings, SettingsError, SettingsFault};
 pub use budget::{Budget, BudgetError};
+#[cfg(feature = "kms")]
+pub(crate) use fit::Screen;
 pub(crate) use mode::WantedMode;
 pub(crate) use profile::{
     BlurKeys, Faces, FadeKeys, GuidanceKeys, LabelKeys, MipFilter, Occluded, Profile, Units,
 };
-pub(crate) use rotation::Rotation;
+pub(crate) use rotation::{Orientation, Rotation};
 
 const DEFAULT_NAME: &str = "pi3";
 const DEFAULTS: &str = include_str!("../../boards/pi3.toml");

@@ -6,7 +6,7 @@ use super::{Rotation, WantedMode};
 use crate::settings::{SettingsFault, check_range};
 
 /// The density at which sizes given in pixels are meant.
-const REFERENCE_DPI: f32 = 133.0;
+pub(super) const REFERENCE_DPI: f32 = 133.0;
 pub(super) const DPI_RANGE: std::ops::RangeInclusive<f32> = 60.0..=400.0;
 
 #[derive(Clone, Debug, Deserialize, Serialize)]
@@ -39,6 +39,7 @@ pub(crate) struct DisplayKeys {
     pub rotation: Rotation,
     pub connector: String,
     pub mode: WantedMode,
+    pub max_pixels: u32,
 }
 
 #[derive(Clone, Debug, Deserialize, Serialize)]
@@ -168,6 +169,7 @@ impl Profile {
         check_range("display.width", self.display.width, 16..=8192)?;
         check_range("display.height", self.display.height, 16..=8192)?;
         check_range("display.dpi", self.display.dpi, DPI_RANGE)?;
+        check_range("display.max_pixels", self.display.max_pixels, 0..=8192 * 8192)?;
         check_range("display.buffers", self.display.buffers, 1..=4)?;
         check_choice("display.samples", self.display.samples.into(), &[0, 4])?;
         if self.touch.matrix().is_none() {

@@ -10,6 +10,13 @@ pub(crate) struct Rotation {
     quarters: u8,
 }
 
+/// How a picture must be drawn to look right on a screen: mirrored first, and then turned.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
+pub(crate) struct Orientation {
+    pub rotation: Rotation,
+    pub is_mirrored: bool,
+}
+
 impl TryFrom<i64> for Rotation {
     type Error = String;
 

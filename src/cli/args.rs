@@ -41,7 +41,7 @@ pub enum Command {
     Doctor(crate::doctor::DoctorArgs),
 }
 
-#[derive(Args)]
+#[derive(Args, Clone)]
 pub struct BoardArgs {
     /// A built-in board profile (pi-zero2, pi3, pi4, pi5, mali400, tiny) or a TOML file
     #[arg(long, value_name = "NAME|FILE", default_value = "pi3")]
@@ -152,6 +152,9 @@ pub struct DriveArgs {
     /// Show frame time, draw calls, the pools and the receiver's state
     #[arg(long)]
     pub diagnostics: bool,
+    /// In place of the drive, do as `fogline doctor --benchmark` does
+    #[arg(long)]
+    pub benchmark: bool,
 }
 
 impl DriveArgs {

@@ -7,6 +7,8 @@ use fogline::{Board, Display, Headless};
 use crate::args::{DriveArgs, Output};
 use crate::error::Error;
 
+pub use kms::{has_screen, hold_failure, wait_for_screen};
+
 type Opened = Result<Box<dyn Display>, Error>;
 
 #[derive(Clone, Copy)]
@@ -53,11 +55,6 @@ pub fn open_seen(wish: Wish, board: &mut Board) -> Result<Option<Box<dyn Display
     }
 }
 
-/// Whether a screen could be driven through KMS.
-pub fn has_screen() -> bool {
-    kms::has_screen()
-}
-
 #[cfg(feature = "window")]
 fn window(board: &Board) -> Opened {
     Ok(Box::new(fogline::Window::new(board, "Fogline")?))
@@ -78,6 +75,12 @@ mod kms {
 
     pub fn explain() {}
 
+    pub fn wait_for_screen(_: Duration) {}
+
+    pub fn hold_failure(failure: Error, _: &Board, _: Option<f64>) -> Result<(), Error> {
+        Err(failure)
+    }
+
     pub fn open(_: Wish, _: &mut Board) -> Opened {
         Err(Error::NotBuilt("drive a screen", "kms"))
     }
@@ -90,15 +93,20 @@ mod kms {
     use fogline::{DisplayError, GlContext, Input, Kms};
 
     use super::*;
-    use crate::service;
+    use crate::pacing::real_time;
+    use crate::{console, service};
 
     const RETRY: Duration = Duration::from_millis(500);
+    /// A driver may take this long to load in an ordinary start.
+    const QUIET_WAIT: Duration = Duration::from_secs(10);
+    const GL_RETRY: Duration = Duration::from_secs(5);
 
     /// Whether there is any screen to be had, whatever the profile asks for.
     fn find_any() -> Result<(), Error> {
         Ok(Kms::mode_for(&Board::load("pi4")?).map(drop)?)
     }
 
+    /// Whether a screen could be driven through KMS.
     pub fn has_screen() -> bool {
         find_any().is_ok()
     }
@@ -111,30 +119,53 @@ mod kms {
     }
 
     pub fn open(wish: Wish, board: &mut Board) -> Opened {
-        if !wish.patience.is_zero() {
-            wait_for_screen(wish.patience);
-        }
+        wait_for_screen(wish.patience);
         if wish.keeps_size {
             let [width, height] = board.screen_px();
             board.set("display.mode", &format!("{width}x{height}"))?;
         }
-        let kms = Kms::new(board)?;
+        let kms = Kms::with_console(board)?;
         *board = kms.board().clone();
         Ok(Box::new(Restarting(kms)))
     }
 
     /// A service may start before the card's driver, and a car's screen may wake after its board.
-    fn wait_for_screen(patience: Duration) {
-        let (start, mut told) = (Instant::now(), String::new());
-        while let Err(error) = find_any() {
-            if start.elapsed() >= patience || !service::carry_on() {
-                return;
+    pub fn wait_for_screen(patience: Duration) {
+        let (start, mut logged, mut shown) = (Instant::now(), String::new(), String::new());
+        while start.elapsed() < patience
+            && let Err(error) = find_any()
+            && service::carry_on()
+        {
+            let problem = error.to_string();
+            if problem != logged {
+                log::info!("waiting, since Fogline {problem}");
+                logged.clone_from(&problem);
             }
-            if std::mem::replace(&mut told, error.to_string()) != told {
-                log::info!("waiting, since Fogline {told}");
+            // The firmware's console may be on a screen that the kernel's driver has not found.
+            if problem != shown && start.elapsed() > QUIET_WAIT {
+                console::show(&problem);
+                shown = problem;
             }
             std::thread::sleep(RETRY);
         }
+    }
+
+    /// Keeps the reason why no display opens on the console, and starts again once one does.
+    /// With no console, the failure is returned.
+    pub fn hold_failure(failure: Error, board: &Board, seconds: Option<f64>) -> Result<(), Error> {
+        if !console::show(&failure.to_string()) {
+            return Err(failure);
+        }
+        let mut next_try = GL_RETRY;
+        for now in real_time(seconds) {
+            if now >= next_try {
+                next_try = now + GL_RETRY;
+                if service::quietly(|| Kms::new(board).is_ok()) {
+                    service::ask_for_restart();
+                }
+            }
+        }
+        Ok(())
     }
 
     /// Another screen takes other buffers and another budget, so the command starts again for it.
@@ -162,7 +193,7 @@ mod kms {
     }
 
     impl Drop for Restarting {
-        /// Keys reach the console too, and the shell must not run them afterwards.
+        /// Keys that could not be grabbed reach the console too, and the shell must not run them afterwards.
         fn drop(&mut self) {
             use rustix::termios::{QueueSelector, tcflush, tcgetpgrp};
             // From the background, a flush would stop the process.

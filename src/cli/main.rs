@@ -4,6 +4,8 @@ mod args;
 mod atlas;
 mod bench;
 mod camera_path;
+#[cfg(feature = "kms")]
+mod console;
 mod control;
 mod controls;
 mod displays;
@@ -14,6 +16,7 @@ mod hil;
 mod inspect;
 mod inspect_log;
 mod inspect_route;
+mod notice;
 mod output;
 mod pacing;
 mod picture;
@@ -54,7 +57,7 @@ fn main() -> ExitCode {
         Some(Command::Soak(args)) => soak::run(&args),
         Some(Command::Inspect(args)) => inspect::run(&args),
         Some(Command::Atlas(args)) => atlas::run(&args),
-        Some(Command::Doctor(args)) => doctor::run(&args),
+        Some(Command::Doctor(args)) => restarting(doctor::run(&args)),
     };
     match result {
         Ok(()) => ExitCode::SUCCESS,
@@ -68,8 +71,17 @@ fn main() -> ExitCode {
 }
 
 fn drive(args: &DriveArgs) -> Result<(), Error> {
-    let result =
-        args.settings.as_ref().map_or_else(|| drive::run(args), |it| settings::run(args, it));
+    let start = |args: &DriveArgs| {
+        if args.benchmark { doctor::run_as_drive(args) } else { drive::run(args) }
+    };
+    restarting(match &args.settings {
+        Some(path) => settings::run(args, path, start),
+        None => start(args),
+    })
+}
+
+/// Starts the command again if it ended for that.
+fn restarting(result: Result<(), Error>) -> Result<(), Error> {
     if service::wants_restart() && !service::was_signalled() {
         return Err(Error::Restart(service::restart()));
     }

@@ -7,6 +7,7 @@ use fogline::Board;
 use serde::{Deserialize, Serialize};
 
 use crate::args::{BoardArgs, SceneArgs, key_value, size};
+use crate::stage::load_board;
 
 #[derive(Args, Clone, Default, Deserialize, Serialize)]
 #[serde(default)]
@@ -46,6 +47,12 @@ impl Scenery {
             // JSON has no way to hold a name that is not text.
             PathBuf::from(whole.as_ref().unwrap_or(path).to_string_lossy().into_owned())
         };
+        // A replay has no screen to be fitted to.
+        let unfitted = load_board(&scene.board).map(|board| board.fitted_keys()).ok();
+        let is_changed = |key: &_| unfitted.as_ref().is_none_or(|keys| !keys.contains(key));
+        let fitted = board.fitted_keys().into_iter().filter(is_changed);
+        let mut overrides = scene.board.overrides.clone();
+        overrides.extend(fitted.map(|(key, value)| (key.to_owned(), value)));
         Self {
             map: scene.map.as_ref().map(whole),
             imagery: scene.imagery.as_ref().map(whole),
@@ -53,7 +60,7 @@ impl Scenery {
             fonts: scene.fonts.iter().map(whole).collect(),
             language: scene.language.clone(),
             board: Some(whole(&scene.board.board)),
-            overrides: scene.board.overrides.clone(),
+            overrides,
             size: Some(board.size_px()),
         }
     }

@@ -49,6 +49,15 @@ pub fn wants_restart() -> bool {
     WANTS_RESTART.load(Ordering::Relaxed)
 }
 
+/// Runs a check that is made again and again, without its repeating all that it has logged.
+pub fn quietly<T>(check: impl FnOnce() -> T) -> T {
+    let level = log::max_level();
+    log::set_max_level(log::LevelFilter::Off);
+    let result = check();
+    log::set_max_level(level);
+    result
+}
+
 /// Replaces this process with a new run of the same command line, which keeps its process id and
 /// frees every thread and socket. Returns only if that fails.
 pub fn restart() -> std::io::Error {
@@ -57,9 +66,14 @@ pub fn restart() -> std::io::Error {
 
 /// The command line that this process was started with.
 pub fn command() -> Command {
-    let mut command = Command::new(std::env::current_exe().unwrap_or_else(|_| "fogline".into()));
+    let mut command = program();
     command.args(std::env::args_os().skip(1));
     command
+}
+
+/// This program, with no arguments.
+pub fn program() -> Command {
+    Command::new(std::env::current_exe().unwrap_or_else(|_| "fogline".into()))
 }
 
 /// The `sd-notify` crate allocates and may block on every message, which a frame loop must not.

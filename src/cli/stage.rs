@@ -108,9 +108,8 @@ pub fn load_board(args: &BoardArgs) -> Result<Board, Error> {
     for (key, value) in &args.overrides {
         board.set(key, value)?;
     }
-    if let Some([width, height]) = args.size {
-        board.set("display.width", &width.to_string())?;
-        board.set("display.height", &height.to_string())?;
+    if let Some(size_px) = args.size {
+        board.resize(size_px)?;
     }
     board.budget()?;
     Ok(board)

@@ -16,7 +16,7 @@ mod window;
 
 use crate::gl::GlContext;
 #[cfg(feature = "kms")]
-pub use kms::{Card, Connector, InputDevice, InputKind, Kms, VideoMode};
+pub use kms::{Card, Connector, InputDevice, InputKind, Kms, Terminal, VideoMode};
 #[cfg(feature = "window")]
 pub use window::Window;
 #[cfg(feature = "headless")]

@@ -49,3 +49,33 @@ fn missing_gl_and_a_card_that_cannot_be_used_are_faults_with_a_remedy() {
         assert!(outcome.stdout.contains(words), "{words}: {outcome:#?}");
     }
 }
+
+#[test]
+fn the_benchmark_reports_the_driver_the_rate_and_the_slowest_frames() {
+    let folder = Folder::new();
+    let small = "--board tiny --set display.width=160 --set display.height=120";
+    let report = folder.run(&format!("doctor --benchmark --seconds 2 --json {small}")).json();
+    folder.write("fogline.toml", "benchmark = true\nseconds = 2\nreport = 'result.json'");
+    let printed = folder.run(&format!("drive --settings fogline.toml {small}")).json();
+    assert_eq!(printed, folder.json("result.json"));
+
+    for report in [report, printed] {
+        let benchmark = &report["benchmark"];
+        let number = |value: &Value| value.as_f64().unwrap();
+        assert!(report["ok"] == true && report["board"] == "tiny" && shaders(&report).len() >= 17);
+        assert_eq!(benchmark["driver"], report["gl"]["description"]);
+        let rate = number(&benchmark["frames"]) / number(&benchmark["seconds"]);
+        assert!((rate / number(&benchmark["frames_per_second"]) - 1.0).abs() < 0.1, "{benchmark}");
+        let slowest_ms = number(&benchmark["slowest_frames"][0]["interval_ms"]);
+        assert!(slowest_ms >= number(&benchmark["interval_ms"]["p99"]) && slowest_ms > 0.0);
+        assert!(number(&benchmark["report"]["triangles"]) > 300.0);
+    }
+}
+
+#[test]
+fn a_benchmark_that_gets_no_screen_is_a_fault_among_the_findings() {
+    let outcome = Folder::new().run("doctor --benchmark --output kms --link-only --brief");
+    assert_eq!(outcome.status, Some(1));
+    assert!(outcome.stdout.contains("Fault: cannot find a screen"), "{outcome:#?}");
+    assert!(outcome.stdout.lines().count() < 20, "{outcome:#?}");
+}

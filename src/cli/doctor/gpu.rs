@@ -27,7 +27,7 @@ pub fn examine(report: &mut Report, board: &Board, draws: bool) {
         gl.max_texture_px, gl.max_target_px, gl.max_attributes, gl.max_varyings
     );
     report.section("OpenGL", [gl.description.clone(), limits]);
-    report.section("Shaders", gl.shaders.iter().map(|it| format!("{}: {}", it.name, verdict(it))));
+    report.details("Shaders", gl.shaders.iter().map(|it| format!("{}: {}", it.name, verdict(it))));
     for shader in
         gl.shaders.iter().filter(|it| it.error.is_some() || it.is_pixel_right == Some(false))
     {

@@ -8,7 +8,8 @@ use super::{Report, Severity};
 /// Returns the profile as it would be on the screen that a drive would take.
 pub fn examine(report: &mut Report, board: Board) -> Board {
     let cards = Kms::cards();
-    report.section("Graphics cards", cards.iter().flat_map(describe_card));
+    let lists_modes = !report.is_brief;
+    report.section("Graphics cards", cards.iter().flat_map(|it| describe_card(it, lists_modes)));
     report.record("cards", &cards);
     let mode = Kms::mode_for(&board);
     report.record("mode", mode.as_ref().ok());
@@ -24,7 +25,7 @@ pub fn examine(report: &mut Report, board: Board) -> Board {
     }
 
     let devices = Kms::input_devices();
-    report.section("Input devices", devices.iter().map(describe_input));
+    report.details("Input devices", devices.iter().map(describe_input));
     report.record("input_devices", &devices);
     let is_panel =
         |it: &InputDevice| matches!(it.kind, InputKind::MultiTouch | InputKind::SingleTouch);
@@ -35,21 +36,21 @@ pub fn examine(report: &mut Report, board: Board) -> Board {
         let remedy = "if the screen has one, connect its USB lead or enable its driver's overlay";
         report.find(Severity::Advice, "there is no touch panel", remedy);
     }
-    mode.ok().and_then(|mode| board.fitted_to(mode.size_px).ok()).unwrap_or(board)
+    Kms::board_for(&board).unwrap_or(board)
 }
 
-fn describe_card(card: &Card) -> Vec<String> {
+fn describe_card(card: &Card, lists_modes: bool) -> Vec<String> {
     let state = match &card.error {
         Some(error) => error.clone(),
         None if card.connectors.is_empty() => format!("{}, which only renders", card.driver),
         None if card.is_taken => format!("{}, in use by another program", card.driver),
         None => card.driver.clone(),
     };
-    let outputs = card.connectors.iter().map(describe_output);
+    let outputs = card.connectors.iter().map(|output| describe_output(output, lists_modes));
     [format!("{}: {state}", card.path.display())].into_iter().chain(outputs).collect()
 }
 
-fn describe_output(output: &Connector) -> String {
+fn describe_output(output: &Connector, lists_modes: bool) -> String {
     let state = match output.is_connected {
         Some(true) => "connected",
         Some(false) => "no screen",
@@ -58,9 +59,11 @@ fn describe_output(output: &Connector) -> String {
     let marked = |mode: &fogline::tooling::VideoMode| {
         format!(", {mode}{}", if mode.is_preferred { " (its own)" } else { "" })
     };
-    let mut modes = Vec::from_iter(output.modes.iter().map(marked));
+    let listed = output.modes.iter().filter(|mode| lists_modes || mode.is_preferred);
+    let mut modes = Vec::from_iter(listed.map(marked));
     modes.dedup();
-    format!("  {}: {state}{}", output.name, modes.concat())
+    let size = output.size_mm.map(|[width, height]| format!(", {width}x{height} mm"));
+    format!("  {}: {state}{}{}", output.name, size.unwrap_or_default(), modes.concat())
 }
 
 fn describe_input(device: &InputDevice) -> String {

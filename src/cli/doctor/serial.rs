@@ -22,7 +22,7 @@ pub fn examine(report: &mut Report) {
     let entries = folder.read_dir().into_iter().flatten().flatten();
     let mut ports = Vec::from_iter(entries.filter_map(|entry| port(entry.path())));
     ports.sort_by(|a, b| a.path.cmp(&b.path));
-    report.section("Serial ports", ports.iter().map(|port| port.path.display().to_string()));
+    report.details("Serial ports", ports.iter().map(|port| port.path.display().to_string()));
     report.record("serial_devices", &ports);
     for port in &ports {
         let path = port.path.display();
@@ -36,8 +36,7 @@ pub fn examine(report: &mut Report) {
         }
     }
     if ports.is_empty() {
-        let remedy =
-            "plug in a USB receiver; for one on a Pi's pins, put `enable_uart=1` in config.txt";
+        let remedy = "plug in a USB receiver; for one on a Pi's pins, put `enable_uart=1` in config.txt, or on a Pi 5 `dtoverlay=uart0-pi5`";
         report.find(Severity::Advice, "there is no serial port for a receiver", remedy);
     }
 }

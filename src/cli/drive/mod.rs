@@ -16,6 +16,7 @@ mod screen;
 mod session;
 mod shots;
 mod state;
+mod timed;
 
 use std::time::Duration;
 
@@ -36,6 +37,7 @@ use live::Plan;
 pub use screen::Draw;
 pub use session::Session;
 pub use shots::Shots;
+pub use timed::{TimedFrame, timed_demo};
 
 const TOUR_PICTURES: u32 = 8;
 

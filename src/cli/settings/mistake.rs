@@ -3,16 +3,15 @@
 use std::path::Path;
 use std::time::Duration;
 
-use fogline::tooling::Notice;
-use fogline::{Board, Display, Headless, Input, Key, RenderError};
+use fogline::{Board, Headless};
 use toml::{Table, Value};
 
 use super::keys;
 use crate::args::DriveArgs;
 use crate::displays::{self, Wish};
 use crate::error::Error;
+use crate::notice::Page;
 use crate::output::Outputs;
-use crate::pacing::real_time;
 use crate::service;
 
 const HEADING: &str = "Fogline cannot start";
@@ -44,48 +43,34 @@ pub fn show(
         board.set("display.mode", "auto")?;
         displays::open_seen(wish, &mut board)
     });
-    if let Some(mut display) = opened? {
-        hold(&mut *display, &board, &text, given.seconds, is_mended)?;
-    } else {
-        let mut display = Headless::new(&board)?;
-        hold(&mut display, &board, &text, given.seconds.or(Some(0.0)), is_mended)?;
-        if let Some(folder) = &given.shots {
-            Outputs::sparing([]).png(&folder.join("0000.png"), display.picture())?;
-        }
-    }
-    Err(Error::Told)
-}
-
-fn hold(
-    display: &mut dyn Display,
-    board: &Board,
-    text: &str,
-    seconds: Option<f64>,
-    is_mended: &dyn Fn() -> bool,
-) -> Result<(), Error> {
-    let notice = Notice::new(display.gl(), board, HEADING, text).map_err(RenderError::from)?;
-    let (mut next_check, mut is_closed) = (RECHECK, false);
-    for now in real_time(seconds) {
-        display.poll(&mut |input| {
-            is_closed |= matches!(input, Input::Close | Input::Key(Key::Escape))
-        });
-        if is_closed {
-            break;
-        }
-        if display.needs_frame() {
-            notice.draw();
-            display.present()?;
-        }
+    let mut next_check = RECHECK;
+    let recheck = |now| {
         if now >= next_check {
             next_check = now + RECHECK;
-            // It would repeat all that it has logged.
-            let level = log::max_level();
-            log::set_max_level(log::LevelFilter::Off);
-            is_mended().then(service::ask_for_restart);
-            log::set_max_level(level);
+            if service::quietly(is_mended) {
+                service::ask_for_restart();
+            }
         }
+    };
+    let page = Page { heading: HEADING, text: &text, seconds: given.seconds };
+    match opened {
+        // To be closed is no failure, or systemd would start the service again.
+        Ok(Some(mut display)) => {
+            if page.hold(&mut *display, &board, recheck)? {
+                return Ok(());
+            }
+        }
+        Ok(None) => {
+            let mut display = Headless::new(&board)?;
+            let page = Page { seconds: given.seconds.or(Some(0.0)), ..page };
+            page.hold(&mut display, &board, recheck)?;
+            if let Some(folder) = &given.shots {
+                Outputs::sparing([]).png(&folder.join("0000.png"), display.picture())?;
+            }
+        }
+        Err(failure) => displays::hold_failure(failure, &board, given.seconds)?,
     }
-    Ok(())
+    Err(Error::Told)
 }
 
 /// A profile for the message, from whichever lines of the file can be read on their own.

@@ -18,14 +18,18 @@ use toml::Table;
 
 use crate::args::DriveArgs;
 use crate::error::Error;
+use crate::service;
 use crate::stage::Stage;
-use crate::{drive, service};
 
-/// Drives as the file says. A mistake goes on the screen, and stays there.
-pub fn run(given: &DriveArgs, path: &Path) -> Result<(), Error> {
+/// Calls `drive` with what the file says. A mistake goes on the screen, and stays there.
+pub fn run(
+    given: &DriveArgs,
+    path: &Path,
+    drive: impl FnOnce(&DriveArgs) -> Result<(), Error>,
+) -> Result<(), Error> {
     // The drive reads its inputs for itself. This tells whether reading again could mend a failure.
     let check = || load(path).and_then(|args| Stage::load(&args.scene, &[]).map(drop));
-    let result = match load(path).and_then(|args| drive::run(&args)) {
+    let result = match load(path).and_then(|args| drive(&args)) {
         Err(error) if !service::was_signalled() => {
             let was_unreadable = check().is_err();
             mistake::show(error, given, path, &|| was_unreadable && check().is_ok())

@@ -6,8 +6,13 @@ use std::os::fd::{AsFd, BorrowedFd};
 use std::path::{Path, PathBuf};
 
 use drm::Device as _;
-use drm::control::{self, Device as _, ModeFlags, ModeTypeFlags, connector, crtc};
+use drm::control::{
+    self, Device as _, ModeFlags, ModeTypeFlags, ResourceHandle, connector, crtc, property,
+};
 use serde::Serialize;
+
+use super::orientation;
+use crate::board::Orientation;
 
 /// A DRM device.
 #[derive(Clone, Debug, Default, Serialize)]
@@ -35,6 +40,10 @@ pub struct Connector {
     pub is_connected: Option<bool>,
     /// What the screen offers.
     pub modes: Vec<VideoMode>,
+    /// The screen's width and height, if it tells them.
+    pub size_mm: Option<[u32; 2]>,
+    /// What the device tree and the kernel's command line say of how the screen is mounted.
+    pub(crate) orientation: Orientation,
 }
 
 /// A way for a screen to scan out.
@@ -45,20 +54,28 @@ pub struct VideoMode {
     pub size_px: [u32; 2],
     /// Rounded to a whole number.
     pub refresh_hz: u32,
-    /// Whether the screen names it as its own.
+    /// Whether it is the screen's own, by the screen's word or the kernel's command line.
     pub is_preferred: bool,
     /// Whether it draws every other line at a time.
     pub is_interlaced: bool,
 }
 
 impl VideoMode {
-    fn of(mode: &control::Mode) -> Self {
-        Self {
+    /// In the kernel's order. A mode from its command line overrules the screen, as on the console.
+    fn all_of(info: &connector::Info) -> Vec<Self> {
+        let is_user_defined =
+            |mode: &control::Mode| mode.mode_type().contains(ModeTypeFlags::USERDEF);
+        let own_type = if info.modes().iter().any(is_user_defined) {
+            ModeTypeFlags::USERDEF
+        } else {
+            ModeTypeFlags::PREFERRED
+        };
+        Vec::from_iter(info.modes().iter().map(|mode| Self {
             size_px: [mode.size().0.into(), mode.size().1.into()],
             refresh_hz: mode.vrefresh(),
-            is_preferred: mode.mode_type().contains(ModeTypeFlags::PREFERRED),
+            is_preferred: mode.mode_type().contains(own_type),
             is_interlaced: mode.flags().contains(ModeFlags::INTERLACE),
-        }
+        }))
     }
 }
 
@@ -112,21 +129,44 @@ impl Node {
         handles.filter_map(|&handle| self.get_connector(handle, true).ok()).collect()
     }
 
-    pub fn describe(&self) -> Card {
+    /// A property of a connector or a plane, with its present value.
+    pub fn property(
+        &self,
+        object: impl ResourceHandle,
+        name: &str,
+    ) -> Option<(property::Info, property::RawValue)> {
+        self.get_properties(object).ok()?.into_iter().find_map(|(handle, value)| {
+            let info = self.get_property(handle).ok()?;
+            (info.name().to_bytes() == name.as_bytes()).then_some((info, value))
+        })
+    }
+
+    /// The name of the value of the connector's `panel orientation`.
+    fn panel_orientation(&self, connector: connector::Handle) -> Option<String> {
+        let (info, value) = self.property(connector, "panel orientation")?;
+        let value_type = info.value_type();
+        Some(value_type.convert_value(value).as_enum()?.name().to_string_lossy().into_owned())
+    }
+
+    fn describe(&self) -> Card {
+        let command_line = std::fs::read_to_string("/proc/cmdline").unwrap_or_default();
         let connectors = Vec::from_iter(self.probe().iter().map(|info| Connector {
             name: info.to_string(),
-            is_connected: match info.state() {
-                connector::State::Unknown => None,
-                state => Some(state == connector::State::Connected),
-            },
-            modes: info.modes().iter().map(VideoMode::of).collect(),
+            is_connected: is_connected(info),
+            modes: VideoMode::all_of(info),
+            size_mm: info.size().map(<[u32; 2]>::from).filter(|size| !size.contains(&0)),
+            orientation: orientation::of_connector(
+                &info.to_string(),
+                self.panel_orientation(info.handle()).as_deref(),
+                &command_line,
+            ),
         }));
         let driver = self.get_driver().map(|driver| driver.name().to_string_lossy().into_owned());
         Card {
             path: self.path.clone(),
             error: driver.as_ref().err().map(ToString::to_string),
             driver: driver.unwrap_or_default(),
-            is_taken: !connectors.is_empty() && !self.is_master(),
+            is_taken: false,
             connectors,
         }
     }
@@ -136,7 +176,7 @@ impl Node {
         let mut infos = resources.connectors().iter().flat_map(|&it| self.get_connector(it, false));
         let missing = |what: &str| io::Error::other(format!("{name} has no {what}"));
         let info = infos.find(|info| info.to_string() == name).ok_or_else(|| missing("screen"))?;
-        let found = info.modes().iter().find(|offered| VideoMode::of(offered) == mode);
+        let found = VideoMode::all_of(&info).iter().position(|&offered| offered == mode);
         // The one that drives it now comes first, which spares the screen from going dark.
         let present = info.current_encoder().and_then(|it| self.get_encoder(it).ok()?.crtc());
         let encoders = info.encoders().iter().flat_map(|&it| self.get_encoder(it));
@@ -147,20 +187,32 @@ impl Node {
             crtc: present
                 .or_else(|| possible.min_by_key(is_busy))
                 .ok_or_else(|| missing("CRTC"))?,
-            mode: *found.ok_or_else(|| missing("such mode any more"))?,
+            mode: info.modes()[found.ok_or_else(|| missing("such mode any more"))?],
         })
     }
 }
 
+/// `None` for an output that cannot tell.
+pub(super) fn is_connected(info: &connector::Info) -> Option<bool> {
+    match info.state() {
+        connector::State::Unknown => None,
+        state => Some(state == connector::State::Connected),
+    }
+}
+
 /// Every card. One that is `open` already is asked through that node, since only its master can
-/// have the outputs probed.
+/// have the outputs probed. That one is not asked who its master is, which would take it back
+/// from a console that it has been lent to.
 pub(super) fn survey(open: Option<&Node>) -> Vec<Card> {
     let describe = |path: PathBuf| match open.filter(|node| node.path == path) {
         Some(node) => node.describe(),
-        None => Node::open(&path).map_or_else(
-            |error| Card { path, error: Some(error.to_string()), ..Card::default() },
-            |node| node.describe(),
-        ),
+        None => match Node::open(&path) {
+            Ok(node) => {
+                let card = node.describe();
+                Card { is_taken: !card.connectors.is_empty() && !node.is_master(), ..card }
+            }
+            Err(error) => Card { path, error: Some(error.to_string()), ..Card::default() },
+        },
     };
     super::device_files("dri", "card").into_iter().map(describe).collect()
 }

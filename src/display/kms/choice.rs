@@ -4,11 +4,11 @@ use std::cmp::Reverse;
 use std::path::PathBuf;
 
 use super::{Card, Connector, VideoMode};
-use crate::board::{Profile, WantedMode};
+use crate::board::{Profile, Screen, WantedMode};
 use crate::display::DisplayError;
 
-/// Unasked, no mode is larger: a board cannot fill a 4K television at any useful rate.
-const MOST_AUTO_PIXELS: u32 = 1920 * 1200;
+/// Shapes that differ by less than this ratio count as alike, as 1366x768 and 1280x720 do.
+const SHAPE_STEP: f32 = 1.04;
 const FRAME_RATE_HZ: u32 = 60;
 /// These show the firmware's framebuffer until the real driver has loaded.
 const STOPGAP_DRIVERS: [&str; 3] = ["simpledrm", "efidrm", "vesadrm"];
@@ -18,6 +18,19 @@ pub(super) struct Choice {
     pub card: PathBuf,
     pub connector: String,
     pub mode: VideoMode,
+    pub screen: Screen,
+    pub evidence: Evidence,
+}
+
+/// How much is known of the screen that was chosen.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Evidence {
+    /// It is connected, and has a mode of its own.
+    Firm,
+    /// It is connected, but its EDID has not been read yet, or its driver has not loaded.
+    Undescribed,
+    /// The output cannot tell whether it has a screen, as composite video cannot.
+    Guess,
 }
 
 pub(super) fn choose(cards: &[Card], profile: &Profile) -> Result<Choice, DisplayError> {
@@ -25,7 +38,7 @@ pub(super) fn choose(cards: &[Card], profile: &Profile) -> Result<Choice, Displa
     let outputs = cards.iter().flat_map(|card| card.connectors.iter().map(move |it| (card, it)));
     let lit = outputs.filter(|(_, it)| is_named(it, wanted) && has_screen(it));
     let rank = |(card, it): &(&Card, &Connector)| {
-        (card.is_taken, it.is_connected.is_none(), STOPGAP_DRIVERS.contains(&card.driver.as_str()))
+        (card.is_taken, it.is_connected.is_none(), is_stopgap(card))
     };
     let (card, connector) = lit.min_by_key(rank).ok_or_else(|| why_none(cards, wanted))?;
     if card.is_taken {
@@ -36,7 +49,28 @@ pub(super) fn choose(cards: &[Card], profile: &Profile) -> Result<Choice, Displa
         });
     }
     let mode = choose_mode(connector, profile)?;
-    Ok(Choice { card: card.path.clone(), connector: connector.name.clone(), mode })
+    let Connector { size_mm, orientation, .. } = *connector;
+    Ok(Choice {
+        card: card.path.clone(),
+        connector: connector.name.clone(),
+        mode,
+        screen: Screen { size_px: mode.size_px, size_mm, orientation },
+        evidence: evidence(card, connector),
+    })
+}
+
+fn evidence(card: &Card, connector: &Connector) -> Evidence {
+    if connector.is_connected.is_none() {
+        Evidence::Guess
+    } else if is_stopgap(card) || !connector.modes.iter().any(|mode| mode.is_preferred) {
+        Evidence::Undescribed
+    } else {
+        Evidence::Firm
+    }
+}
+
+fn is_stopgap(card: &Card) -> bool {
+    STOPGAP_DRIVERS.contains(&card.driver.as_str())
 }
 
 fn has_screen(connector: &Connector) -> bool {
@@ -78,7 +112,10 @@ fn why_none(cards: &[Card], wanted: &str) -> DisplayError {
 
 fn choose_mode(connector: &Connector, profile: &Profile) -> Result<VideoMode, DisplayError> {
     let area = |mode: &VideoMode| mode.size_px[0] * mode.size_px[1];
-    let shape = |mode: &VideoMode| mode.size_px[0] * 20 / mode.size_px[1].max(1);
+    let shape = |mode: &VideoMode| mode.size_px[0] as f32 / mode.size_px[1].max(1) as f32;
+    let display = &profile.display;
+    let picture_pixels = display.width * display.height;
+    let max_pixels = display.max_pixels.max(picture_pixels);
     let own = connector.modes.iter().min_by_key(|mode| (!mode.is_preferred, Reverse(area(mode))));
     let fits = |mode: &&VideoMode| mode.size_px.iter().all(|&px| px <= profile.gpu.max_texture_px);
     let drawable = connector.modes.iter().filter(fits);
@@ -87,9 +124,11 @@ fn choose_mode(connector: &Connector, profile: &Profile) -> Result<VideoMode, Di
     let chosen = match profile.display.mode {
         WantedMode::Auto => drawable.clone().min_by_key(|mode| {
             let is_own = own.is_some_and(|own| own.size_px == mode.size_px);
-            let is_alike = own.is_some_and(|own| shape(own) == shape(mode));
-            let excess = area(mode).saturating_sub(MOST_AUTO_PIXELS);
-            let size = (!is_own, !is_alike, Reverse(area(mode)));
+            // The screen stretches a mode of another shape.
+            let stretch = own.map_or(1.0, |own| shape(mode) / shape(own));
+            let stretch_steps = stretch.log(SHAPE_STEP).abs() as u32;
+            let excess = area(mode).saturating_sub(max_pixels);
+            let size = (!is_own, area(mode) < picture_pixels, stretch_steps, Reverse(area(mode)));
             (excess, mode.is_interlaced, size, smoothness(mode))
         }),
         WantedMode::Given { size_px, refresh_hz } => (drawable.clone())

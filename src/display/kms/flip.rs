@@ -18,10 +18,28 @@ pub(super) trait Scanout {
 
     /// Lights the screen with `frame`, and returns once that is on it.
     fn set_mode(&mut self, frame: &Self::Frame) -> io::Result<()>;
+    /// Stops the CRTC. Setting the mode that is in force only swaps the plane's buffer, so this is
+    /// the one way to have the driver start a stuck pipe afresh.
+    fn switch_off(&mut self) -> io::Result<()>;
+    /// Puts the console's picture back, and lets others drive the card.
+    fn release(&mut self);
+    /// Takes the card again. It fails while another program has it.
+    fn acquire(&mut self) -> io::Result<()>;
     /// Asks for `frame` to be shown from the next vertical blank.
     fn queue_flip(&mut self, frame: &Self::Frame) -> io::Result<()>;
     /// Returns whether a flip was reported done within `timeout`.
     fn await_flip(&mut self, timeout: Duration) -> bool;
+}
+
+/// What the next frame must do to be seen.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Next {
+    Flip,
+    SetMode,
+    /// Switch the CRTC off, and set the mode.
+    Restart,
+    /// Nothing: the screen is another virtual terminal's.
+    Wait,
 }
 
 pub(super) struct Flipper<S: Scanout> {
@@ -32,7 +50,7 @@ pub(super) struct Flipper<S: Scanout> {
     queued: Option<(S::Frame, Instant)>,
     /// With a third buffer, the next frame can be drawn while one is queued.
     has_spare_buffer: bool,
-    needs_mode: bool,
+    next: Next,
     /// Mode sets that have failed in a row.
     failures: u32,
     recoveries: u64,
@@ -40,25 +58,45 @@ pub(super) struct Flipper<S: Scanout> {
 
 impl<S: Scanout> Flipper<S> {
     pub fn new(scanout: S, buffers: u8) -> Self {
-        let (shown, queued, failures, recoveries) = Default::default();
-        let has_spare_buffer = buffers > 2;
-        Self { scanout, shown, queued, has_spare_buffer, needs_mode: true, failures, recoveries }
+        Self {
+            scanout,
+            shown: None,
+            queued: None,
+            has_spare_buffer: buffers > 2,
+            next: Next::SetMode,
+            failures: 0,
+            recoveries: 0,
+        }
     }
 
     /// Whether the screen may not be showing the last frame.
     pub fn needs_frame(&self) -> bool {
-        self.needs_mode
+        matches!(self.next, Next::SetMode | Next::Restart)
     }
 
     /// Has the next frame light the screen afresh.
     pub fn relight(&mut self) {
-        self.needs_mode = true;
+        if self.next != Next::Wait {
+            self.next = Next::Restart;
+        }
+    }
+
+    /// Gives the screen up, or takes it back if it is free. Frames in between are dropped.
+    pub fn set_foreground(&mut self, is_foreground: bool) {
+        let is_waiting = self.next == Next::Wait;
+        if !is_foreground && !is_waiting {
+            self.finish_flip();
+            self.scanout.release();
+            self.next = Next::Wait;
+        } else if is_foreground && is_waiting && self.scanout.acquire().is_ok() {
+            self.next = Next::SetMode;
+        }
     }
 
     /// Fails only once the card has refused many mode sets in a row.
     pub fn show(&mut self, frame: S::Frame) -> io::Result<()> {
         self.finish_flip();
-        if !self.needs_mode {
+        if self.next == Next::Flip {
             match self.queue(&frame) {
                 Ok(()) => {
                     self.queued = Some((frame, Instant::now()));
@@ -70,10 +108,20 @@ impl<S: Scanout> Flipper<S> {
                 Err(error) => self.recover(format_args!("was refused: {error}")),
             }
         }
+        if self.next == Next::Wait { Ok(()) } else { self.light(frame) }
+    }
+
+    fn light(&mut self, frame: S::Frame) -> io::Result<()> {
+        if self.next == Next::Restart
+            && let Err(error) = self.scanout.switch_off()
+        {
+            log::debug!("cannot switch the screen off: {error}");
+        }
         let result = self.scanout.set_mode(&frame);
         self.failures = if result.is_ok() { 0 } else { self.failures + 1 };
         if result.is_ok() {
-            (self.shown, self.needs_mode) = (Some(frame), false);
+            self.shown = Some(frame);
+            self.next = Next::Flip;
         }
         // A late report of a lost flip must not pass for that of the next.
         self.scanout.await_flip(if result.is_ok() { Duration::ZERO } else { FAILURE_PAUSE });
@@ -118,11 +166,11 @@ impl<S: Scanout> Flipper<S> {
     }
 
     fn recover(&mut self, how: std::fmt::Arguments) {
-        self.needs_mode = true;
+        self.next = Next::Restart;
         self.recoveries += 1;
         // A card that fails every flip must not fill the log.
         if self.recoveries.is_power_of_two() {
-            log::warn!("a page flip {how}; setting the mode again ({} so far)", self.recoveries);
+            log::warn!("a page flip {how}; restarting the screen ({} so far)", self.recoveries);
         }
     }
 }

@@ -8,8 +8,12 @@ use std::thread::JoinHandle;
 use drm::control::{Device as _, connector};
 
 use super::card::{self, Card, Node};
-use super::choice::{Choice, choose};
+use super::choice::{Choice, Evidence, choose};
 use crate::board::Profile;
+
+/// A provisional choice is surveyed at every so many scans. Asking for an EDID that does not come
+/// keeps the kernel busy, so it is not done at each.
+pub(super) const SCANS_PER_SURVEY: u32 = 4;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Link {
@@ -21,15 +25,16 @@ pub(super) enum Link {
 
 /// The part of the machine that screens are plugged into.
 pub(super) trait Sockets {
-    /// Whether the kernel still holds the chosen output to have a screen. It disturbs nothing.
-    fn is_plugged(&self) -> bool;
+    /// What the kernel last knew of the chosen output: `None` if that cannot tell whether it has a
+    /// screen. It disturbs nothing.
+    fn is_connected(&self) -> Option<bool>;
+    /// Has the kernel ask every output afresh.
     fn survey(&self) -> Vec<Card>;
 }
 
 impl Sockets for (Arc<Node>, connector::Handle) {
-    fn is_plugged(&self) -> bool {
-        let info = self.0.get_connector(self.1, false);
-        info.is_ok_and(|info| info.state() != connector::State::Disconnected)
+    fn is_connected(&self) -> Option<bool> {
+        self.0.get_connector(self.1, false).map_or(Some(false), |info| card::is_connected(&info))
     }
 
     fn survey(&self) -> Vec<Card> {
@@ -37,16 +42,40 @@ impl Sockets for (Arc<Node>, connector::Handle) {
     }
 }
 
-impl Link {
-    pub fn next(self, sockets: &impl Sockets, chosen: &Choice, profile: &Profile) -> Self {
-        if self == Self::Connected && sockets.is_plugged() {
-            return self;
+/// Keeps a choice under review.
+pub(super) struct Review {
+    chosen: Choice,
+    /// As it was before it was fitted to the screen, which is what a fresh start would go by.
+    profile: Profile,
+    link: Link,
+    scans: u32,
+}
+
+impl Review {
+    pub fn new(chosen: Choice, profile: Profile) -> Self {
+        Self { chosen, profile, link: Link::Connected, scans: 0 }
+    }
+
+    pub fn scan(&mut self, sockets: &impl Sockets) -> Link {
+        self.scans = (self.scans + 1) % SCANS_PER_SURVEY;
+        let is_lit = self.link == Link::Connected && sockets.is_connected() != Some(false);
+        let is_in_doubt = self.chosen.evidence != Evidence::Firm && self.scans == 0;
+        if is_lit && !is_in_doubt {
+            return self.link;
         }
-        match choose(&sockets.survey(), profile) {
-            Ok(choice) if choice == *chosen => Self::Connected,
-            Ok(_) => Self::Replaced,
-            Err(_) => Self::Unplugged,
-        }
+        self.link = match choose(&sockets.survey(), &self.profile) {
+            Ok(choice) if choice == self.chosen => Link::Connected,
+            // A screen that has been seen is likelier to come back than to have moved to composite.
+            Ok(choice)
+                if choice.evidence == Evidence::Guess
+                    && self.chosen.evidence != Evidence::Guess =>
+            {
+                Link::Unplugged
+            }
+            Ok(_) => Link::Replaced,
+            Err(_) => Link::Unplugged,
+        };
+        self.link
     }
 }
 
@@ -57,19 +86,15 @@ pub(super) struct Watcher {
 }
 
 impl Watcher {
-    pub fn start(
-        sockets: impl Sockets + Send + 'static,
-        chosen: Choice,
-        profile: Profile,
-    ) -> io::Result<Self> {
+    pub fn start(sockets: impl Sockets + Send + 'static, mut review: Review) -> io::Result<Self> {
         let ((report, changes), (keep, kept)) = (sync_channel(4), sync_channel(0));
         let thread =
             std::thread::Builder::new().name("fogline-screens".to_owned()).spawn(move || {
                 let mut link = Link::Connected;
                 while kept.recv_timeout(super::SCAN_INTERVAL) == Err(RecvTimeoutError::Timeout) {
-                    let next = link.next(&sockets, &chosen, &profile);
+                    let next = review.scan(&sockets);
                     if next != link && report.try_send(next).is_ok() {
-                        log::info!("the screen on {} is {}", chosen.connector, next.word());
+                        log::info!("the screen on {} is {}", review.chosen.connector, next.word());
                         link = next;
                     }
                 }

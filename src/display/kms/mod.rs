@@ -1,7 +1,7 @@
 //! A screen driven through the kernel's mode setting, with no window system.
 //!
-//! The policies (`choice`, `flip`, `hotplug`, `panel`) are plain data in and out or sit behind a
-//! trait, so that they are tested against a fake card.
+//! The policies (`choice`, `flip`, `hotplug`, `keyboard`, `orientation`, `panel`) are plain data in
+//! and out or sit behind a trait, so that they are tested against a fake card.
 
 mod card;
 mod chain;
@@ -9,8 +9,12 @@ mod choice;
 mod flip;
 mod hotplug;
 mod input;
+mod input_device;
+mod keyboard;
+mod orientation;
 mod panel;
 mod scanout;
+mod terminal;
 #[cfg(test)]
 mod tests;
 
@@ -25,10 +29,13 @@ use card::Node;
 pub use card::{Card, Connector, VideoMode};
 use chain::Chain;
 use flip::Flipper;
-use hotplug::{Link, Watcher};
-use input::Inputs;
-pub use input::{InputDevice, InputKind};
+use hotplug::{Link, Review, Watcher};
+use input::{Inputs, Sharing};
+pub use input_device::{InputDevice, InputKind};
+use keyboard::Report;
 use scanout::Crtc;
+pub use terminal::Terminal;
+use terminal::{Foreground, Home};
 
 /// Names a folder to take the place of `/dev`.
 const DEVICES_VARIABLE: &str = "FOGLINE_DEVICES";
@@ -43,36 +50,61 @@ pub struct Kms {
     gl: GlContext,
     inputs: Inputs,
     link: Link,
+    /// Dropped after the flipper, so that the card is free by the time that the terminal changes.
+    home: Option<Home>,
+    is_foreground: bool,
     board: Board,
 }
 
 impl Kms {
     /// Takes the screen that the profile asks for, on whichever card has it.
+    ///
+    /// Keyboards are read and not taken, so the console and other programs hear them too.
     pub fn new(board: &Board) -> Result<Self, DisplayError> {
+        Self::open(board, false)
+    }
+
+    /// As [`Self::new`], for a program that has the console to itself.
+    ///
+    /// Keys reach the map alone, and Ctrl-C is [`Input::Close`]. Ctrl-Alt-F1 to F12 switch virtual
+    /// terminals, if the process was started on one or is root's. While another terminal is in front
+    /// it has the screen, the keys and the touch panel, and frames are dropped.
+    pub fn with_console(board: &Board) -> Result<Self, DisplayError> {
+        Self::open(board, true)
+    }
+
+    fn open(board: &Board, takes_console: bool) -> Result<Self, DisplayError> {
         let choice = choice::choose(&Self::cards(), &board.profile)?;
+        let review = Review::new(choice.clone(), board.profile.clone());
         let failed = |cause: &dyn std::fmt::Display| DisplayError {
             step: "take over the screen",
             cause: format!("{}: {cause}", choice.card.display()),
             remedy: "run `fogline doctor`",
         };
-        let board = board.fitted_to(choice.mode.size_px).map_err(|error| failed(&error))?;
+        let board = board.fitted_to_screen(choice.screen).map_err(|error| failed(&error))?;
         let node = Arc::new(Node::open(&choice.card).map_err(|error| failed(&error))?);
         let pipe = node.pipe(&choice.connector, choice.mode).map_err(|error| failed(&error))?;
         let (chain, gl) = Chain::new(&node, &board)?;
         log::info!(
-            "drawing on {} of {} at {}, within {} MiB",
+            "drawing on {} of {} at {}, for {} dpi, within {} MiB",
             choice.connector,
             choice.card.display(),
             choice.mode,
+            board.profile.display.dpi,
             board.profile.budget.total_mib
         );
-        let watcher =
-            Watcher::start((node.clone(), pipe.connector), choice.clone(), board.profile.clone());
+        let watcher = Watcher::start((node.clone(), pipe.connector), review);
+        let foreground = takes_console.then(Foreground::open).flatten();
+        let home = foreground.as_ref().and_then(Home::take);
+        let foreground = foreground.zip(home.as_ref().map(|home| home.number));
+        let sharing = Sharing { grabs_keys: takes_console, foreground };
         Ok(Self {
             watcher: watcher.map_err(|error| failed(&error))?,
-            inputs: Inputs::start(&board).map_err(|error| failed(&error))?,
+            inputs: Inputs::start(&board, sharing).map_err(|error| failed(&error))?,
             flipper: Flipper::new(Crtc::new(node, pipe), board.profile.display.buffers),
             link: Link::Connected,
+            home,
+            is_foreground: true,
             chain,
             gl,
             board,
@@ -90,6 +122,12 @@ impl Kms {
         choice::choose(&Self::cards(), &board.profile).map(|choice| choice.mode)
     }
 
+    /// What [`Self::board`] would be, without taking the screen.
+    #[doc(hidden)]
+    pub fn board_for(board: &Board) -> Option<Board> {
+        board.fitted_to_screen(choice::choose(&Self::cards(), &board.profile).ok()?.screen).ok()
+    }
+
     /// Every graphics card of the machine.
     #[doc(hidden)]
     pub fn cards() -> Vec<Card> {
@@ -99,7 +137,19 @@ impl Kms {
     /// Every input device of the machine.
     #[doc(hidden)]
     pub fn input_devices() -> Vec<InputDevice> {
-        input::survey()
+        input_device::survey()
+    }
+
+    fn switch_to(&mut self, number: u32) {
+        match &self.home {
+            Some(home) if home.number == number => {}
+            Some(home) if home.can_switch() => {
+                // A desktop on that terminal asks for the card at once, and only once.
+                self.flipper.set_foreground(false);
+                self.is_foreground = !home.switch_to(number);
+            }
+            _ => log::warn!("cannot switch to tty{number}; start Fogline on a console, or as root"),
+        }
     }
 }
 
@@ -122,7 +172,18 @@ impl Display for Kms {
     }
 
     fn poll(&mut self, handle: &mut dyn FnMut(Input)) {
-        while let Some(link) = self.watcher.change() {
+        while let Some(report) = self.inputs.next() {
+            match report {
+                Report::Input(input) => handle(input),
+                Report::SwitchTo(number) => self.switch_to(number),
+                Report::Foreground(is_foreground) => self.is_foreground = is_foreground,
+            }
+        }
+        self.flipper.set_foreground(self.is_foreground);
+        // A restart for another screen would take the user from the terminal that they are on.
+        while self.is_foreground
+            && let Some(link) = self.watcher.change()
+        {
             self.link = link;
             self.flipper.relight();
             if link == Link::Replaced {
@@ -130,7 +191,6 @@ impl Display for Kms {
             }
         }
         self.flipper.tend(Instant::now());
-        self.inputs.drain(handle);
     }
 
     fn needs_frame(&self) -> bool {
@@ -144,10 +204,13 @@ impl std::fmt::Debug for Kms {
     }
 }
 
+fn devices_folder() -> PathBuf {
+    std::env::var_os(DEVICES_VARIABLE).unwrap_or_else(|| "/dev".into()).into()
+}
+
 /// The files `/dev/{folder}/{stem}N`, in the order of their numbers.
 fn device_files(folder: &str, stem: &str) -> Vec<PathBuf> {
-    let root = PathBuf::from(std::env::var_os(DEVICES_VARIABLE).unwrap_or_else(|| "/dev".into()));
-    let entries = root.join(folder).read_dir().into_iter().flatten().flatten();
+    let entries = devices_folder().join(folder).read_dir().into_iter().flatten().flatten();
     let mut numbered = Vec::from_iter(entries.filter_map(|entry| {
         Some((entry.file_name().to_str()?.strip_prefix(stem)?.parse::<u32>().ok()?, entry.path()))
     }));

@@ -4,19 +4,48 @@ use std::io;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use drm::Device as _;
-use drm::control::{Device as _, Event, PageFlipFlags, connector, crtc};
+use drm::control::{
+    Device as _, Event, PageFlipFlags, PlaneType, connector, crtc, plane, property,
+};
+use drm::{ClientCapability, Device as _};
 use rustix::event::{PollFd, PollFlags, Timespec, poll};
 
 use super::card::{Node, Pipe};
 use super::chain::Frame;
 use super::flip::Scanout;
 
+/// The kernel's `DRM_MODE_ROTATE_0`.
+const UPRIGHT: property::RawValue = 1;
+
+/// The primary plane's `rotation`. A mode set leaves it as the console had it.
+struct PlaneRotation {
+    plane: plane::Handle,
+    property: property::Handle,
+    of_console: property::RawValue,
+}
+
+impl PlaneRotation {
+    fn find(node: &Node, crtc: crtc::Handle) -> Option<Self> {
+        node.set_client_capability(ClientCapability::UniversalPlanes, true).ok()?;
+        let resources = node.resource_handles().ok()?;
+        let is_primary = |plane: &plane::Info| {
+            let kind = node.property(plane.handle(), "type").map(|(_, value)| value);
+            kind == Some(PlaneType::Primary as u64)
+                && resources.filter_crtcs(plane.possible_crtcs()).contains(&crtc)
+        };
+        let planes = node.plane_handles().ok()?.into_iter().flat_map(|it| node.get_plane(it));
+        let plane = planes.filter(is_primary).min_by_key(|it| it.crtc() != Some(crtc))?.handle();
+        let (info, of_console) = node.property(plane, "rotation")?;
+        Some(Self { plane, property: info.handle(), of_console })
+    }
+}
+
 pub(super) struct Crtc {
     node: Arc<Node>,
     pipe: Pipe,
     /// What the console had on this CRTC, and on which outputs.
     console: Option<(crtc::Info, Vec<connector::Handle>)>,
+    rotation: Option<PlaneRotation>,
 }
 
 impl Crtc {
@@ -29,7 +58,17 @@ impl Crtc {
         let all = node.resource_handles().map(|it| it.connectors().to_vec()).unwrap_or_default();
         let driven = all.into_iter().filter(is_driven).collect();
         let console = node.get_crtc(pipe.crtc).ok().map(|info| (info, driven));
-        Self { node, pipe, console }
+        let rotation = PlaneRotation::find(&node, pipe.crtc);
+        Self { node, pipe, console, rotation }
+    }
+
+    fn rotate_plane(&self, value: impl Fn(&PlaneRotation) -> property::RawValue) {
+        if let Some(rotation) = &self.rotation
+            && let Err(error) =
+                self.node.set_property(rotation.plane, rotation.property, value(rotation))
+        {
+            log::debug!("cannot set the plane's rotation: {error}");
+        }
     }
 }
 
@@ -38,7 +77,29 @@ impl Scanout for Crtc {
 
     fn set_mode(&mut self, frame: &Frame) -> io::Result<()> {
         let Pipe { connector, crtc, mode } = self.pipe;
+        self.rotate_plane(|_| UPRIGHT);
         self.node.set_crtc(crtc, Some(frame.framebuffer), (0, 0), &[connector], Some(mode))
+    }
+
+    fn switch_off(&mut self) -> io::Result<()> {
+        self.node.set_crtc(self.pipe.crtc, None, (0, 0), &[], None)
+    }
+
+    /// If this fails, or the process is killed, the kernel brings the console back itself once the
+    /// card is closed.
+    fn release(&mut self) {
+        if let Some((was, connectors)) = &self.console {
+            let (crtc, framebuffer) = (self.pipe.crtc, was.framebuffer());
+            let restored =
+                self.node.set_crtc(crtc, framebuffer, was.position(), connectors, was.mode());
+            restored.unwrap_or_else(|error| log::debug!("cannot restore the console: {error}"));
+        }
+        self.rotate_plane(|rotation| rotation.of_console);
+        let _ = self.node.release_master_lock();
+    }
+
+    fn acquire(&mut self) -> io::Result<()> {
+        self.node.acquire_master_lock()
     }
 
     fn queue_flip(&mut self, frame: &Frame) -> io::Result<()> {
@@ -65,16 +126,8 @@ impl Scanout for Crtc {
 }
 
 impl Drop for Crtc {
-    /// If this fails, or the process is killed, the kernel brings the console back itself once the
-    /// card is closed.
+    /// A renderer may keep the card open for longer, and must not keep others off the screen.
     fn drop(&mut self) {
-        if let Some((was, connectors)) = &self.console {
-            let (crtc, framebuffer) = (self.pipe.crtc, was.framebuffer());
-            let restored =
-                self.node.set_crtc(crtc, framebuffer, was.position(), connectors, was.mode());
-            restored.unwrap_or_else(|error| log::debug!("cannot restore the console: {error}"));
-        }
-        // A renderer may keep the card open for longer, and must not keep others off the screen.
-        let _ = self.node.release_master_lock();
+        self.release();
     }
 }

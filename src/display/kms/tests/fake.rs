@@ -1,8 +1,9 @@
-//! A card that follows the kernel's rules for flips, and fails when it is told to.
+//! A card that follows the kernel's rules for flips and for outputs, and fails when it is told to.
 
 use std::cell::RefCell;
 use std::io::{self, ErrorKind};
 use std::rc::Rc;
+use std::sync::atomic::{AtomicU32, Ordering};
 use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
@@ -21,12 +22,17 @@ pub(super) struct State {
     pub lost_flips: u32,
     pub refused_modes: u32,
     pub mode_sets: u32,
+    pub switch_offs: u32,
+    /// Whether the console has the screen, and whether another program has the card.
+    pub is_released: bool,
+    pub is_taken: bool,
     /// Frames that were let go while the screen was showing them or about to.
     pub torn: u32,
     pub held: u32,
     /// The time that the caller would have spent waiting in vain.
     pub stalled: Duration,
-    is_lost: bool,
+    /// After a lost flip the pipe shows nothing new until it has been switched off.
+    is_stuck: bool,
 }
 
 #[derive(Clone, Default)]
@@ -59,11 +65,40 @@ impl Scanout for FakeCard {
 
     fn set_mode(&mut self, frame: &FakeFrame) -> io::Result<()> {
         let state = &mut *self.0.borrow_mut();
+        assert!(!state.is_released, "only the master may set a mode");
         if take_one(&mut state.refused_modes) {
             return Err(ErrorKind::InvalidInput.into());
         }
-        (state.on_screen, state.queued) = (Some(frame.0), None);
         state.mode_sets += 1;
+        // To the kernel this is one more plane update, whose timeout it does not report.
+        if !state.is_stuck {
+            state.on_screen = Some(frame.0);
+        }
+        state.queued = None;
+        Ok(())
+    }
+
+    fn switch_off(&mut self) -> io::Result<()> {
+        let state = &mut *self.0.borrow_mut();
+        state.on_screen = None;
+        state.queued = None;
+        state.is_stuck = false;
+        state.switch_offs += 1;
+        Ok(())
+    }
+
+    fn release(&mut self) {
+        let state = &mut *self.0.borrow_mut();
+        state.on_screen = None;
+        state.is_released = true;
+    }
+
+    fn acquire(&mut self) -> io::Result<()> {
+        let state = &mut *self.0.borrow_mut();
+        if state.is_taken {
+            return Err(rustix::io::Errno::BUSY.into());
+        }
+        state.is_released = false;
         Ok(())
     }
 
@@ -75,27 +110,74 @@ impl Scanout for FakeCard {
         if state.queued.is_some() || take_one(&mut state.busy_flips) {
             return Err(rustix::io::Errno::BUSY.into());
         }
-        (state.queued, state.is_lost) = (Some(frame.0), take_one(&mut state.lost_flips));
+        state.queued = Some(frame.0);
+        state.is_stuck |= take_one(&mut state.lost_flips);
         Ok(())
     }
 
     fn await_flip(&mut self, timeout: Duration) -> bool {
         let state = &mut *self.0.borrow_mut();
-        let done = state.queued.take_if(|_| !state.is_lost);
+        let done = state.queued.take_if(|_| !state.is_stuck);
         state.on_screen = done.or(state.on_screen);
         state.stalled += if done.is_none() { timeout } else { Duration::ZERO };
         done.is_some()
     }
 }
 
-/// The cards of a machine whose chosen output is the first of its first card.
-impl Sockets for Arc<Mutex<Vec<Card>>> {
-    fn is_plugged(&self) -> bool {
-        self.survey()[0].connectors[0].is_connected == Some(true)
+/// What is plugged into an HDMI socket.
+#[derive(Clone, Copy)]
+pub(super) enum Hdmi {
+    Nothing,
+    /// It raises the hot-plug line, but does not answer for its EDID yet.
+    Waking,
+    Screen(&'static [[u32; 3]]),
+}
+
+/// A Pi 3's card as `vc4` presents it: HDMI, and a composite output that can never tell.
+#[derive(Clone)]
+pub(super) struct FakePi {
+    pub hdmi: Arc<Mutex<Hdmi>>,
+    /// The name of the output in use.
+    pub chosen: String,
+    pub surveys: Arc<AtomicU32>,
+}
+
+impl FakePi {
+    pub fn with(hdmi: Hdmi) -> Self {
+        Self { hdmi: Arc::new(hdmi.into()), chosen: String::new(), surveys: Arc::default() }
+    }
+
+    pub fn plug(&self, hdmi: Hdmi) {
+        *self.hdmi.lock().unwrap() = hdmi;
+    }
+
+    fn outputs(&self) -> [Connector; 2] {
+        let hdmi = match *self.hdmi.lock().unwrap() {
+            Hdmi::Nothing => output("HDMI-A-1", &[]),
+            Hdmi::Screen(modes) => output("HDMI-A-1", modes),
+            // The kernel makes up standard modes, and prefers none.
+            Hdmi::Waking => {
+                let mut hdmi =
+                    output("HDMI-A-1", &[[1024, 768, 60], [800, 600, 60], [640, 480, 60]]);
+                hdmi.modes[0].is_preferred = false;
+                hdmi
+            }
+        };
+        let mut composite = output("Composite-1", &[[720, 480, 60]]);
+        composite.is_connected = None;
+        composite.modes[0].is_interlaced = true;
+        [hdmi, composite]
+    }
+}
+
+impl Sockets for FakePi {
+    fn is_connected(&self) -> Option<bool> {
+        self.outputs().iter().find(|it| it.name == self.chosen).unwrap().is_connected
     }
 
     fn survey(&self) -> Vec<Card> {
-        self.lock().unwrap().clone()
+        self.surveys.fetch_add(1, Ordering::Relaxed);
+        vec![card(0, "vc4", &self.outputs())]
     }
 }
 
@@ -111,5 +193,6 @@ pub(super) fn output(name: &str, modes: &[[u32; 3]]) -> Connector {
             let size_px = [width, height];
             VideoMode { size_px, refresh_hz, is_preferred: index == 0, is_interlaced: false }
         }));
-    Connector { name: name.to_owned(), is_connected: Some(!modes.is_empty()), modes }
+    let is_connected = Some(!modes.is_empty());
+    Connector { name: name.to_owned(), is_connected, modes, ..Connector::default() }
 }

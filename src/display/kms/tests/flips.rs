@@ -26,6 +26,7 @@ fn the_mode_is_set_once_and_a_buffer_is_reused_only_once_it_is_off_the_screen() 
         }
         let state = card.0.borrow();
         assert_eq!((state.mode_sets, state.torn, state.stalled), (1, 0, Duration::ZERO));
+        assert_eq!(state.switch_offs, 0);
         assert!(!flipper.needs_frame());
     }
 }
@@ -42,13 +43,35 @@ fn a_busy_flip_is_tried_again_and_one_that_stays_busy_gives_way_to_a_mode_set() 
 }
 
 #[test]
-fn a_lost_flip_times_out_and_the_next_frame_sets_the_mode_again() {
+fn a_lost_flip_times_out_and_the_next_frame_switches_the_stuck_pipe_off_and_on() {
     for buffers in [2, 3] {
         let (card, mut flipper) = lit(buffers);
         card.0.borrow_mut().lost_flips = 1;
         (1..=2).for_each(|number| flipper.show(card.frame(number)).unwrap());
         let state = card.0.borrow();
         assert_eq!((state.on_screen, state.mode_sets, state.stalled), (Some(2), 2, FLIP_TIMEOUT));
+        assert_eq!(state.switch_offs, 1);
+    }
+}
+
+#[test]
+fn another_terminal_gets_the_screen_and_the_map_returns_once_the_card_is_free() {
+    for buffers in [2, 3] {
+        let (card, mut flipper) = lit(buffers);
+        flipper.show(card.frame(1)).unwrap();
+        flipper.set_foreground(false);
+        flipper.relight();
+        (2..100).for_each(|number| flipper.show(card.frame(number)).unwrap());
+        assert!(card.0.borrow().is_released && card.0.borrow().on_screen.is_none());
+
+        card.0.borrow_mut().is_taken = true;
+        flipper.set_foreground(true);
+        assert!(!flipper.needs_frame());
+        card.0.borrow_mut().is_taken = false;
+        flipper.set_foreground(true);
+        assert!(flipper.needs_frame());
+        flipper.show(card.frame(100)).unwrap();
+        assert_eq!((card.0.borrow().on_screen, card.0.borrow().torn), (Some(100), 0));
     }
 }
 

@@ -1,17 +1,11 @@
-use std::sync::{Arc, Mutex};
-use std::time::Duration;
-
 use gbm::Format;
 
-use super::board;
 use super::fake::{card, output};
+use super::{MONITOR, PANEL, board};
+use crate::Board;
 use crate::display::kms::chain::match_visual;
 use crate::display::kms::choice::choose;
-use crate::display::kms::hotplug::{Link, Watcher};
 use crate::tooling::{Card, Connector};
-
-const PANEL: [[u32; 3]; 1] = [[800, 480, 60]];
-const MONITOR: [[u32; 3]; 4] = [[1920, 1080, 60], [1280, 720, 50], [1280, 720, 60], [800, 480, 60]];
 
 /// The choice, or the error.
 fn chosen(cards: &[Card], keys: &[(&str, &str)]) -> String {
@@ -50,8 +44,46 @@ fn the_screens_own_mode_wins_unless_the_profile_asks_for_another_or_it_is_too_la
         (&[("display.connector", "HDMI-A-2")], "HDMI-A-2 1920x1080@60"),
         (&[("display.connector", "HDMI-A-2"), ("gpu.max_texture_px", "4096")], "2 1920x1080@60"),
     ] {
+        let keys = [&[("display.max_pixels", "2304000")], keys].concat();
+        assert!(chosen(&cards, &keys).ends_with(expected), "{}", chosen(&cards, &keys));
+    }
+}
+
+#[test]
+fn a_screen_with_more_pixels_than_the_board_can_fill_gets_a_smaller_mode_of_its_shape() {
+    let usual =
+        [[1280, 1024, 60], [1280, 800, 60], [1280, 720, 60], [1024, 768, 60], [720, 400, 70]];
+    let on = |name: &str, own: [u32; 3], others: &[[u32; 3]]| {
+        let cards = [card(0, "vc4", &[output("HDMI-A-1", &[&[own], others].concat())])];
+        choose(&cards, &Board::load(name).unwrap().profile).unwrap().mode.size_px
+    };
+    for name in ["pi3", "pi-zero2", "mali400"] {
+        assert_eq!(on(name, [1920, 1080, 60], &usual), [1280, 720]);
+        assert_eq!(on(name, [1920, 1200, 60], &usual), [1280, 800]);
+        assert_eq!(on(name, [1280, 1024, 60], &usual), [1024, 768]);
+        assert_eq!(on(name, [1024, 600, 60], &usual), [1024, 600]);
+        assert_eq!(on(name, [1920, 720, 60], &[]), [1920, 720], "there is no other mode");
+    }
+    assert_eq!(on("tiny", [1920, 1080, 60], &usual), [1024, 768]);
+    assert_eq!(on("pi4", [1920, 1080, 60], &usual), [1920, 1080]);
+
+    let cards = [card(0, "vc4", &[output("HDMI-A-1", &MONITOR)])];
+    for (keys, expected) in [
+        (&[("display.max_pixels", "400000")][..], "800x480@60"),
+        (&[("display.mode", "1920x1080")], "1920x1080@60"),
+        (&[("display.width", "1920"), ("display.height", "1080")], "1920x1080@60"),
+    ] {
         assert!(chosen(&cards, keys).ends_with(expected), "{}", chosen(&cards, keys));
     }
+}
+
+#[test]
+fn a_pi_4_on_the_small_panel_draws_as_a_pi_3_does() {
+    let panel = Connector { size_mm: Some([154, 86]), ..output("DSI-1", &PANEL) };
+    let pi4 = Board::load("pi4").unwrap();
+    let choice = choose(&[card(1, "vc4", &[panel])], &pi4.profile).unwrap();
+    assert_eq!(choice.screen.size_mm, Some([154, 86]));
+    assert_eq!(pi4.fitted_to_screen(choice.screen).unwrap().profile.pixel_scale(), 1.0);
 }
 
 #[test]
@@ -67,27 +99,6 @@ fn each_reason_for_having_no_screen_is_told_with_its_remedy() {
     ] {
         let message = chosen(&[card], keys);
         assert!(words.iter().all(|word| message.contains(word)), "{message}");
-    }
-}
-
-#[test]
-fn a_screen_is_seen_to_leave_to_come_back_and_to_be_replaced() {
-    let with = |modes: &[[u32; 3]]| vec![card(0, "vc4", &[output("HDMI-A-1", modes)])];
-    let (machine, profile) = (Arc::new(Mutex::new(with(&PANEL))), board(&[]).profile);
-    let choice = choose(&with(&PANEL), &profile).unwrap();
-    let watcher = Watcher::start(machine.clone(), choice, profile).unwrap();
-    for (modes, link) in [
-        (&[][..], Link::Unplugged),
-        (&PANEL, Link::Connected),
-        (&[], Link::Unplugged),
-        (&MONITOR, Link::Replaced),
-    ] {
-        *machine.lock().unwrap() = with(modes);
-        let change = (0..3000).find_map(|_| {
-            std::thread::sleep(Duration::from_millis(20));
-            watcher.change()
-        });
-        assert_eq!(change, Some(link));
     }
 }
 

@@ -9,7 +9,7 @@ use crate::{Board, Input};
 ///
 /// Its words are `x`, `y`, `slot`, `id`, `touch` or `left` with `=` and a value, `.` for a report
 /// and `!` for dropped events.
-fn play(board: &Board, has_slots: bool, script: &str) -> Vec<Input> {
+pub(super) fn play(board: &Board, has_slots: bool, script: &str) -> Vec<Input> {
     let codes = match has_slots {
         true => [Axis::ABS_MT_POSITION_X, Axis::ABS_MT_POSITION_Y],
         false => [Axis::ABS_X, Axis::ABS_Y],

@@ -1,0 +1,46 @@
+//! Keeps a page of text on the screen, since a car has no terminal.
+
+use std::time::Duration;
+
+use fogline::tooling::Notice;
+use fogline::{Board, Display, Input, Key, RenderError};
+
+use crate::error::Error;
+use crate::pacing::real_time;
+
+pub struct Page<'a> {
+    pub heading: &'a str,
+    pub text: &'a str,
+    /// With `None`, it stays until it is closed or the process is stopped.
+    pub seconds: Option<f64>,
+}
+
+impl Page<'_> {
+    /// Calls `on_frame` with the time so far. Returns whether the user closed the page.
+    pub fn hold(
+        &self,
+        display: &mut dyn Display,
+        board: &Board,
+        mut on_frame: impl FnMut(Duration),
+    ) -> Result<bool, Error> {
+        let notice =
+            Notice::new(display.gl(), board, self.heading, self.text).map_err(RenderError::from)?;
+        let mut is_shown = false;
+        for now in real_time(self.seconds) {
+            let mut is_closed = false;
+            display.poll(&mut |input| {
+                is_closed |= matches!(input, Input::Close | Input::Key(Key::Escape));
+            });
+            if is_closed {
+                return Ok(true);
+            }
+            if !is_shown || display.needs_frame() {
+                notice.draw();
+                display.present()?;
+                is_shown = true;
+            }
+            on_frame(now);
+        }
+        Ok(false)
+    }
+}
