@@ -43,6 +43,7 @@ mod navigation_real;
 mod navigation_rig;
 mod navigation_route;
 mod real_data;
+mod released;
 mod replay;
 mod rest;
 mod rotation;

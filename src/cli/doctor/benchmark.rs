@@ -9,7 +9,6 @@ use super::report::{Report, Severity};
 use crate::drive::TimedFrame;
 use crate::report::milliseconds;
 
-pub const HEADING: &str = "Fogline benchmark";
 const SLOWEST_COUNT: usize = 5;
 /// More would make the page's text too small.
 const MAX_FAULTS_SHOWN: usize = 4;

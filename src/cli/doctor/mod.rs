@@ -6,22 +6,20 @@ mod report;
 #[cfg(feature = "kms")]
 mod screens;
 mod serial;
+mod test_drive;
 
 use std::path::PathBuf;
 use std::time::Duration;
 
 use clap::Args;
-use fogline::{Board, Display};
+use fogline::Board;
 
-use crate::args::{BoardArgs, DriveArgs, Output, SceneArgs, key_value, within};
+use crate::args::{BoardArgs, DriveArgs, Output, key_value, within};
 use crate::displays::{self, Wish};
 use crate::error::Error;
-use crate::notice::Page;
-use crate::scenery::Scenery;
-use crate::stage::{self, Stage};
-use crate::{drive, output, service};
-use benchmark::{Benchmark, FrameRate};
+use crate::{output, service, stage};
 use report::{Report, Severity};
+use test_drive::TestDrive;
 
 const BENCHMARK_S: f64 = 60.0;
 /// The demo's route ends a little later.
@@ -64,22 +62,19 @@ pub fn run(args: &DoctorArgs) -> Result<(), Error> {
     };
     let mut report = Report::default();
     report.is_brief = args.brief;
-    examine(&mut report, &board, !args.link_only)?;
-    let mut shown = None;
-    if args.benchmark {
-        let wish = Wish { output: args.output, patience: Duration::ZERO, keeps_size: false };
-        match time_the_demo(&mut report, &board, wish, args.seconds) {
-            Ok(result) => shown = result,
-            Err(error) => report.find_error(Severity::Fault, &error),
-        }
-    }
+    let fitted = examine_devices(&mut report, &board)?;
+    let wish = Wish { output: args.output, patience: Duration::ZERO, keeps_size: false };
+    let test_drive = args.benchmark.then(|| TestDrive::open(&board, wish));
+    gpu::examine(&mut report, &fitted, !args.link_only);
+    let timed = test_drive.map(|drive| drive?.run(&mut report, args.seconds)).transpose();
+    let page = timed.inspect_err(|error| report.find_error(Severity::Fault, error)).ok().flatten();
     if args.benchmark && service::wants_restart() {
         return Ok(());
     }
     let is_sound = report.is_sound();
     output::print(&if args.json { report.into_json() } else { report.into_text() })?;
-    if let Some(shown) = shown {
-        shown.hold(Some(args.seconds))?;
+    if let Some(page) = page {
+        page.hold(Some(args.seconds))?;
     }
     if is_sound { Ok(()) } else { Err(Error::Told) }
 }
@@ -92,16 +87,19 @@ pub fn run_as_drive(args: &DriveArgs) -> Result<(), Error> {
         displays::wait_for_screen(wish.patience);
     }
     let mut report = Report::default();
-    examine(&mut report, &args.scene.board, true)?;
+    let fitted = examine_devices(&mut report, &args.scene.board)?;
+    let test_drive = TestDrive::open(&args.scene.board, wish)?;
+    gpu::examine(&mut report, &fitted, true);
     let seconds = args.seconds.unwrap_or(BENCHMARK_S).clamp(1.0, MAX_BENCHMARK_S);
-    let shown = time_the_demo(&mut report, &args.scene.board, wish, seconds)?;
+    let page = test_drive.run(&mut report, seconds)?;
     let json = report.into_json();
     output::print(&json)?;
     args.report.iter().try_for_each(|path| outputs.text(path, &json))?;
-    shown.map_or(Ok(()), |shown| shown.hold(args.seconds))
+    page.hold(args.seconds)
 }
 
-fn examine(report: &mut Report, args: &BoardArgs, draws: bool) -> Result<(), Error> {
+/// All but the GPU. Returns the profile as it would be on the screen.
+fn examine_devices(report: &mut Report, args: &BoardArgs) -> Result<Board, Error> {
     let board = stage::load_board(args)?;
     let model = std::fs::read_to_string("/proc/device-tree/model").ok();
     let model = model.as_deref().map(|model| model.trim_end_matches('\0'));
@@ -115,47 +113,5 @@ fn examine(report: &mut Report, args: &BoardArgs, draws: bool) -> Result<(), Err
     #[cfg(feature = "kms")]
     let board = screens::examine(report, board);
     serial::examine(report);
-    gpu::examine(report, &board, draws);
-    Ok(())
-}
-
-/// A benchmark's result, and the screen that it ran on.
-struct ResultPage {
-    display: Box<dyn Display>,
-    board: Board,
-    text: String,
-}
-
-impl ResultPage {
-    fn hold(mut self, seconds: Option<f64>) -> Result<(), Error> {
-        let page = Page { heading: benchmark::HEADING, text: &self.text, seconds };
-        page.hold(&mut *self.display, &self.board, |_| {}).map(drop)
-    }
-}
-
-/// Adds the benchmark to the report. There is no page if nobody could see it.
-fn time_the_demo(
-    report: &mut Report,
-    board: &BoardArgs,
-    wish: Wish,
-    seconds: f64,
-) -> Result<Option<ResultPage>, Error> {
-    let scene = SceneArgs { board: board.clone(), ..Scenery::default().into_scene() };
-    let mut stage = Stage::load(&scene, &[])?;
-    let (mut display, is_on_screen) = displays::open(wish, &mut stage.board)?;
-    let board = stage.board.clone();
-    log::info!("timing the built-in drive for {seconds} s");
-    let drive = drive::timed_demo(&mut *display, stage, seconds)?;
-    let benchmark = Benchmark {
-        version: env!("CARGO_PKG_VERSION"),
-        driver: display.gl().description(),
-        size_px: board.size_px(),
-        is_on_screen,
-        rate: FrameRate::of(drive.frames),
-        report: serde_json::from_str(&drive.report).unwrap_or_default(),
-    };
-    report.section("Benchmark", benchmark.lines());
-    report.record("benchmark", &benchmark);
-    let text = benchmark.page(report);
-    Ok(is_on_screen.then_some(ResultPage { display, board, text }))
+    Ok(board)
 }
