@@ -85,6 +85,26 @@ fn no_water_shows_on_a_deck_and_its_road_does() {
 }
 
 #[test]
+fn a_rivers_casing_lies_under_its_tributary_and_under_a_deck() {
+    let theme = stark_theme_with(
+        "areas.deck.day = '#ff00ff'
+         lines.river = { width_m = 8, casing_px = 6, fill.day = '#0000ff', casing.day = '#ff0000' }",
+    );
+    let schema = Schema::OpenMapTiles;
+    let sketch = Sketch::of(schema)
+        .river(schema, &[], &WEST_EAST)
+        .river(schema, &[], &[[0.0, 0.0], [0.0, 400.0]])
+        .deck(schema, rect([-60.0, 0.0], [30.0, 60.0]));
+    let map = MapFile::new(&sketch.tiles(14..=14)).open();
+    let shot = Rig::new(&map, &board("pi3", &[]), &theme).settled(HOME.camera([0.0; 2], 17.0, 0.0));
+    let inks = |places: [[f64; 2]; 2]| places.map(|place| shot.ink(place, 0.0));
+    // The casing has the ink of walls, and the deck that of roofs.
+    assert_eq!(inks([[60.0, 0.0], [60.0, 5.2]]), [Ink::Water, Ink::Wall]);
+    assert_eq!(inks([[0.0, 5.2], [5.2, 0.0]]), [Ink::Water; 2]);
+    assert_eq!(inks([[-60.0, 0.0], [-60.0, 5.2]]), [Ink::Roof; 2]);
+}
+
+#[test]
 fn a_deck_carries_its_trees_and_a_square_keeps_its_fountain() {
     for schema in SCHEMAS {
         let pier = Sketch::of(schema)

@@ -105,6 +105,14 @@ impl LineWriter<'_> {
             _ => Some(1 + self.shown_line(feature).filter(|&line| is_on_water(line))?.class as u32),
         })?;
         self.mask.clear();
+        // Every casing goes under every fill, so that waterways merge where they meet.
+        for (_, feature) in order.iter(&job.tile) {
+            let Kind::Line(line) = feature.kind else { continue };
+            let casing = pens::casing(self.style, line, job.frame.unit_m);
+            if let Some(pen) = casing.filter(|_| is_cased(self.style, line, job)) {
+                self.add_masked(feature, &pen, Role::at(Importance::of_line(line)))?;
+            }
+        }
         for (_, feature) in order.iter(&job.tile) {
             let (pen, role) = match feature.kind {
                 Kind::Line(line) => (
@@ -113,13 +121,18 @@ impl LineWriter<'_> {
                 ),
                 _ => (pens::shore(self.style), Role::at(Importance::LEAST).under_imagery()),
             };
-            self.clumper.take(role, self.mesh)?;
-            for_each_run(self.outline, job, feature, self.reach, |run| {
-                self.mask.draw(run);
-                pen.stroke(run, self.mesh)
-            })?;
+            self.add_masked(feature, &pen, role)?;
         }
         Ok(())
+    }
+
+    /// Strokes a line or a shore, and draws it into the mask.
+    fn add_masked(&mut self, feature: &Feature, pen: &Pen, role: Role) -> Result<(), Full> {
+        self.clumper.take(role, self.mesh)?;
+        for_each_run(self.outline, self.job, feature, self.reach, |run| {
+            self.mask.draw(run);
+            pen.stroke(run, self.mesh)
+        })
     }
 
     /// Draws again, from the bottom up, each raised area that the water's lines have run over.
@@ -131,8 +144,8 @@ impl LineWriter<'_> {
             }
             _ => None,
         })?;
-        let river = Pen::fill(&self.style.lines[&LineClass::River], job.frame.unit_m);
-        let margin = river.half_width_units + 2.0 * PIXEL_UNITS;
+        let river = Pen::casing(&self.style.lines[&LineClass::River], job.frame.unit_m);
+        let margin = river.half_width_units + (2.0 + f64::from(river.casing_px)) * PIXEL_UNITS;
         for (_, feature) in order.iter(&job.tile) {
             let (Kind::Area(area), bounds) = (feature.kind, job.frame.bounds(feature)) else {
                 continue;
