@@ -1,12 +1,13 @@
 //! A drive as a board's service: its settings file, its mistakes, and its word to systemd.
 
-use std::os::unix::net::UnixDatagram;
+use std::os::unix::net::{UnixDatagram, UnixStream};
 use std::process::{Child, Command, Stdio};
 use std::time::Duration;
 
 use rustix::process::{Pid, Signal, kill_process};
 
 use crate::command::{FOGLINE, Folder, Outcome, brightness, colour_count, read_png};
+use crate::control_rig::{Drive, Peer};
 
 const HELSINKI: &[u8] = include_bytes!("../../assets/demo/helsinki.pmtiles");
 const ROUTE: &str = include_str!("../../assets/demo/route.json");
@@ -74,6 +75,14 @@ fn with_no_file_it_is_the_demo_until_a_map_and_a_route_are_copied_in() {
 
     folder.write("card/other.pmtiles", HELSINKI);
     first_frame(&folder, small).0.refused(&["more than one map", "TOWN.PMTILES, other.pmtiles"]);
+}
+
+#[test]
+fn a_socket_that_the_file_names_is_made_beside_it() {
+    let folder = with_card(&[("fogline.toml", b"listen = 'unix:d.sock'")]);
+    let drive = Drive::headless(&folder, "--settings card/fogline.toml --size 160x120");
+    assert!(!folder.path("d.sock").exists());
+    drive.quit(&mut Peer::on(UnixStream::connect(folder.path("card/d.sock")).unwrap()));
 }
 
 #[test]

@@ -24,6 +24,13 @@ impl FromStr for Address {
     type Err = &'static str;
 
     fn from_str(text: &str) -> Result<Self, Self::Err> {
+        Self::parse(text, |path| path.into())
+    }
+}
+
+impl Address {
+    /// `locate` says where a path in the address leads.
+    pub fn parse(text: &str, locate: impl Fn(&str) -> PathBuf) -> Result<Self, &'static str> {
         const FORMS: &str = "give PORT, HOST:PORT, unix:PATH or serial:PATH[@BAUD]";
         let text = text.trim();
         let after = |scheme: &str| {
@@ -32,11 +39,11 @@ impl FromStr for Address {
         };
         let is_device = |path: &&str| {
             let is_one = |stat: std::fs::Metadata| stat.file_type().is_char_device();
-            let stat = Path::new(path.split('@').next().unwrap_or(path)).metadata();
+            let stat = locate(path.split('@').next().unwrap_or(path)).metadata();
             stat.map_or(path.starts_with("/dev/") && !path.starts_with("/dev/shm/"), is_one)
         };
         if let Some(path) = after("unix") {
-            return Ok(Self::Unix(path.into()));
+            return Ok(Self::Unix(locate(path)));
         }
         if let Some(device) = after("serial").or(Some(text).filter(is_device)) {
             let (path, baud) = match device.rsplit_once('@') {
@@ -44,11 +51,11 @@ impl FromStr for Address {
                 None => (device, Some(USUAL_BAUD)),
             };
             let baud = baud.ok_or("give a baud rate after the @, such as 115200")?;
-            return Ok(Self::Serial { path: path.into(), baud });
+            return Ok(Self::Serial { path: locate(path), baud });
         }
         let socket = after("tcp").unwrap_or(text);
         if !socket.contains(':') && (socket.contains('/') || socket.ends_with(".sock")) {
-            return Ok(Self::Unix(socket.into()));
+            return Ok(Self::Unix(locate(socket)));
         }
         let (host, port) = socket.rsplit_once(':').unwrap_or(("", socket));
         let host = match host.trim_matches(['[', ']']) {
@@ -57,6 +64,12 @@ impl FromStr for Address {
             host => host.to_owned(),
         };
         Ok(Self::Tcp { host, port: port.parse().map_err(|_| FORMS)? })
+    }
+
+    /// Whether another machine might reach it over a network. A name might mean anything.
+    pub fn is_exposed(&self) -> bool {
+        let is_loopback = |host: &str| host.parse().is_ok_and(|ip: IpAddr| ip.is_loopback());
+        matches!(self, Self::Tcp { host, .. } if !is_loopback(host))
     }
 }
 
@@ -68,14 +81,6 @@ impl fmt::Display for Address {
             Self::Unix(path) => write!(f, "unix:{}", path.display()),
             Self::Serial { path, baud } => write!(f, "serial:{}@{baud}", path.display()),
         }
-    }
-}
-
-impl Address {
-    /// Whether another machine might reach it over a network. A name might mean anything.
-    pub fn is_exposed(&self) -> bool {
-        let is_loopback = |host: &str| host.parse().is_ok_and(|ip: IpAddr| ip.is_loopback());
-        matches!(self, Self::Tcp { host, .. } if !is_loopback(host))
     }
 }
 

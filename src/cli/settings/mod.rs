@@ -79,7 +79,12 @@ fn parse(file: &Table, folder: &Path, typed: Vec<OsString>) -> Result<DriveArgs,
     let is_typed = |id: &str| matches.value_source(id) == Some(ValueSource::CommandLine);
     let mut words: Vec<OsString> = keys::arguments(file, folder, &is_typed)?;
     words.extend(typed);
-    let matches = grammar().try_get_matches_from(words).map_err(refused)?;
+    // What is typed stays relative to the working folder.
+    let grammar = grammar().mut_args(|option| match is_typed(option.get_id().as_str()) {
+        true => option,
+        false => paths::with_addresses_in(option, folder),
+    });
+    let matches = grammar.try_get_matches_from(words).map_err(refused)?;
     let mut args = DriveArgs::from_arg_matches(&matches).map_err(refused)?;
 
     if matches.value_source("board") != Some(ValueSource::CommandLine) {
@@ -96,4 +101,58 @@ fn check_overrides(args: &DriveArgs) -> Result<(), SettingsFault> {
     overrides.try_for_each(|(key, value)| {
         board.set(key, value).map_err(|error| keys::explained(error.cause))
     })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn parsed(text: &str, folder: &Path, typed: &[&str]) -> DriveArgs {
+        let typed = typed.iter().map(OsString::from).collect();
+        parse(&text.parse().unwrap(), folder, typed).unwrap()
+    }
+
+    #[test]
+    fn a_path_in_an_address_is_relative_to_the_file_unless_it_is_typed() {
+        let listen = |text: &str, typed| {
+            let args = parsed(&format!("listen = '{text}'"), Path::new("card@2"), typed);
+            args.listen.unwrap().to_string()
+        };
+        for (text, meant) in [
+            ("unix:d.sock", "unix:card@2/d.sock"),
+            ("unix://run/port", "unix:card@2/run/port"),
+            ("d.sock", "unix:card@2/d.sock"),
+            ("serial:line", "serial:card@2/line@115200"),
+            ("serial:line@9600", "serial:card@2/line@9600"),
+            ("unix:/run/d.sock", "unix:/run/d.sock"),
+            ("/dev/ttyNONE", "serial:/dev/ttyNONE@115200"),
+            ("localhost:7000", "127.0.0.1:7000"),
+        ] {
+            assert_eq!(listen(text, &[]), meant);
+        }
+        assert_eq!(listen("7000", &["--listen", "unix:d.sock"]), "unix:d.sock");
+    }
+
+    #[test]
+    fn a_link_to_a_device_beside_the_file_is_a_serial_line() {
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join("line");
+        std::os::unix::fs::symlink("/dev/null", &path).unwrap();
+        let args = parsed("listen = 'line@9600'", folder.path(), &[]);
+        assert_eq!(args.listen, Some(crate::control::Address::Serial { path, baud: 9600 }));
+    }
+
+    #[test]
+    fn a_receiver_is_relative_to_the_file_unless_it_is_no_path() {
+        for (text, meant) in [
+            ("pipe", "card/pipe"),
+            ("gps@9600", "card/gps@9600"),
+            ("/dev/ttyNONE@9600", "/dev/ttyNONE@9600"),
+            ("gpsd://localhost", "gpsd://localhost"),
+            ("-", "-"),
+        ] {
+            let args = parsed(&format!("gnss = '{text}'"), Path::new("card"), &[]);
+            assert_eq!(args.gnss, Some(meant.into()));
+        }
+    }
 }
