@@ -197,6 +197,9 @@ pub struct HilArgs {
     /// Leave out every check of frame_ms, as for an emulated board
     #[arg(long)]
     pub no_frame_limits: bool,
+    /// Leave out every golden, as for a size or a profile that has none
+    #[arg(long, conflicts_with = "bless")]
+    pub no_goldens: bool,
     /// Write JUnit XML to this file
     #[arg(long, value_name = "FILE")]
     pub junit: Option<PathBuf>,

@@ -34,6 +34,8 @@ pub enum Error {
     Scenario { path: PathBuf, cause: String },
     #[error("{failed} failed; {} shows why", report.display())]
     ScenariosFailed { failed: usize, report: PathBuf },
+    #[error("interrupted; {} shows what ran", report.display())]
+    ScenariosInterrupted { report: PathBuf },
     #[error("the drive under test panicked")]
     DrivePanicked,
     #[error("{}: {cause}", path.display())]

@@ -31,11 +31,19 @@ impl Picture {
     }
 
     pub fn to_png(&self) -> io::Result<Vec<u8>> {
+        self.to_png_with_texts(&[])
+    }
+
+    /// With a text chunk for each keyword and text.
+    pub fn to_png_with_texts(&self, texts: &[(&str, &str)]) -> io::Result<Vec<u8>> {
         let mut bytes = Vec::new();
         let mut encoder = png::Encoder::new(&mut bytes, self.width, self.height);
         encoder.set_color(png::ColorType::Rgb);
         // A map is flat colours, which repeat better than their differences do.
         encoder.set_filter(png::Filter::NoFilter);
+        for &(keyword, text) in texts {
+            encoder.add_itxt_chunk(keyword.to_owned(), text.to_owned())?;
+        }
         let mut writer = encoder.write_header()?;
         writer.write_image_data(self.pixels.as_flattened())?;
         writer.finish()?;

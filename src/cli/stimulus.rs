@@ -143,6 +143,8 @@ fn stimulus_of(command: &Command) -> Result<Option<Stimulus>, String> {
         Command::Hello { .. }
         | Command::Reset { .. }
         | Command::Restart {}
+        | Command::Lease { .. }
+        | Command::Renew {}
         | Command::Freeze { .. }
         | Command::Run {}
         | Command::Step { .. }

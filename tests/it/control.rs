@@ -8,6 +8,7 @@ use serde_json::json;
 
 use crate::command::{Folder, brightness, colour_count, read_png};
 use crate::control_rig::{Drive, Peer};
+use crate::gnss_live::terminal;
 
 const SMALL: &str = "--size 320x200 --board tiny";
 
@@ -75,6 +76,48 @@ fn a_clock_that_its_client_has_left_frozen_runs_again() {
         peer.state()["frozen"] == false
     }));
     peer.until_grown("frames", 2.0);
+}
+
+#[test]
+fn what_a_client_did_outlasts_it_unless_it_held_a_lease() {
+    let folder = Folder::new();
+    let drive = Drive::headless(&folder, &format!("--listen 0 {SMALL}"));
+    for request in [
+        json!({"cmd": "freeze", "hold_s": 900}),
+        json!({"cmd": "reset"}),
+        json!({"cmd": "fault", "kind": "read_errors", "on": true}),
+        json!({"cmd": "step", "seconds": 1}),
+    ] {
+        drive.connect().ask(request);
+    }
+    let mut witness = drive.connect();
+    let state = witness.state();
+    assert!(state["frozen"] == true && state["tile_errors"].as_u64() > Some(0), "{state}");
+
+    let mut holder = drive.connect();
+    holder.ask(json!({"cmd": "lease", "seconds": 900}));
+    holder.ask(json!({"cmd": "renew"}));
+    assert_eq!(witness.try_ask(json!({"cmd": "renew"}))["error"], "no_lease");
+    assert_eq!(witness.state()["time_s"], 1.0);
+    drop(holder);
+    witness.until_on_its_own_drive();
+}
+
+#[test]
+fn on_a_serial_line_a_lease_runs_out_whatever_else_is_sent() {
+    let (folder, (line, name)) = (Folder::new(), terminal());
+    // The drive sets the line raw only after it has said that it listens.
+    let mut modes = rustix::termios::tcgetattr(&line).unwrap();
+    modes.make_raw();
+    rustix::termios::tcsetattr(&line, rustix::termios::OptionalActions::Now, &modes).unwrap();
+    let _drive = Drive::headless(&folder, &format!("--listen serial:{name} {SMALL}"));
+    let mut peer = Peer::greeting_on_line(line);
+    peer.ask(json!({"cmd": "freeze", "hold_s": 900}));
+    peer.ask(json!({"cmd": "reset"}));
+    peer.ask(json!({"cmd": "fault", "kind": "read_errors", "on": true}));
+    peer.ask(json!({"cmd": "lease", "seconds": 1}));
+    peer.until_on_its_own_drive();
+    assert_eq!(peer.try_ask(json!({"cmd": "renew"}))["error"], "no_lease");
 }
 
 #[test]

@@ -7,6 +7,7 @@ use std::os::fd::OwnedFd;
 use std::process::{Child, Command, Stdio};
 use std::time::Duration;
 
+use rustix::event::{PollFd, PollFlags, Timespec, poll};
 use rustix::process::{Pid, Signal, kill_process};
 use serde_json::{Value, json};
 
@@ -77,6 +78,21 @@ impl Peer {
         Self { stream: BufReader::new(stream.into().into()), events: Vec::new() }
     }
 
+    /// Greets until it is answered, since a line loses what is sent before the drive has opened it.
+    pub fn greeting_on_line(line: File) -> Self {
+        let mut peer = Self::on(line);
+        let pause = Timespec { tv_sec: 0, tv_nsec: 200_000_000 };
+        let is_answered = (0..5 * PATIENCE.as_secs()).any(|_| {
+            peer.write("{\"v\":1,\"cmd\":\"hello\"}\n").expect("the line is open");
+            let mut line = [PollFd::new(peer.stream.get_ref(), PollFlags::IN)];
+            poll(&mut line, Some(&pause)).is_ok_and(|ready| ready > 0)
+        });
+        assert!(is_answered, "the drive is silent");
+        peer.write("{\"v\":1,\"id\":\"last\",\"cmd\":\"hello\"}\n").expect("the line is open");
+        while peer.reply().expect("the line is open")["id"] != "last" {}
+        peer
+    }
+
     pub fn write(&mut self, bytes: impl AsRef<[u8]>) -> std::io::Result<()> {
         self.stream.get_mut().write_all(bytes.as_ref())
     }
@@ -113,6 +129,15 @@ impl Peer {
 
     pub fn state(&mut self) -> Value {
         self.ask(json!({"cmd": "state"}))
+    }
+
+    /// Waits until the demo is under way in real time, with no fault in its storage.
+    #[track_caller]
+    pub fn until_on_its_own_drive(&mut self) {
+        self.until_grown("along_m", 0.5);
+        self.ask(json!({"cmd": "screenshot", "shrink": 16, "wait": true}));
+        let state = self.state();
+        assert!(state["frozen"] == false && state["tile_errors"] == 0, "{state}");
     }
 
     /// Waits until a figure of the state has grown by `more`.

@@ -29,7 +29,7 @@ fn assert_all_pass(outcome: Outcome) {
 }
 
 /// The names of an XML document's elements, and all its text, if it is well formed.
-fn read_xml(bytes: &[u8]) -> (Vec<String>, String) {
+pub fn read_xml(bytes: &[u8]) -> (Vec<String>, String) {
     let (mut reader, mut names, mut text) =
         (quick_xml::Reader::from_reader(bytes), Vec::new(), String::new());
     loop {
@@ -55,6 +55,18 @@ fn the_scenarios_pass_in_process() {
     let (names, _) = read_xml(&folder.read("junit.xml"));
     assert!(names.contains(&"testcase".into()) && !names.contains(&"failure".into()));
     assert!(!folder.path("fogline-hil.html").exists());
+}
+
+#[test]
+fn without_goldens_the_scenarios_pass_on_the_other_profiles() {
+    let folder = bench();
+    assert_all_pass(folder.run("hil scenarios --no-goldens --board tiny"));
+    // Those whose figures depend on the pools, the density of the screen and the view's distance.
+    let some = "scenarios/budget-pressure.toml scenarios/touch.toml scenarios/read-errors.toml";
+    for board in ["pi-zero2", "pi4", "pi5", "mali400"] {
+        let options = format!("--no-goldens --no-frame-limits --board {board}");
+        folder.run(&format!("hil {some} {options}")).succeeded();
+    }
 }
 
 #[test]

@@ -27,6 +27,8 @@ mod guidance_route;
 mod half_floats;
 mod heavy_tiles;
 mod hil;
+mod hil_checks;
+mod hil_interrupts;
 mod hil_tolerance;
 mod host;
 mod imagery;

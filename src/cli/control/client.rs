@@ -5,6 +5,8 @@ use std::fs::File;
 use std::io::{self, ErrorKind, Read, Write};
 use std::net::{TcpStream, ToSocketAddrs};
 use std::os::unix::net::UnixStream;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
 use rustix::event::{PollFd, PollFlags, Timespec};
@@ -20,6 +22,9 @@ use super::{Address, REQUESTS_PER_S, Token, reply};
 const MOST_REPLY_BYTES: usize = 128 << 20;
 const MOST_EVENTS: usize = 10_000;
 const RETRY: Duration = Duration::from_millis(200);
+/// How often a wait looks for an interrupt. A connection attempt cannot, so it is cut short.
+const INTERRUPT_CHECK: Duration = Duration::from_millis(100);
+const MAX_CONNECT_TIME: Duration = Duration::from_secs(4);
 
 #[derive(Debug, thiserror::Error)]
 pub enum LinkError {
@@ -34,6 +39,9 @@ pub enum LinkError {
     /// The link is still good.
     #[error("the target refused the request: {0}")]
     Refused(String),
+    /// The link is still good, for [`Client::request_last`].
+    #[error("the run was interrupted")]
+    Interrupted,
 }
 
 pub struct Client {
@@ -43,6 +51,10 @@ pub struct Client {
     last_id: u64,
     timeout: Duration,
     next_request: Instant,
+    /// Once it is set, waits end: at once, or when the `grace` has passed.
+    interrupt: Arc<AtomicBool>,
+    grace: Duration,
+    interrupted_at: Option<Instant>,
     /// The names of the events that have come, for the caller to take.
     pub events: Vec<String>,
 }
@@ -53,10 +65,11 @@ impl Client {
         address: &Address,
         deadline: Instant,
         timeout: Duration,
+        interrupt: Arc<AtomicBool>,
     ) -> Result<Self, LinkError> {
-        loop {
+        while !interrupt.load(Ordering::Relaxed) {
             match open(address, deadline) {
-                Ok(stream) => return Ok(Self::on(stream, timeout)),
+                Ok(stream) => return Ok(Self::on(stream, timeout, interrupt)),
                 Err(cause) => {
                     let is_hopeless = matches!(
                         cause.kind(),
@@ -69,17 +82,37 @@ impl Client {
             }
             std::thread::sleep(RETRY);
         }
+        Err(LinkError::Interrupted)
     }
 
-    pub fn paired(socket: UnixStream, timeout: Duration) -> io::Result<Self> {
-        Ok(Self::on(unblocked(socket)?, timeout))
+    pub fn paired(
+        socket: UnixStream,
+        timeout: Duration,
+        interrupt: Arc<AtomicBool>,
+    ) -> io::Result<Self> {
+        Ok(Self::on(unblocked(socket)?, timeout, interrupt))
     }
 
-    fn on(stream: File, timeout: Duration) -> Self {
+    fn on(stream: File, timeout: Duration, interrupt: Arc<AtomicBool>) -> Self {
         // A serial line may still hold replies to an earlier run.
         let last_id = std::time::UNIX_EPOCH.elapsed().map_or(0, |since| since.as_micros() as u64);
         let (lines, received, events) = Default::default();
-        Self { stream, lines, received, last_id, timeout, next_request: Instant::now(), events }
+        Self {
+            stream,
+            lines,
+            received,
+            last_id,
+            timeout,
+            next_request: Instant::now(),
+            interrupt,
+            grace: Duration::ZERO,
+            interrupted_at: None,
+            events,
+        }
+    }
+
+    pub fn is_interrupted(&self) -> bool {
+        self.interrupt.load(Ordering::Relaxed)
     }
 
     /// Repeats the greeting until it is answered, since a line loses what is sent before the target
@@ -110,6 +143,18 @@ impl Client {
         self.send(command, deadline)?;
         let id = self.last_id;
         self.receive(deadline, |reply| reply["id"] == id || reply["id"].is_null())
+    }
+
+    /// A request that is made even after an interrupt, and is then given `grace` to be answered.
+    pub fn request_last(mut self, command: &Command, grace: Duration) -> Result<Value, LinkError> {
+        self.grace = grace;
+        self.interrupted_at = None;
+        let deadline = Instant::now() + self.timeout;
+        // An interrupt may have cut a line short. This ends it, and its refusal is passed over.
+        self.write(b"\n", deadline)?;
+        self.send(command, deadline)?;
+        let id = self.last_id;
+        self.receive(deadline, |reply| reply["id"] == id)
     }
 
     fn send(&mut self, command: &Command, deadline: Instant) -> Result<(), LinkError> {
@@ -168,13 +213,18 @@ impl Client {
         }
     }
 
-    fn wait(&self, flags: PollFlags, deadline: Instant) -> Result<(), LinkError> {
+    fn wait(&mut self, flags: PollFlags, deadline: Instant) -> Result<(), LinkError> {
+        if self.is_interrupted()
+            && self.interrupted_at.get_or_insert_with(Instant::now).elapsed() >= self.grace
+        {
+            return Err(LinkError::Interrupted);
+        }
         let left = deadline.checked_duration_since(Instant::now());
         let left = left.ok_or(LinkError::Silent(self.timeout, "--timeout"))?;
         // After a short or a failed wait, the caller finds nothing and comes back.
         let _ = rustix::event::poll(
             &mut [PollFd::new(&self.stream, flags)],
-            Timespec::try_from(left).ok().as_ref(),
+            Timespec::try_from(left.min(INTERRUPT_CHECK)).ok().as_ref(),
         );
         Ok(())
     }
@@ -191,7 +241,8 @@ fn moved(count: io::Result<usize>) -> Result<usize, LinkError> {
 fn open(address: &Address, deadline: Instant) -> io::Result<File> {
     match address {
         Address::Tcp { host, port } => {
-            let patience = deadline.saturating_duration_since(Instant::now()).max(RETRY);
+            let patience =
+                deadline.saturating_duration_since(Instant::now()).clamp(RETRY, MAX_CONNECT_TIME);
             let mut stream = Err(io::Error::other("the host has no address"));
             for socket in (host.as_str(), *port).to_socket_addrs()? {
                 stream = stream.or_else(|_| TcpStream::connect_timeout(&socket, patience));

@@ -21,6 +21,7 @@ pub struct Connection {
     unsent: VecDeque<Vec<u8>>,
     sent_bytes: usize,
     flowed_at: Instant,
+    heard_at: Instant,
     deaf_until: Instant,
     has_hung_up: bool,
     is_refused: bool,
@@ -75,6 +76,7 @@ impl Connection {
             unsent: VecDeque::new(),
             sent_bytes: 0,
             flowed_at: Instant::now(),
+            heard_at: Instant::now(),
             deaf_until: Instant::now(),
             has_hung_up: false,
             is_refused: false,
@@ -92,6 +94,13 @@ impl Connection {
     /// A client that has only stopped sending still gets its replies.
     pub fn is_over(&self) -> bool {
         self.is_refused || (self.has_hung_up && self.visit.is_served() && self.unsent.is_empty())
+    }
+
+    /// Whether a request is on its way here, is being served, or has its reply on the way back.
+    pub fn is_busy(&self) -> bool {
+        let is_receiving = self.lines.is_mid_line() && self.heard_at.elapsed() < TRANSFER_GAP;
+        let is_sending = !self.unsent.is_empty() && self.flowed_at.elapsed() < TRANSFER_GAP;
+        is_receiving || !self.visit.is_served() || is_sending
     }
 
     /// Reads what has arrived, and holds the client to the limits.
@@ -112,6 +121,7 @@ impl Connection {
         if now < self.deaf_until || bytes.is_empty() {
             return Ok(());
         }
+        self.heard_at = now;
         let flood = || {
             let rule =
                 format!("send at most {REQUESTS_PER_S} requests a second, and read the replies");

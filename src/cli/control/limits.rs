@@ -25,6 +25,8 @@ pub const STALL_TIME: Duration = Duration::from_secs(30);
 pub const IDLE_TIME: Duration = Duration::from_secs(600);
 /// A serial line cannot be hung up, so it is ignored for this long instead.
 pub const DEAF_TIME: Duration = Duration::from_secs(1);
+/// A line of which nothing has moved for this long is no longer on its way.
+pub const TRANSFER_GAP: Duration = Duration::from_secs(1);
 pub const ACCEPT_INTERVAL: Duration = Duration::from_millis(10);
 
 /// Requests that a client may still make at once. It refills at a steady rate.

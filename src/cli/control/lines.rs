@@ -38,6 +38,10 @@ impl Lines {
         }
         None
     }
+
+    pub fn is_mid_line(&self) -> bool {
+        !self.partial.is_empty()
+    }
 }
 
 #[cfg(test)]

@@ -10,6 +10,7 @@
 mod address;
 mod client;
 mod connection;
+mod lease;
 mod limits;
 mod lines;
 mod listener;

@@ -25,6 +25,11 @@ pub enum Command {
     },
     /// The drive that the target was started with.
     Restart {},
+    /// Asks for a restart if this client hangs up, or lets so long pass without renewing.
+    Lease {
+        seconds: f64,
+    },
+    Renew {},
     Freeze {
         hold_s: Option<f64>,
     },
@@ -163,6 +168,9 @@ impl Command {
             Self::Freeze { hold_s: Some(seconds) } => {
                 need((1.0..=86_400.0).contains(&seconds), "`hold_s` runs from 1 to 86400")
             }
+            Self::Lease { seconds } => {
+                need((1.0..=86_400.0).contains(&seconds), "`seconds` runs from 1 to 86400")
+            }
             Self::Step { seconds, frames, .. } => {
                 need((0.0..=LONGEST_STEP_S).contains(&seconds), "`seconds` runs from 0 to 3600")?;
                 need(frames <= MOST_STEP_FRAMES, "`frames` runs from 0 to 10000")
@@ -277,6 +285,7 @@ mod tests {
             (r#""v":1,"cmd":"theme","name":"my.toml""#, "bad_request", "`night`"),
             (r#""v":1,"cmd":"pinch","ratio":0"#, "bad_request", "`ratio`"),
             (r#""v":1,"cmd":"step","seconds":-1"#, "bad_request", "`seconds`"),
+            (r#""v":1,"cmd":"lease","seconds":-1"#, "bad_request", "`seconds`"),
             (r#""v":1,"cmd":"key","key":"home""#, "bad_request", "one character"),
             (r#""v":1,"cmd":"fault","kind":"worker_panic","on":true"#, "bad_request", "`on`"),
         ] {

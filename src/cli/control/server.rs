@@ -7,18 +7,22 @@ use std::sync::mpsc::SyncSender;
 use std::time::{Duration, Instant};
 
 use rustix::event::{PollFd, PollFlags, Timespec};
+use serde_json::Value;
 
 use super::connection::Connection;
+use super::lease::{Holder, Lease};
 use super::limits::{ACCEPT_INTERVAL, MOST_CLIENTS};
 use super::listener::Listener;
 use super::port::{MOST_ORDERS, Outgoing, Shared};
-use super::protocol::{Refusal, Request};
+use super::protocol::{Command, Refusal, Request};
 use super::{Order, Ticket, Token, reply};
 use crate::drive::event_json;
 use crate::stimulus::Prepared;
 
 /// How often times are checked, and a serial device that has gone is looked for.
 const TICK: Duration = Duration::from_secs(1);
+/// The number of no visit, for an order of the server's own.
+const NOBODY: u64 = 0;
 
 pub struct Server {
     listener: Listener,
@@ -30,6 +34,7 @@ pub struct Server {
     next_accept: Instant,
     /// Orders that are not answered yet, those of clients that have left among them.
     under_way: usize,
+    lease: Lease,
 }
 
 impl Server {
@@ -49,6 +54,7 @@ impl Server {
             accepted: 0,
             next_accept,
             under_way: 0,
+            lease: Lease::default(),
         }
     }
 
@@ -64,6 +70,7 @@ impl Server {
             }
             self.forward();
             self.connections.retain(|connection| !connection.is_over());
+            self.watch_lease();
             let is_deserted =
                 matches!(self.listener, Listener::Pair) && self.connections.is_empty();
             if is_closed || is_deserted {
@@ -118,11 +125,34 @@ impl Server {
                 && let Some(Request { id, command }) = connection.next_request(self.token.as_ref())
             {
                 let ticket = Ticket { visit: connection.visit.number, id };
-                let work = command.and_then(|it| Prepared::new(it).map_err(Refusal::bad_request));
+                let work = command.and_then(|command| {
+                    self.lease.note(ticket.visit, &command)?;
+                    Prepared::new(command).map_err(Refusal::bad_request)
+                });
                 self.under_way += 1;
                 // The channel has room for all that may be under way.
                 let _ = self.orders.try_send(Order { ticket, work });
             }
+        }
+    }
+
+    /// Restarts the drive if the client that leased it has gone.
+    fn watch_lease(&mut self) {
+        // With no room for the order, this waits for a later turn.
+        let Some(visit) = self.lease.visit().filter(|_| self.under_way < MOST_ORDERS) else {
+            return;
+        };
+        let holder = match self.connections.iter().find(|it| it.visit.number == visit) {
+            Some(connection) if connection.is_busy() => Holder::Busy,
+            Some(_) => Holder::Idle,
+            None => Holder::Gone,
+        };
+        if self.lease.lapses(holder, Instant::now()) {
+            log::warn!("the client that leased the drive has gone, so the drive starts again");
+            let ticket = Ticket { visit: NOBODY, id: Value::Null };
+            let work = Prepared::new(Command::Restart {}).map_err(Refusal::bad_request);
+            self.under_way += 1;
+            let _ = self.orders.try_send(Order { ticket, work });
         }
     }
 

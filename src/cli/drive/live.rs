@@ -10,16 +10,11 @@ use crate::pacing::real_time;
 pub struct Plan {
     pub seconds: Option<f64>,
     pub ends_with_the_positions: bool,
-    /// With `Nothing`, the clock starts frozen.
     pub first_frame: Draw,
 }
 
 pub fn run(mut session: Session, plan: &Plan) -> Result<Journey, Error> {
     let (mut clock, mut remote, mut draw) = (Clock::default(), Remote::default(), plan.first_frame);
-    if draw == Draw::Nothing {
-        clock.freeze(None);
-        draw = Draw::WhatIsLoaded;
-    }
     for _ in real_time(plan.seconds) {
         session.take_input();
         session = remote.serve(session, &mut clock)?;

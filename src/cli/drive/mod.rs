@@ -86,8 +86,7 @@ pub fn serve(stage: &Stage, port: Port) -> Result<(), Error> {
     let mut display = Headless::new(&stage.board)?;
     let mut session = Session::new(&mut display, stage, Outset::default())?;
     session.port = Some(port);
-    let plan = Plan { seconds: None, ends_with_the_positions: false, first_frame: Draw::Nothing };
-    live::run(session, &plan).map(drop)
+    remote::serve_until_closed(session)
 }
 
 fn outset(args: &DriveArgs, stage: &Stage) -> Outset {

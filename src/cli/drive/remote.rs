@@ -36,6 +36,16 @@ pub struct Remote {
     step: Option<Step>,
 }
 
+/// The loop of a drive whose clock only its client moves. Signals are left to that client.
+pub fn serve_until_closed(mut session: Session) -> Result<(), Error> {
+    let (mut clock, mut remote) = (Clock::default(), Remote::default());
+    while !session.journey.controls.is_closed {
+        clock.freeze(None);
+        session = remote.serve(session, &mut clock)?;
+    }
+    session.finish().map(drop)
+}
+
 impl Remote {
     pub fn serve<'a>(
         &mut self,
@@ -86,6 +96,8 @@ impl Remote {
             Command::Hello { .. } => answer = Answer::Members(state::identity(&session)),
             Command::State {} => answer = Answer::State(state::of(&session, clock)),
             Command::Freeze { hold_s } => clock.freeze(hold_s.map(Duration::from_secs_f64)),
+            // The server's thread keeps the lease, and orders a restart when that lapses.
+            Command::Lease { .. } | Command::Renew {} => {}
             Command::Run {} => clock.run(),
             Command::Reset { data } => {
                 session = session.start_over(Some(data))?;

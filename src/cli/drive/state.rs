@@ -14,6 +14,7 @@ pub fn identity(session: &Session) -> Value {
         "fogline": env!("CARGO_PKG_VERSION"),
         "arch": std::env::consts::ARCH,
         "gl": session.display.gl().description(),
+        "board": json!(session.stage.board)["name"],
         "size": session.stage.board.size_px(),
         "most_line_bytes": MOST_LINE_BYTES,
         "most_requests_per_s": REQUESTS_PER_S,

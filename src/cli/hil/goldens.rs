@@ -4,10 +4,15 @@ use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
 use super::compare::Comparison;
-use super::outcome::{Check, Pictures};
+use super::origin::Origin;
+use super::outcome::{Check, Pictures, Status};
+use crate::args::HilArgs;
 use crate::output::Outputs;
 use crate::picture::Picture;
 
+/// Goldens are half size, which evens out edges, and have six bits a colour, which halves them again.
+pub const SHRINK: u32 = 2;
+pub const BITS: u32 = 6;
 /// Beside the scenario.
 const USUAL_FOLDER: &str = "goldens";
 
@@ -16,12 +21,20 @@ pub struct Goldens<'a> {
     /// While blessing, those that are settled. Scenarios share goldens, so the first to reach one
     /// writes it and the others must still match.
     blessed: Option<HashSet<PathBuf>>,
+    are_skipped: bool,
+    target: Origin,
     outputs: &'a Outputs,
 }
 
 impl<'a> Goldens<'a> {
-    pub fn new(folder: Option<PathBuf>, blesses: bool, outputs: &'a Outputs) -> Self {
-        Self { folder, blessed: blesses.then(HashSet::new), outputs }
+    pub fn new(args: &HilArgs, target: Origin, outputs: &'a Outputs) -> Self {
+        Self {
+            folder: args.goldens.clone(),
+            blessed: args.bless.then(HashSet::new),
+            are_skipped: args.no_goldens,
+            target,
+            outputs,
+        }
     }
 
     pub fn judge(
@@ -29,14 +42,19 @@ impl<'a> Goldens<'a> {
         scenario_folder: &Path,
         name: &str,
         slack_levels: u8,
-        png: Vec<u8>,
+        png: &[u8],
     ) -> (Check, Pictures) {
         let folder = self.folder.clone().unwrap_or_else(|| scenario_folder.join(USUAL_FOLDER));
         let (path, mut pictures) = (folder.join(format!("{name}.png")), Pictures::default());
-        let finding = self.compare(&path, slack_levels, png, &mut pictures);
-        let (holds, actual) = (finding.is_ok(), finding.unwrap_or_else(|fault| fault));
         let expected = format!("the picture in {}", path.display());
-        (Check { name: "golden".to_owned(), expected, actual, holds }, pictures)
+        if self.are_skipped {
+            return (Check::skipped("golden", expected, "--no-goldens"), pictures);
+        }
+        let (status, actual) = match self.compare(&path, slack_levels, png, &mut pictures) {
+            Ok(finding) => (Status::Passed, finding),
+            Err(fault) => (Status::Failed, fault),
+        };
+        (Check { name: "golden".to_owned(), expected, actual, status }, pictures)
     }
 
     /// Either way, says what was found.
@@ -44,34 +62,62 @@ impl<'a> Goldens<'a> {
         &mut self,
         path: &Path,
         slack_levels: u8,
-        png: Vec<u8>,
+        png: &[u8],
         pictures: &mut Pictures,
     ) -> Result<String, String> {
-        let actual = Picture::from_png(&png)
+        let actual = Picture::from_png(png)
             .map_err(|cause| format!("a screenshot that was damaged on its way ({cause})"))?;
-        let png = pictures.actual.insert(png);
+        pictures.actual = Some(png.to_owned());
         if self.blessed.as_mut().is_some_and(|blessed| blessed.insert(path.to_owned())) {
-            // An unchanged picture keeps its file, whatever the encoder would make of it today.
-            if std::fs::read(path).and_then(|old| Picture::from_png(&old)).ok().as_ref()
-                != Some(&actual)
-            {
-                self.outputs.bytes(path, png).map_err(|error| error.to_string())?;
-                log::info!("{}: blessed; look at it before you keep it", path.display());
-            }
+            self.bless(path, &actual)?;
         }
         let unread = |cause| format!("no golden to compare with ({cause}); make it with --bless");
-        let golden = std::fs::read(path).map_err(unread)?;
-        let expected = Picture::from_png(&golden).map_err(unread)?;
-        pictures.expected = Some(golden);
+        let golden = pictures.expected.insert(std::fs::read(path).map_err(unread)?);
+        let expected = Picture::from_png(golden).map_err(unread)?;
+        let origins = self.origins(golden, &expected);
         if (expected.width, expected.height) != (actual.width, actual.height) {
             return Err(format!(
-                "{}x{} pixels where the golden has {}x{}; keep each size's goldens in a folder of \
-                 its own, with --goldens",
+                "{}x{} pixels where the golden has {}x{}; {origins}",
                 actual.width, actual.height, expected.width, expected.height
             ));
         }
+        if slack_levels == u8::MAX {
+            let cause = "a `golden_slack` of 255 lets any colour pass";
+            return Err(format!("nothing to check, since {cause}"));
+        }
         let comparison = Comparison::of(&expected, &actual, slack_levels);
         pictures.difference = comparison.picture.to_png().ok();
-        if comparison.is_alike() { Ok(comparison.to_string()) } else { Err(comparison.to_string()) }
+        if comparison.is_alike() {
+            Ok(comparison.to_string())
+        } else {
+            Err(format!("{comparison}; {origins}"))
+        }
+    }
+
+    fn bless(&self, path: &Path, picture: &Picture) -> Result<(), String> {
+        // An unchanged golden keeps its file, whatever the encoder would make of it today.
+        let is_unchanged = std::fs::read(path).is_ok_and(|old| {
+            Origin::of_golden(&old).is_some_and(|origin| origin == self.target)
+                && Picture::from_png(&old).is_ok_and(|old| old == *picture)
+        });
+        if !is_unchanged {
+            let png = self.target.golden(picture).map_err(|error| error.to_string())?;
+            self.outputs.bytes(path, &png).map_err(|error| error.to_string())?;
+            log::info!("{}: blessed; look at it before you keep it", path.display());
+        }
+        Ok(())
+    }
+
+    /// Where each of two pictures that differ is from, and what to do if that may be the cause.
+    fn origins(&self, golden: &[u8], picture: &Picture) -> String {
+        let origin = Origin::of_golden(golden).unwrap_or_else(|| Origin {
+            profile: None,
+            size: format!("{}x{}", picture.width * SHRINK, picture.height * SHRINK),
+        });
+        let both = format!("the golden is from {origin}, and the target is {}", self.target);
+        if origin == self.target {
+            return both;
+        }
+        format!("{both}; give each size and profile a folder with --goldens, or use --no-goldens")
     }
 }

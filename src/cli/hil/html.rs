@@ -3,17 +3,16 @@
 use base64::prelude::{BASE64_STANDARD, Engine};
 
 use super::markup::escaped;
-use super::outcome::{Check, Outcome, Pictures, StepOutcome, Verdict};
+use super::outcome::{Check, Outcome, Pictures, Status, StepOutcome, Tally, Verdict};
 use super::plot;
 
 const STYLE: &str = include_str!("report.css");
 
 pub fn report(outcomes: &[Outcome], target: &str) -> String {
-    let (passed, failed): (Vec<_>, Vec<_>) =
-        outcomes.iter().partition(|outcome| outcome.verdict() == Verdict::Passed);
-    let tally = format!("{} passed, {} failed", passed.len(), failed.len());
-    let (target, sections) =
-        (escaped(target), String::from_iter(failed.into_iter().chain(passed).map(scenario)));
+    let mut worst_first = Vec::from_iter(outcomes);
+    worst_first.sort_by_key(|outcome| status_of(outcome));
+    let sections = String::from_iter(worst_first.into_iter().map(scenario));
+    let (target, tally) = (escaped(target), Tally::of(outcomes));
     format!(
         r#"<!DOCTYPE html>
 <html lang="en">
@@ -28,45 +27,74 @@ pub fn report(outcomes: &[Outcome], target: &str) -> String {
     )
 }
 
+fn status_of(outcome: &Outcome) -> Status {
+    match outcome.verdict() {
+        Verdict::Failed | Verdict::Broken => Status::Failed,
+        Verdict::Skipped => Status::Skipped,
+        Verdict::Passed => Status::Passed,
+    }
+}
+
 /// What went wrong is open, and the rest is a click away.
-fn fold(is_good: bool, summary: &str, body: &str) -> String {
-    let state = if is_good { r#"class="good""# } else { r#"class="bad" open"# };
+fn fold(status: Status, summary: &str, body: &str) -> String {
+    let state = match status {
+        Status::Failed => r#"class="bad" open"#,
+        Status::Skipped => r#"class="skipped""#,
+        Status::Passed => r#"class="good""#,
+    };
     format!("<details {state}><summary>{summary}</summary>\n{body}</details>\n")
 }
 
 fn scenario(outcome: &Outcome) -> String {
     let summary = format!(
-        r#"<b>{}</b> <strong>{}</strong> {} <span class="aside">{}, {:.1} s</span>"#,
+        r#"<b>{}</b> <strong>{}</strong> {} <span class="aside">{}, {}</span>"#,
         outcome.verdict().word(),
         escaped(&outcome.name),
         escaped(outcome.about.as_deref().unwrap_or_default()),
         escaped(&outcome.file),
-        outcome.took.as_secs_f64(),
+        escaped(&outcome.aside()),
     );
     let item = |complaint: &String| format!("<li>{}</li>", escaped(complaint));
     let complaints = String::from_iter(outcome.complaints().iter().map(item));
-    let steps = String::from_iter(outcome.steps.iter().map(step));
+    let mut steps = String::from_iter(outcome.steps.iter().map(step));
+    if !outcome.always.is_empty() {
+        steps += &fold(worst(&outcome.always), "[always]", &table(&outcome.always));
+    }
     let body = format!("<ul>{complaints}</ul>\n{steps}{}", plot::frame_times(&outcome.steps));
-    fold(outcome.verdict() == Verdict::Passed, &summary, &body)
+    fold(status_of(outcome), &summary, &body)
 }
 
 fn step(step: &StepOutcome) -> String {
-    let row = |Check { name, expected, actual, holds }: &Check| {
-        let (class, mark) = if *holds { ("good", "ok") } else { ("bad", "FAIL") };
-        let cells =
-            [name, expected, actual].map(|text| format!("<td>{}</td>", escaped(text))).concat();
-        format!("<tr class=\"{class}\"><td><b>{mark}</b></td>{cells}</tr>\n")
-    };
     let body = format!(
-        "<table><tr><th></th><th>Figure</th><th>Expected</th><th>Actual</th></tr>\n{}</table>\n\
-         {}<p class=\"aside\">On the map: {}</p>\n",
-        String::from_iter(step.checks.iter().map(row)),
+        "{}{}<p class=\"aside\">On the map: {}</p>\n",
+        table(&step.checks),
         step.pictures.as_ref().map(pictures).unwrap_or_default(),
         escaped(&step.labels),
     );
     let summary =
         format!(r#"{} <span class="aside">line {}</span>"#, escaped(&step.title), step.line);
-    fold(step.checks.iter().all(|check| check.holds), &summary, &body)
+    fold(worst(&step.checks), &summary, &body)
+}
+
+fn worst(checks: &[Check]) -> Status {
+    checks.iter().map(|check| check.status).min().unwrap_or(Status::Passed)
+}
+
+fn table(checks: &[Check]) -> String {
+    let row = |Check { name, expected, actual, status }: &Check| {
+        let (class, mark) = match status {
+            Status::Failed => ("bad", "FAIL"),
+            Status::Skipped => ("skipped", "skip"),
+            Status::Passed => ("good", "ok"),
+        };
+        let cells =
+            [name, expected, actual].map(|text| format!("<td>{}</td>", escaped(text))).concat();
+        format!("<tr class=\"{class}\"><td><b>{mark}</b></td>{cells}</tr>\n")
+    };
+    format!(
+        "<table><tr><th></th><th>Figure</th><th>Expected</th><th>Actual</th></tr>\n{}</table>\n",
+        String::from_iter(checks.iter().map(row)),
+    )
 }
 
 fn pictures(Pictures { expected, actual, difference }: &Pictures) -> String {

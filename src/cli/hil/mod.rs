@@ -1,39 +1,42 @@
 //! `fogline hil`: runs scenarios against a drive, through its control port.
 //!
 //! ```text
-//! scenario -> script (with its files) -> runner -> outcome -> junit, html
-//!                    vehicle (the receiver) -^ `-> client -> a drive, here or elsewhere
+//! scenario -> script (with its files) -> runner -> figures -> checker -> outcome -> junit, html
+//!                    vehicle (the receiver) -^ `-> target: a drive, here or elsewhere
 //! ```
 
+mod checker;
 mod compare;
 mod expect;
+mod figures;
 mod goldens;
 mod html;
+mod interrupt;
 mod junit;
 mod markup;
+mod origin;
 mod outcome;
 mod plot;
 mod runner;
 mod scenario;
 mod script;
 mod summary;
+mod target;
 mod vehicle;
 
 use std::path::Path;
-use std::thread::JoinHandle;
-use std::time::{Duration, Instant};
 
 use crate::args::HilArgs;
-use crate::control::protocol::Command;
-use crate::control::{Client, LinkError, Port, Token};
+use crate::control::LinkError;
 use crate::error::Error;
 use crate::output::{self, Outputs};
 use crate::stage::Stage;
 use goldens::Goldens;
-use outcome::{Outcome, Verdict};
+use outcome::{Outcome, Tally};
 use runner::Runner;
 use script::Script;
 pub use summary::ScenarioSummary;
+use target::Target;
 
 /// Where the report of a failure goes if no place is named.
 const USUAL_REPORT: &str = "fogline-hil.html";
@@ -41,72 +44,51 @@ const USUAL_REPORT: &str = "fogline-hil.html";
 pub fn run(args: &HilArgs) -> Result<(), Error> {
     let scripts = Script::load_all(&args.scenarios)?;
     let inputs = Vec::from_iter(scripts.iter().flat_map(|it| &it.files).chain(&args.token_file));
-    let timeout = Duration::from_secs_f64(args.timeout);
-    let target = args.target.as_ref().map_or("in-process".to_owned(), ToString::to_string);
-    let at_target = |cause| Error::Target { target: target.clone(), cause };
-
-    let (outputs, mut local, mut token, mut patience) =
-        (Outputs::sparing(inputs.clone()), None, None, timeout);
-    let (outputs, mut client) = match &args.target {
+    let prepare = |outputs: Outputs| {
+        let mut reports = args.junit.iter().chain(&args.report);
+        reports.try_for_each(|path| outputs.prepare(path)).map(|()| outputs)
+    };
+    let (outputs, target) = match &args.target {
         Some(address) => {
-            token = Token::find(args.token_file.as_deref())?;
-            patience = Duration::from_secs_f64(args.wait);
-            (
-                outputs,
-                Client::connect(address, Instant::now() + patience, timeout).map_err(at_target)?,
-            )
+            (prepare(Outputs::sparing(inputs))?, Target::remote(address, args, interrupt::catch()))
         }
         None => {
             let stage = Stage::load(&args.scenery.clone().into_scene(), &inputs)?;
-            let (outputs, (port, socket)) =
-                (stage.outputs.clone(), Port::pair().map_err(Error::Thread)?);
-            let builder = std::thread::Builder::new().name("fogline-drive".to_owned());
-            local = Some(
-                builder.spawn(move || crate::drive::serve(&stage, port)).map_err(Error::Thread)?,
-            );
-            (outputs, Client::paired(socket, timeout).map_err(Error::Thread)?)
+            (prepare(stage.outputs.clone())?, Target::in_process(stage, args, interrupt::catch()))
         }
     };
-    args.junit.iter().chain(&args.report).try_for_each(|path| outputs.prepare(path))?;
-    let identity = match client.greet(token.as_ref(), patience) {
-        Ok(identity) => identity,
-        Err(cause @ LinkError::Lost(_)) => return join(local).and(Err(at_target(cause))),
-        Err(cause) => return Err(at_target(cause)),
+    let mut target = match target {
+        // The reports of an earlier run must not be taken for this one's.
+        Err(Error::Target { target, cause: LinkError::Interrupted }) => {
+            let outcomes = Vec::from_iter(scripts.iter().map(Outcome::preempted));
+            return report(&outcomes, &target, args, &outputs);
+        }
+        target => target?,
     };
-    let text = |key: &str| identity[key].as_str().unwrap_or("?");
-    let target = format!(
-        "{target}: Fogline {} for {}, {}x{}, {}",
-        text("fogline"),
-        text("arch"),
-        identity["size"][0],
-        identity["size"][1],
-        text("gl")
-    );
-    log::info!("{}", markup::printable(&target));
+    let description = target.description();
+    log::info!("{}", markup::printable(&description));
 
-    let mut runner =
-        Runner::new(client, Goldens::new(args.goldens.clone(), args.bless, &outputs), args);
+    // The reports come first, since whoever interrupts may not wait for a busy target.
+    let verdict = play(&scripts, &mut target, args, &outputs)
+        .and_then(|outcomes| report(&outcomes, &description, args, &outputs));
+    target.release().and(verdict)
+}
+
+fn play(
+    scripts: &[Script],
+    target: &mut Target,
+    args: &HilArgs,
+    outputs: &Outputs,
+) -> Result<Vec<Outcome>, Error> {
+    let goldens = Goldens::new(args, target.origin(), outputs);
+    let mut runner = Runner { target, goldens, args };
     let mut outcomes = Vec::new();
     for (index, script) in scripts.iter().enumerate() {
         let outcome = runner.run(script, &format!("[{}/{}]", index + 1, scripts.len()));
         output::print(&outcome.summary())?;
         outcomes.push(outcome);
     }
-    let ended = match runner.into_client() {
-        Some(client) if local.is_some() => {
-            drop(client);
-            join(local)
-        }
-        // The target goes back to its own drive, with no fault left on.
-        Some(mut client) => client.request(&Command::Restart {}).map(drop).map_err(at_target),
-        None => join(local.filter(JoinHandle::is_finished)),
-    };
-    let verdict = report(&outcomes, &target, args, &outputs);
-    ended.and(verdict)
-}
-
-fn join(drive: Option<JoinHandle<Result<(), Error>>>) -> Result<(), Error> {
-    drive.map_or(Ok(()), |drive| drive.join().unwrap_or(Err(Error::DrivePanicked)))
+    Ok(outcomes)
 }
 
 fn report(
@@ -115,14 +97,16 @@ fn report(
     args: &HilArgs,
     outputs: &Outputs,
 ) -> Result<(), Error> {
-    let passed = outcomes.iter().filter(|outcome| outcome.verdict() == Verdict::Passed).count();
-    let failed = outcomes.len() - passed;
-    output::print(&format!("{passed} passed, {failed} failed"))?;
+    let tally = Tally::of(outcomes);
+    let is_interrupted = outcomes.iter().any(|outcome| outcome.is_interrupted);
+    let is_failure = tally.failed > 0 || is_interrupted;
+    output::print(&tally.to_string())?;
     args.junit.iter().try_for_each(|path| outputs.text(path, &junit::report(outcomes, target)))?;
-    let page = args.report.as_deref().or((failed > 0).then_some(Path::new(USUAL_REPORT)));
+    let page = args.report.as_deref().or(is_failure.then_some(Path::new(USUAL_REPORT)));
     page.iter().try_for_each(|path| outputs.text(path, &html::report(outcomes, target)))?;
-    match page.filter(|_| failed > 0) {
-        Some(page) => Err(Error::ScenariosFailed { failed, report: page.to_owned() }),
+    match page.filter(|_| is_failure).map(Path::to_owned) {
+        Some(report) if is_interrupted => Err(Error::ScenariosInterrupted { report }),
+        Some(report) => Err(Error::ScenariosFailed { failed: tally.failed, report }),
         None => Ok(()),
     }
 }

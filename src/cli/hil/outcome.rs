@@ -1,5 +1,6 @@
 //! What came of a scenario.
 
+use std::fmt;
 use std::time::Duration;
 
 use super::markup::printable;
@@ -11,8 +12,12 @@ pub struct Outcome {
     pub file: String,
     pub took: Duration,
     pub steps: Vec<StepOutcome>,
+    /// The rules of `[always]` that no step was held to.
+    pub always: Vec<Check>,
     /// Why it could not be run to its end.
     pub error: Option<String>,
+    /// Whether a signal cut it short, which is an `error`, or came before it began.
+    pub is_interrupted: bool,
 }
 
 pub struct StepOutcome {
@@ -29,7 +34,23 @@ pub struct Check {
     pub name: String,
     pub expected: String,
     pub actual: String,
-    pub holds: bool,
+    pub status: Status,
+}
+
+/// The worst comes first.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Status {
+    Failed,
+    Skipped,
+    Passed,
+}
+
+impl Check {
+    /// One that an `option` of the command leaves out.
+    pub fn skipped(name: &str, expected: String, option: &str) -> Self {
+        let actual = format!("skipped by {option}");
+        Self { name: name.to_owned(), expected, actual, status: Status::Skipped }
+    }
 }
 
 /// As PNG files.
@@ -45,6 +66,8 @@ pub enum Verdict {
     Passed,
     Failed,
     Broken,
+    /// Nothing was checked, and that was the user's choice.
+    Skipped,
 }
 
 impl Verdict {
@@ -53,6 +76,7 @@ impl Verdict {
             Self::Passed => "pass",
             Self::Failed => "FAIL",
             Self::Broken => "ERROR",
+            Self::Skipped => "skip",
         }
     }
 }
@@ -65,36 +89,114 @@ impl Outcome {
             file: script.files[0].display().to_string(),
             took: Duration::ZERO,
             steps: Vec::new(),
+            always: Vec::new(),
             error: None,
+            is_interrupted: false,
         }
     }
 
+    /// Of a scenario that an interrupted run did not reach.
+    pub fn preempted(script: &Script) -> Self {
+        Self { is_interrupted: true, ..Self::of(script) }
+    }
+
     pub fn verdict(&self) -> Verdict {
-        match (&self.error, self.complaints().is_empty()) {
-            (Some(_), _) => Verdict::Broken,
-            (None, false) => Verdict::Failed,
-            (None, true) => Verdict::Passed,
+        if self.error.is_some() {
+            Verdict::Broken
+        } else if self.checks(Status::Failed).next().is_some() {
+            Verdict::Failed
+        } else if self.checks(Status::Passed).next().is_some() {
+            Verdict::Passed
+        } else {
+            Verdict::Skipped
         }
+    }
+
+    fn checks(&self, status: Status) -> impl Iterator<Item = &Check> {
+        let all = self.steps.iter().flat_map(|step| &step.checks).chain(&self.always);
+        all.filter(move |check| check.status == status)
     }
 
     /// A sentence for each thing that went wrong.
     pub fn complaints(&self) -> Vec<String> {
-        let failures = self.steps.iter().flat_map(|StepOutcome { title, line, checks, .. }| {
-            checks.iter().filter(|check| !check.holds).map(
-                move |Check { name, expected, actual, .. }| {
-                    format!("line {line}, {title}: {name}: expected {expected}; got {actual}")
-                },
-            )
-        });
-        failures.chain(self.error.clone()).collect()
+        let of_steps = self
+            .steps
+            .iter()
+            .map(|step| (format!("line {}, {}", step.line, step.title), &step.checks));
+        let mut complaints = Vec::new();
+        for (place, checks) in of_steps.chain([("[always]".to_owned(), &self.always)]) {
+            for Check { name, expected, actual, status } in checks {
+                if *status == Status::Failed {
+                    complaints.push(format!("{place}: {name}: expected {expected}; got {actual}"));
+                }
+            }
+        }
+        complaints.extend(self.error.clone());
+        complaints
+    }
+
+    /// What was skipped, if anything was.
+    pub fn skip_note(&self) -> Option<String> {
+        let mut skipped = Vec::from_iter(self.checks(Status::Skipped).map(|it| it.actual.as_str()));
+        match (self.verdict(), skipped.len()) {
+            (Verdict::Skipped, _) if self.is_interrupted => {
+                Some("not run, since the run was interrupted".to_owned())
+            }
+            (Verdict::Skipped, _) => {
+                skipped.sort_unstable();
+                skipped.dedup();
+                Some(format!("every check was {}", skipped.join(" or ")))
+            }
+            (_, 0) => None,
+            (_, 1) => Some("1 check skipped".to_owned()),
+            (_, count) => Some(format!("{count} checks skipped")),
+        }
+    }
+
+    /// How long it took, and what was skipped.
+    pub fn aside(&self) -> String {
+        let note = self.skip_note().map_or(String::new(), |note| format!("; {note}"));
+        format!("{:.1} s{note}", self.took.as_secs_f64())
     }
 
     /// For a terminal.
     pub fn summary(&self) -> String {
-        let head =
-            format!("{:5} {} ({:.1} s)", self.verdict().word(), self.name, self.took.as_secs_f64());
+        let head = format!("{:5} {} ({})", self.verdict().word(), self.name, self.aside());
         let complaints =
             self.complaints().into_iter().map(|it| format!("      {}: {it}", self.file));
         Vec::from_iter([head].into_iter().chain(complaints).map(|line| printable(&line))).join("\n")
+    }
+}
+
+/// How many scenarios came to each end.
+#[derive(Default)]
+pub struct Tally {
+    passed: usize,
+    /// The broken among them.
+    pub failed: usize,
+    skipped: usize,
+}
+
+impl Tally {
+    pub fn of(outcomes: &[Outcome]) -> Self {
+        let mut tally = Self::default();
+        for outcome in outcomes {
+            match outcome.verdict() {
+                Verdict::Passed => tally.passed += 1,
+                Verdict::Failed | Verdict::Broken => tally.failed += 1,
+                Verdict::Skipped => tally.skipped += 1,
+            }
+        }
+        tally
+    }
+}
+
+impl fmt::Display for Tally {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        write!(f, "{} passed, {} failed", self.passed, self.failed)?;
+        if self.skipped > 0 {
+            write!(f, ", {} skipped", self.skipped)?;
+        }
+        Ok(())
     }
 }

@@ -39,6 +39,7 @@ pub struct Step {
     pub send: Vec<Command>,
     /// The line that the vehicle sets out on, in any format that a route has.
     pub path: Option<PathBuf>,
+    /// Negative in reverse.
     pub speed_kmh: Option<f64>,
     pub skip_s: f64,
     pub receiver: Option<Reception>,
@@ -132,11 +133,17 @@ impl Step {
         need((0.0..=86_400.0).contains(&self.drive_s), "`drive_s` runs from 0 to 86400")?;
         need((0.0..=86_400.0).contains(&self.skip_s), "`skip_s` runs from 0 to 86400")?;
         need(self.frames() <= 100_000, "`frames` runs from 0 to 100000")?;
-        let is_speed = |kmh| (4.0..=500.0).contains(&kmh);
-        need(self.speed_kmh.is_none_or(is_speed), "`speed_kmh` runs from 4 to 500")?;
-        need(self.speed_kmh.is_none() || self.path.is_some(), "`speed_kmh` needs a `path`")?;
+        let is_speed = |kmh| (-500.0..=500.0).contains(&kmh);
+        need(self.speed_kmh.is_none_or(is_speed), "`speed_kmh` runs from -500 to 500")?;
+        need(
+            self.path.is_none() || self.speed_kmh.is_none_or(|kmh| kmh >= 0.0),
+            "the vehicle cannot reverse from the start of its `path`; drive some way first",
+        )?;
         *has_path |= self.path.is_some();
-        let steers = self.skip_s > 0.0 || self.receiver.is_some() || self.receiver_time.is_some();
+        let steers = self.speed_kmh.is_some()
+            || self.skip_s > 0.0
+            || self.receiver.is_some()
+            || self.receiver_time.is_some();
         need(*has_path || !steers, "there is no vehicle yet; give it a `path` to drive")?;
         if let Some(name) = &self.golden {
             let is_plain = |c: char| c.is_alphanumeric() || "-_".contains(c);
@@ -146,7 +153,16 @@ impl Step {
         }
         let is_the_runners = |command: &Command| {
             use Command::*;
-            matches!(command, Hello { .. } | Reset { .. } | Restart {} | Run {} | Step { .. })
+            matches!(
+                command,
+                Hello { .. }
+                    | Reset { .. }
+                    | Restart {}
+                    | Run {}
+                    | Step { .. }
+                    | Lease { .. }
+                    | Renew {}
+            )
         };
         need(
             !self.send.iter().any(is_the_runners),
@@ -176,6 +192,10 @@ mod tests {
             ("fault = { kind = 'fire' }", 6, "worker_panic"),
             ("golden = '../a'", 5, "golden"),
             ("receiver = 'void'", 5, "path"),
+            ("speed_kmh = 0", 5, "path"),
+            ("path = 'demo'\nspeed_kmh = nan", 5, "-500 to 500"),
+            ("path = 'demo'\nspeed_kmh = -5", 5, "reverse"),
+            ("send = [{ cmd = 'lease', seconds = 5 }]", 5, "inputs"),
             ("send = [{ cmd = 'pinch', ratio = inf }]", 5, "ratio"),
             ("about = “a”", 6, "typographic"),
         ] {

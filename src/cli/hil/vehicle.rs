@@ -7,6 +7,7 @@ use fogline::{Fix, Route, SimulatedDrive};
 
 use super::scenario::Reception;
 
+const USUAL_SPEED_KMH: f64 = 50.0;
 const FIX_INTERVAL: Duration = Duration::from_secs(1);
 /// 2026-06-01 at 12:00 UTC.
 const FIRST_TIME: Duration = Duration::from_secs(1_780_315_200);
@@ -35,9 +36,16 @@ impl Vehicle {
         }
     }
 
-    pub fn set_out(&mut self, path: Route, speed_kmh: f64) {
-        (self.drive, self.driven) =
-            (Some(SimulatedDrive::new(path, speed_kmh / 3.6)), Duration::ZERO);
+    pub fn set_out(&mut self, path: Route) {
+        self.drive = Some(SimulatedDrive::new(path, USUAL_SPEED_KMH / 3.6));
+        self.driven = Duration::ZERO;
+    }
+
+    /// The speed to cruise at from now on, which is negative in reverse.
+    pub fn set_speed_kmh(&mut self, speed_kmh: f64) {
+        if let Some(drive) = &mut self.drive {
+            drive.set_cruise(self.driven, speed_kmh / 3.6);
+        }
     }
 
     /// Moves it along its path in no time.
