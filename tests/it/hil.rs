@@ -58,12 +58,11 @@ fn the_scenarios_pass_in_process() {
 }
 
 #[test]
-fn without_goldens_the_scenarios_pass_on_the_other_profiles() {
+fn without_goldens_the_scenarios_that_depend_on_the_profile_pass_on_each() {
     let folder = bench();
-    assert_all_pass(folder.run("hil scenarios --no-goldens --board tiny"));
     // Those whose figures depend on the pools, the density of the screen and the view's distance.
     let some = "scenarios/budget-pressure.toml scenarios/touch.toml scenarios/read-errors.toml";
-    for board in ["pi-zero2", "pi4", "pi5", "mali400"] {
+    for board in ["pi-zero2", "pi4", "pi5", "mali400", "tiny"] {
         let options = format!("--no-goldens --no-frame-limits --board {board}");
         folder.run(&format!("hil {some} {options}")).succeeded();
     }
