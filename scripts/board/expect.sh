@@ -19,6 +19,7 @@ expect_equal() {
 eventually() {
     local deadline=$((SECONDS + PATIENCE_S))
     until "${@:2}"; do
+        [ -z "${VM_JOB:-}" ] || vm_is_running || "${@:2}" || fail "not so when QEMU ended: $1"
         [ $SECONDS -lt $deadline ] || fail "not so within $PATIENCE_S s: $1"
         sleep 2
     done

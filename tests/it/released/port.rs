@@ -9,7 +9,7 @@ fn every_request_gets_the_reply_that_it_did() {
     let folder = user_folder();
     let drive = Drive::headless(
         &folder,
-        "--listen 0 --token-file token.txt --board board.toml --set display.rotation=0",
+        "--listen 0 --token-file token.txt --board board.toml",
     );
     let mut peer = drive.connect();
     for line in lines_of("control.jsonl") {
