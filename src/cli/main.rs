@@ -1,4 +1,4 @@
-//! The `fogline` command. It uses the library's public API alone.
+//! The `fogline` command. It uses the library's public API and its hidden `tooling` module.
 
 mod args;
 mod atlas;

@@ -19,6 +19,7 @@ fn a_client_freezes_steps_and_photographs_a_drive_and_hears_its_events() {
     let mut peer = drive.connect();
     let hello = peer.ask(json!({"cmd": "hello", "events": true, "id": "mine"}));
     assert_eq!((&hello["id"], &hello["size"]), (&json!("mine"), &json!([320, 200])));
+    assert!(hello["commands"].as_array().unwrap().contains(&json!("wall_clock")));
 
     peer.ask(json!({"cmd": "freeze"}));
     let before = peer.state();

@@ -9,6 +9,9 @@ const LONGEST_STEP_S: f64 = 3600.0;
 const MOST_STEP_FRAMES: u32 = 10_000;
 /// The end of the year 9999.
 const LAST_UNIX_MS: u64 = 253_402_300_799_999;
+/// What `hello` lists, so that a client can tell whether a target has a later command.
+pub const COMMAND_NAMES: &str = "hello reset restart lease renew freeze run step screenshot state \
+    nmea fix tap drag pinch orbit scroll key route weather theme wall_clock diagnostics fault";
 
 #[derive(Clone, Debug, PartialEq, Deserialize, Serialize)]
 #[serde(tag = "cmd", rename_all = "snake_case", deny_unknown_fields)]
@@ -274,6 +277,13 @@ fn command_of(mut members: Map<String, Value>) -> Result<Command, Refusal> {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn the_listed_commands_are_those_that_the_parser_knows() {
+        let refusal = parse(br#"{"v":1,"cmd":"unheard-of"}"#).command.unwrap_err();
+        let known = refusal.message.split('`').skip(3).step_by(2);
+        assert_eq!(Vec::from_iter(known).join(" "), COMMAND_NAMES);
+    }
 
     #[test]
     fn a_refusal_keeps_the_id_and_says_what_is_wrong() {

@@ -5,6 +5,7 @@ use serde_json::{Value, json};
 
 use super::Session;
 use super::clock::Clock;
+use crate::control::protocol::COMMAND_NAMES;
 use crate::control::{MOST_LINE_BYTES, REQUESTS_PER_S};
 use crate::report::milliseconds;
 use crate::stimulus::unix_ms;
@@ -16,6 +17,7 @@ pub fn identity(session: &Session) -> Value {
         "gl": session.display.gl().description(),
         "board": json!(session.stage.board)["name"],
         "size": session.stage.board.size_px(),
+        "commands": Vec::from_iter(COMMAND_NAMES.split(' ')),
         "most_line_bytes": MOST_LINE_BYTES,
         "most_requests_per_s": REQUESTS_PER_S,
     })
