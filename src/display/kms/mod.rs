@@ -142,7 +142,8 @@ impl Kms {
 
     fn switch_to(&mut self, number: u32) {
         match &self.home {
-            Some(home) if home.number == number => {}
+            // A switch that the kernel took may not have happened, as on a locked console.
+            Some(home) if home.number == number => self.is_foreground = true,
             Some(home) if home.can_switch() => {
                 // A desktop on that terminal asks for the card at once, and only once.
                 self.flipper.set_foreground(false);
