@@ -19,7 +19,10 @@ attribute vec4 a_colour;
 varying vec3 v_plain;
 
 #ifdef FOG
-// The place in the gas buffer, times the depth.
+// x: the share of the gas texture, from its top, that the gas buffer takes.
+uniform vec4 u_gas_share;
+
+// The place in that texture, times the depth.
 varying vec2 v_gas;
 #endif
 
@@ -51,7 +54,7 @@ void main() {
     // Parts of one building often share a wall. A nudge by number keeps them from flickering.
     gl_Position.z += fract(a_position.w * 0.382) * 6.0e-5;
 #ifdef FOG
-    v_gas = vec2(0.5, -0.5) * clip.xy + 0.5 * clip.w;
+    v_gas = (vec2(0.5, -0.5) * clip.xy + 0.5 * clip.w) * vec2(1.0, u_gas_share.x);
 #endif
 
     float haze = haze_amount(through_haze(gl_Position.w));

@@ -13,6 +13,7 @@ mod layout;
 pub(crate) mod mips;
 mod packer;
 mod png_file;
+mod urgency;
 
 use std::collections::BTreeMap;
 use std::path::PathBuf;
@@ -29,6 +30,7 @@ pub use image::Image;
 pub(crate) use image::rgba;
 pub(crate) use layout::{Region, Regions};
 use packer::{ProtectiveTile, Swatch};
+pub(crate) use urgency::Urgency;
 
 /// Vertices give a texture's offset and scale in this many steps of the atlas's side.
 const PLACE_STEPS: u32 = 128;

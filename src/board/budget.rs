@@ -12,8 +12,12 @@ const MIB: usize = 1024 * KIB;
 const SMALLEST_ATLAS_PX: u32 = 1024;
 const TESSELLATOR_BYTES: usize = 768 * KIB;
 const LABEL_BYTES: usize = MIB;
-/// Four floats, two textures, and a copy on its way to them.
+/// Four floats, the two buffers in one texture, and a copy of one on its way there.
 const GAS_TEXEL_BYTES: usize = 28;
+/// The second texture, and the other half of the copy.
+const SPARE_GAS_TEXEL_BYTES: usize = 12;
+/// The two rows that part the buffers, in both textures and the copy, for each texel of a row.
+const GAS_GUARD_BYTES: usize = 24;
 const PUFF_BYTES: usize = 128;
 const OVERHEAD_BYTES: usize = MIB;
 /// Below this a city's roads no longer fit.
@@ -82,6 +86,8 @@ pub struct Budget {
     pub index_bytes: usize,
     /// Heap: finished cells on their way from the worker to the GPU.
     pub staging_bytes: usize,
+    /// Heap: vertices that wait to be written to the GPU together.
+    pub batch_bytes: usize,
     /// Heap: one inflated tile. A larger tile is refused.
     pub tile_bytes: usize,
     /// Heap: recently decoded tiles.
@@ -152,9 +158,13 @@ impl Budget {
         let staging_bytes = (cells / 7).min(12 * MIB);
         // The floor has room for the roads of a large city, seen from above.
         let index_bytes = (cells / 25 * 3).max((cells / 4).min(1300 * KIB));
-        let table_bytes = (cells - staging_bytes - index_bytes) * 2 / 7;
-        let mesh_bytes = cells - staging_bytes - index_bytes - table_bytes;
-        (cells >= LEAST_CELL_BYTES).then_some(Self {
+        // A batch is written whole, and must leave room in that frame for the route and the panel.
+        let batch_bytes = (cells / 48).min(profile.gpu.upload_kib_per_frame * KIB * 3 / 4);
+        let cached_bytes = cells - staging_bytes - index_bytes - batch_bytes;
+        let table_bytes = cached_bytes * 2 / 7;
+        let mesh_bytes = cached_bytes - table_bytes;
+        // Stored profiles name the least budget that starts, so the spare gas may eat into the floor.
+        (cells + profile.spare_gas_bytes() >= LEAST_CELL_BYTES).then_some(Self {
             limit_bytes,
             atlas_px,
             atlas_bytes,
@@ -164,6 +174,7 @@ impl Budget {
             table_bytes,
             index_bytes,
             staging_bytes,
+            batch_bytes,
             tile_bytes,
             decoded_bytes,
             tessellator_bytes: TESSELLATOR_BYTES,
@@ -191,6 +202,7 @@ impl Budget {
             + self.effect_bytes
             + self.index_bytes
             + self.staging_bytes
+            + self.batch_bytes
             + self.tile_bytes
             + self.decoded_bytes
             + self.tessellator_bytes
@@ -210,10 +222,18 @@ impl Profile {
         let gas_bytes = self.gas_size().map_or(0, |[width, height]| {
             // Each puff has two floats for each texel of a row.
             let puff_bytes = PUFF_BYTES + 8 * width as usize;
-            (width * height) as usize * GAS_TEXEL_BYTES + self.fog.most_puffs * puff_bytes
+            (width * height) as usize * GAS_TEXEL_BYTES
+                + self.spare_gas_bytes()
+                + self.fog.most_puffs * puff_bytes
         });
         let blur_bytes = usize::from(self.blur.samples > 0) * target_bytes / planes;
         Some([target_bytes, gas_bytes + blur_bytes])
+    }
+
+    /// What it takes to use two gas textures in turn.
+    fn spare_gas_bytes(&self) -> usize {
+        let [width, height] = self.gas_size().unwrap_or_default().map(|side| side as usize);
+        width * (height * SPARE_GAS_TEXEL_BYTES + GAS_GUARD_BYTES)
     }
 
     /// Fog has no fine detail, so its buffer is about 48 texels on the shorter side.

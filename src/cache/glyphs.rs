@@ -9,7 +9,7 @@ use std::sync::mpsc::{Receiver, SyncSender, sync_channel};
 use glam::Vec2;
 use heapless::index_map::FnvIndexMap;
 
-use crate::atlas::Region;
+use crate::atlas::{Region, Urgency};
 use crate::text::{Fonts, GlyphImage, GlyphKey, MOST_GLYPHS, Rasteriser, SLOT_PX};
 
 const MOST_SLOTS: usize = 1024;
@@ -132,6 +132,15 @@ impl GlyphCache {
     /// `None` until the glyph is in the atlas.
     pub fn field(&self, slot: SlotIndex) -> Option<Field> {
         self.slots[usize::from(slot)].field
+    }
+
+    /// A label waits for its glyphs before it fades in, so only a backlog is urgent.
+    pub fn urgency(&self) -> Urgency {
+        match self.outstanding {
+            0 => Urgency::Idle,
+            1..MOST_IN_FLIGHT => Urgency::Soon,
+            _ => Urgency::Now,
+        }
     }
 
     /// Passes finished glyphs to `write` with their corners in the atlas. With `waits`, passes all

@@ -10,7 +10,7 @@ use std::sync::mpsc::{Receiver, SyncSender, sync_channel};
 
 use super::TileIndex;
 use super::imagery_loader::{Loader, Parcel};
-use crate::atlas::{Image, Region};
+use crate::atlas::{Image, Region, Urgency};
 use crate::geo::{Rect, TileId};
 use crate::tile::{Imagery, Round, Storage};
 
@@ -37,8 +37,10 @@ pub(crate) struct ImageryCache {
     wanted: heapless::Vec<TileId, MOST_WANTED>,
     in_view: usize,
     frame: u64,
-    /// `None` while the thread has it.
+    /// The one parcel, while it is free for the next order.
     parcel: Option<Parcel>,
+    /// The same, once the thread has filled it and until it is in the atlas.
+    arrived: Option<Parcel>,
     orders: SyncSender<Parcel>,
     deliveries: Receiver<Parcel>,
 }
@@ -87,6 +89,7 @@ impl ImageryCache {
                 failed_in: None,
                 mips: mips.collect(),
             }),
+            arrived: None,
             orders,
             deliveries,
         })
@@ -159,37 +162,58 @@ impl ImageryCache {
         self.wanted[..self.in_view].iter().filter(|&&cell| !self.has(cell)).count()
     }
 
-    /// Passes at most one finished slot to `write`, level by level, and orders the next. With
-    /// `waits`, goes on until the view is whole. Returns the bytes passed.
-    pub fn stream(&mut self, waits: bool, mut write: impl FnMut(u32, [u32; 2], &Image)) -> usize {
-        let mut bytes = 0;
-        loop {
-            let round = self.storage.round();
-            let blocks = waits && (self.loading() > 0 || self.retry_due(round).is_some());
-            if self.parcel.is_none() {
-                let delivery = if blocks {
-                    self.deliveries.recv().ok()
-                } else {
-                    self.deliveries.try_recv().ok()
-                };
-                let Some(parcel) = delivery else { return bytes };
-                bytes += self.take_in(&parcel, &mut write);
-                self.parcel = Some(parcel);
+    /// Takes delivery of a finished slot, or orders the next. Never waits.
+    pub fn poll(&mut self) -> Urgency {
+        if let Ok(parcel) = self.deliveries.try_recv() {
+            self.arrived = Some(parcel);
+        }
+        if self.arrived.as_ref().is_some_and(|parcel| parcel.is_blank) {
+            self.flush(|_, _, _| ());
+        }
+        self.order();
+        match self.arrived {
+            None => Urgency::Idle,
+            Some(_) if self.loading() > 0 => Urgency::Now,
+            Some(_) => Urgency::Soon,
+        }
+    }
+
+    /// Passes the slot that has arrived to `write`, level by level. Returns the bytes passed.
+    pub fn flush(&mut self, mut write: impl FnMut(u32, [u32; 2], &Image)) -> usize {
+        let Some(parcel) = self.arrived.take() else { return 0 };
+        let bytes = self.take_in(&parcel, &mut write);
+        self.parcel = Some(parcel);
+        self.order();
+        bytes
+    }
+
+    /// Waits for slots and passes them to `write`, until the view is whole.
+    pub fn fill_view(&mut self, mut write: impl FnMut(u32, [u32; 2], &Image)) {
+        while self.loading() > 0 || self.retry_due(self.storage.round()).is_some() {
+            self.order();
+            if self.parcel.is_some() {
+                // No slot can be spared for what is missing.
+                return;
             }
-            let next = self
-                .wanted
-                .iter()
-                .copied()
-                .find(|&cell| !self.has(cell))
-                .or_else(|| self.retry_due(round))
-                .filter(|&cell| self.slot_for(cell).is_some());
-            let Some((cell, parcel)) = next.and_then(|cell| Some((cell, self.parcel.take()?)))
-            else {
-                return bytes;
-            };
-            if self.orders.try_send(Parcel { cell, ..parcel }).is_err() || !blocks {
-                return bytes;
+            if self.arrived.is_none() {
+                let Ok(parcel) = self.deliveries.recv() else { return };
+                self.arrived = Some(parcel);
             }
+            self.flush(&mut write);
+        }
+    }
+
+    fn order(&mut self) {
+        if self.parcel.is_none() {
+            return;
+        }
+        let missing = self.wanted.iter().copied().find(|&cell| !self.has(cell));
+        let next = missing.or_else(|| self.retry_due(self.storage.round()));
+        if let Some(cell) = next.filter(|&cell| self.slot_for(cell).is_some())
+            && let Some(parcel) = self.parcel.take()
+        {
+            // If the thread is gone, nothing more arrives.
+            let _ = self.orders.try_send(Parcel { cell, ..parcel });
         }
     }
 

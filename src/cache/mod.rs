@@ -2,6 +2,7 @@
 //!
 //! The cache decides where in the GPU pool a cell goes, but calls no GL itself.
 
+mod batch;
 mod builder;
 mod crowding;
 mod glyphs;
@@ -14,9 +15,11 @@ mod worker;
 
 use std::io;
 
+use crate::atlas::Urgency;
 use crate::board::Budget;
 use crate::mesh::{CellKey, Part, Recipe};
 use crate::tile::{Round, TileStore};
+use batch::Batch;
 use builder::{Built, Order, Outcome};
 use crowding::Crowding;
 pub(crate) use glyphs::{GlyphCache, SlotIndex};
@@ -47,6 +50,7 @@ pub(crate) struct CellCache {
     round: Round,
     crowding: Crowding,
     upload: Option<Upload>,
+    batch: Batch,
     worker: Option<Worker>,
 }
 
@@ -59,6 +63,7 @@ impl CellCache {
             round: Round::default(),
             crowding: Crowding::new(budget.ground_cell_bytes()),
             upload: None,
+            batch: Batch::default(),
             worker: None,
         }
     }
@@ -71,8 +76,10 @@ impl CellCache {
     /// Empties the cache, and fills it from `store` from now on.
     pub fn restart(&mut self, store: TileStore, recipe: Recipe, budget: &Budget) -> io::Result<()> {
         self.stop();
+        self.batch = Batch::default();
         self.residents.reset(budget.mesh_bytes, budget.table_bytes);
         self.crowding = Crowding::new(budget.ground_cell_bytes());
+        self.batch = Batch::with_bytes(budget.batch_bytes);
         self.worker = Some(Worker::start(store, recipe, budget)?);
         Ok(())
     }
@@ -188,16 +195,33 @@ impl CellCache {
         self.wanted[..self.in_view].iter().filter(is_shed).count()
     }
 
-    /// Orders what is missing, and passes up to `allowance_bytes` of finished meshes to `write`
-    /// with their offsets in the GPU pool. Never waits.
-    pub fn stream(&mut self, mut allowance_bytes: usize, mut write: impl FnMut(usize, &[u8])) {
+    /// Orders what is missing, and takes finished meshes into the batch. Returns the urgency of one
+    /// that is left in hand, which holds up the worker. Never waits.
+    pub fn poll(&mut self) -> Urgency {
         self.exchange(|worker, visit| worker.try_visit(visit));
-        while self.send(&mut allowance_bytes, &mut write) {
+        while self.stash() {
             self.exchange(|worker, visit| worker.try_visit(visit));
+        }
+        match &self.upload {
+            Some(Upload { gpu_offset: Some(_), .. }) if self.loading() > 0 => Urgency::Now,
+            Some(Upload { gpu_offset: Some(_), .. }) => Urgency::Soon,
+            _ => Urgency::Idle,
         }
     }
 
-    /// Like [`Self::stream`], but with no limit, and until nothing of the view is loading.
+    /// Whether a cell must not be drawn before the next [`Self::flush`].
+    pub fn is_unflushed(&self, key: CellKey) -> bool {
+        self.batch.holds(key)
+    }
+
+    /// Passes the whole batch to `write` with its offsets in the GPU pool, and then as much of the
+    /// mesh in hand as is left of `allowance_bytes`.
+    pub fn flush(&mut self, allowance_bytes: usize, mut write: impl FnMut(usize, &[u8])) {
+        let batch_bytes = self.batch.flush(&mut write);
+        self.send(allowance_bytes.saturating_sub(batch_bytes), &mut write);
+    }
+
+    /// Passes finished meshes to `write` with no limit, until nothing of the view is loading.
     /// It calls `chore` rather than wait for buildings, which keep the worker busy for long enough,
     /// until that has no more to do.
     pub fn fill_view(
@@ -207,7 +231,7 @@ impl CellCache {
     ) {
         while self.loading() > 0 || self.has_retry_due(self.round) {
             self.exchange(|worker, visit| worker.visit(visit));
-            if !self.send(&mut { usize::MAX }, &mut write)
+            if !self.send(usize::MAX, &mut write)
                 && self.upload.is_none()
                 && !(self.awaits_buildings() && chore())
             {
@@ -260,17 +284,31 @@ impl CellCache {
         }
     }
 
-    /// Sends what the allowance covers of the mesh in hand. Returns whether that completed it.
-    fn send(&mut self, allowance_bytes: &mut usize, write: &mut impl FnMut(usize, &[u8])) -> bool {
+    /// Moves the mesh in hand to the batch. Returns whether there was one, and room for it.
+    fn stash(&mut self) -> bool {
         let Some(upload) = &mut self.upload else { return false };
         let Some(gpu_offset) = upload.gpu_offset else { return false };
         let unsent = &upload.built.mesh.vertex_bytes()[upload.sent_bytes..];
-        let piece = &unsent[..unsent.len().min(*allowance_bytes)];
+        if !self.batch.add(upload.built.key, gpu_offset + upload.sent_bytes, unsent) {
+            return false;
+        }
+        upload.gpu_offset = None;
+        self.residents.mark_ready(upload.built.key);
+        true
+    }
+
+    /// Sends what the allowance covers of the mesh in hand. Returns whether that completed it.
+    fn send(&mut self, allowance_bytes: usize, write: &mut impl FnMut(usize, &[u8])) -> bool {
+        let Some(upload) = &mut self.upload else { return false };
+        let Some(gpu_offset) = upload.gpu_offset else { return false };
+        let unsent = &upload.built.mesh.vertex_bytes()[upload.sent_bytes..];
+        let piece = &unsent[..unsent.len().min(allowance_bytes)];
         if !piece.is_empty() {
+            // The batch may hold an evicted cell that had this place.
+            self.batch.flush(write);
             write(gpu_offset + upload.sent_bytes, piece);
         }
         upload.sent_bytes += piece.len();
-        *allowance_bytes -= piece.len();
         if piece.len() < unsent.len() {
             return false;
         }

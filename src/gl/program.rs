@@ -46,6 +46,7 @@ uniforms! {
     Screen = "u_screen",
     Layer = "u_layer",
     GasColour = "u_gas_colour",
+    GasShare = "u_gas_share",
     GasTint = "u_gas_tint",
     Slot = "u_slot",
     Region = "u_region",
@@ -64,6 +65,7 @@ pub(crate) struct Program {
     gl: Home,
     id: glow::Program,
     locations: Vec<Option<glow::UniformLocation>>,
+    gas_sampler: Option<glow::UniformLocation>,
 }
 
 impl Program {
@@ -74,7 +76,7 @@ impl Program {
         let raw = gl.raw();
         // SAFETY: the context is current, and no pointer is passed.
         let id = unsafe { raw.create_program() }.map_err(GlError::Object)?;
-        let mut program = Self { gl: Home::new(gl), id, locations: Vec::new() };
+        let mut program = Self { gl: Home::new(gl), id, locations: Vec::new(), gas_sampler: None };
         let prelude = if gl.is_embedded() { ES_PRELUDE } else { DESKTOP_PRELUDE };
         let defines = String::from_iter(defines.iter().map(|name| format!("#define {name}\n")));
         let refused = |log| GlError::Shader { name: shader.name, log };
@@ -111,9 +113,9 @@ impl Program {
                 .locations
                 .extend(UNIFORM_NAMES.iter().map(|name| raw.get_uniform_location(id, name)));
             raw.use_program(Some(id));
-            for (unit, name) in Unit::SAMPLERS {
-                raw.uniform_1_i32(raw.get_uniform_location(id, name).as_ref(), unit as i32);
-            }
+            let scene_sampler = raw.get_uniform_location(id, "u_scene");
+            raw.uniform_1_i32(scene_sampler.as_ref(), Unit::SceneCopy as i32);
+            program.gas_sampler = raw.get_uniform_location(id, "u_gas");
         }
         Ok(program)
     }
@@ -137,6 +139,16 @@ impl Program {
         unsafe {
             self.gl.raw().uniform_4_f32(self.locations[uniform as usize].as_ref(), x, y, z, w)
         };
+        self
+    }
+
+    /// Says where this frame's gas is.
+    pub fn set_gas_unit(&self, unit: Unit) -> &Self {
+        // The unit changes with every frame and makes no difference to the picture.
+        if self.gl.digest().admits(()) {
+            // SAFETY: the context is current, and no pointer is passed.
+            unsafe { self.gl.raw().uniform_1_i32(self.gas_sampler.as_ref(), unit as i32) };
+        }
         self
     }
 

@@ -9,14 +9,10 @@ use crate::atlas::Image;
 /// The texture units, by what is on them. The atlas has unit 0.
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Unit {
-    Gas = 1,
-    GroundGas,
+    /// Frames take these two in turn.
+    EvenGas = 1,
+    OddGas,
     SceneCopy,
-}
-
-impl Unit {
-    pub(super) const SAMPLERS: [(Self, &str); 3] =
-        [(Self::Gas, "u_gas"), (Self::GroundGas, "u_ground_gas"), (Self::SceneCopy, "u_scene")];
 }
 
 /// A texture with no mips, which is replaced whole.
@@ -62,12 +58,17 @@ impl Surface {
         Ok(surface)
     }
 
+    pub fn unit(&self) -> Unit {
+        self.unit
+    }
+
     /// Binds it again if a host has displaced it.
     pub fn reclaim_unit(&self) {
         self.gl.rebind(self.unit as u32, self.id);
     }
 
-    /// Replaces it with an image of its size. No driver need wait for the last frame to do that.
+    /// Replaces it with an image of its size. vc4, v3d and lima all wait here until the GPU has
+    /// finished every frame that reads it.
     pub fn rewrite(&self, image: &Image) {
         debug_assert_eq!([image.width() as i32, image.height() as i32], self.size);
         self.gl.digest().note(image.pixels().as_flattened());

@@ -2,6 +2,7 @@
 //!
 //! One sheet of pictures passes to and fro between the frame loop and a thread that draws. All that
 //! changed comes back together, so that one turn's sign never shows beside another's street.
+//! A sheet that has come back waits until the frame loop flushes it, and is kept up to date meanwhile.
 
 use std::io;
 use std::sync::mpsc::{Receiver, SyncSender, sync_channel};
@@ -13,7 +14,7 @@ use super::layout::{self, Layout};
 use super::painter::Painter;
 use super::readout::{Content, Readout};
 use super::tile::{PerTile, Tile};
-use crate::atlas::{Image, Region};
+use crate::atlas::{Image, Region, Urgency};
 use crate::board::{GuidanceKeys, Profile};
 use crate::guidance::Guidance;
 use crate::route::Route;
@@ -61,6 +62,9 @@ pub(crate) struct Panel {
     wanted: Option<Readout>,
     /// What the atlas holds.
     shown: Option<(Readout, PerTile<Vec2>)>,
+    /// The tiles that the sheet has newer pictures of than the atlas.
+    is_unflushed: PerTile<bool>,
+    urgency: Urgency,
     /// Here while the thread is idle.
     sheet: Option<Box<Sheet>>,
     thread: Option<Channels>,
@@ -105,6 +109,8 @@ impl Panel {
             edition: 1,
             wanted: None,
             shown: None,
+            is_unflushed: Default::default(),
+            urgency: Urgency::Idle,
             sheet,
             thread,
         })
@@ -127,36 +133,46 @@ impl Panel {
         self.wanted = guidance.map(|it| Readout::new(it, route, self.keys.units, &last));
     }
 
-    /// Writes the tiles that have been drawn, and orders those that have changed since.
-    pub fn update(&mut self, waits: bool, mut write: impl FnMut([u32; 2], &Image)) {
-        self.receive(waits, &mut write);
-        self.order();
-        if waits {
-            self.receive(true, &mut write);
-        }
+    /// Takes the sheet back if the thread has finished with it. Never waits.
+    pub fn poll(&mut self) -> Urgency {
+        self.receive(false);
         if self.wanted.is_none() {
             self.shown = None;
         }
+        if self.sheet.is_some() && self.wanted.is_some() { self.urgency } else { Urgency::Idle }
     }
 
-    fn receive(&mut self, waits: bool, write: &mut impl FnMut([u32; 2], &Image)) {
-        let Some((_, drawn)) = self.thread.as_ref().filter(|_| self.sheet.is_none()) else {
-            return;
-        };
-        let Some(sheet) = (if waits { drawn.recv().ok() } else { drawn.try_recv().ok() }) else {
-            return;
-        };
+    /// Passes the tiles that have been drawn to `write`, and shows them from now on.
+    pub fn flush(&mut self, mut write: impl FnMut([u32; 2], &Image)) {
+        let is_due = self.urgency != Urgency::Idle && self.wanted.is_some();
+        let Some(sheet) = self.sheet.as_ref().filter(|_| is_due) else { return };
         for (index, tile) in Tile::CHANGING.into_iter().enumerate() {
-            if sheet.is_changed[index] && sheet.readout.tiles[index] != Content::Nothing {
+            if self.is_unflushed[index] && sheet.readout.tiles[index] != Content::Nothing {
                 let region = self.region(tile);
                 write([region.x, region.y], &sheet.images[index]);
             }
         }
         self.shown = Some((sheet.readout, sheet.extents));
-        self.sheet = Some(sheet);
+        self.is_unflushed = Default::default();
+        self.urgency = Urgency::Idle;
     }
 
-    fn order(&mut self) {
+    /// Waits until the tiles say what is wanted now, and flushes them.
+    pub fn catch_up(&mut self, write: impl FnMut([u32; 2], &Image)) {
+        self.receive(true);
+        self.order();
+        self.receive(true);
+        self.flush(write);
+    }
+
+    fn receive(&mut self, waits: bool) {
+        if let Some((_, drawn)) = self.thread.as_ref().filter(|_| self.sheet.is_none()) {
+            self.sheet = if waits { drawn.recv().ok() } else { drawn.try_recv().ok() };
+        }
+    }
+
+    /// Has the thread draw the tiles that have changed.
+    pub fn order(&mut self) {
         let (Some(wanted), Some((orders, _))) = (self.wanted, &self.thread) else { return };
         let is_stale = |sheet: &mut Box<Sheet>| {
             sheet.edition != self.edition || sheet.readout != wanted || self.shown.is_none()
@@ -165,6 +181,12 @@ impl Panel {
         sheet.is_changed = std::array::from_fn(|index| {
             sheet.edition != self.edition || sheet.readout.tiles[index] != wanted.tiles[index]
         });
+        let is_minor = sheet.edition == self.edition
+            && self.shown.is_some_and(|(shown, _)| shown.differs_only_in_figures(&wanted));
+        self.urgency = self.urgency.max(if is_minor { Urgency::Soon } else { Urgency::Now });
+        for (is_unflushed, is_changed) in self.is_unflushed.iter_mut().zip(sheet.is_changed) {
+            *is_unflushed |= is_changed;
+        }
         (sheet.readout, sheet.edition) = (wanted, self.edition);
         sheet.sources = Some((self.fonts.clone(), self.route.clone()));
         if orders.try_send(sheet).is_err() {
@@ -210,7 +232,7 @@ mod tests {
                 ..Default::default()
             }));
             let mut corners = Vec::new();
-            panel.update(true, |corner, _| corners.push(corner));
+            panel.catch_up(|corner, _| corners.push(corner));
             let is_written =
                 |&tile: &Tile| corners.contains(&[panel.region(tile).x, panel.region(tile).y]);
             Vec::from_iter(Tile::CHANGING.into_iter().filter(is_written))
@@ -219,5 +241,24 @@ mod tests {
         assert_eq!(written(390.0, 10.1), []);
         assert_eq!(written(360.0, 10.1), [Tile::Headline]);
         assert_eq!(written(355.0, 12.0), [Tile::Speed]);
+    }
+
+    #[test]
+    fn a_new_figure_can_wait_and_a_lost_position_cannot() {
+        let mut panel = Panel::new(&Board::load("tiny").unwrap().profile, 1024).unwrap();
+        let urgency_of = |panel: &mut Panel, state, speed_mps| {
+            panel.set_guidance(Some(&Guidance { state, speed_mps, ..Default::default() }));
+            panel.order();
+            panel.receive(true);
+            panel.poll()
+        };
+        assert_eq!(urgency_of(&mut panel, PositionState::Live, 10.0), Urgency::Now);
+        panel.flush(|_, _| ());
+        assert_eq!(urgency_of(&mut panel, PositionState::Live, 10.0), Urgency::Idle);
+        assert_eq!(urgency_of(&mut panel, PositionState::Live, 12.0), Urgency::Soon);
+        assert_eq!(urgency_of(&mut panel, PositionState::Lost, 12.0), Urgency::Now);
+        let mut written = 0;
+        panel.flush(|_, _| written += 1);
+        assert_eq!(written, 2, "the speed and the status, once each");
     }
 }

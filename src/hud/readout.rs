@@ -95,6 +95,18 @@ impl Readout {
         }
     }
 
+    /// Whether the two say the same, but for a distance, a time or the speed.
+    pub fn differs_only_in_figures(&self, other: &Self) -> bool {
+        let is_alike = |pair: (&Content, &Content)| match pair {
+            (Content::Amount(_), Content::Amount(_)) => true,
+            (Content::Trip { .. }, Content::Trip { .. }) => true,
+            (ours, theirs) => ours == theirs,
+        };
+        self.state == other.state
+            && self.is_off_route == other.is_off_route
+            && self.tiles.iter().zip(&other.tiles).all(is_alike)
+    }
+
     pub fn forget_route(&mut self) {
         self.is_off_route = false;
         for tile in [Tile::Sign, Tile::Headline, Tile::Street, Tile::Lanes, Tile::Then, Tile::Trip]

@@ -33,7 +33,7 @@ pub(super) fn draw(frame: &Frame) {
 fn programs<'a>(frame: &Frame<'a>) -> [&'a Program; 2] {
     let all = frame.programs;
     match &all.buildings_in_fog {
-        Some(in_fog) if frame.gas.is_some() => in_fog.each_ref(),
+        Some(in_fog) if frame.fog.is_some() => in_fog.each_ref(),
         _ if frame.lighting.windows == Vec3::ZERO => [&all.plain_buildings, &all.facades],
         _ => [&all.plain_buildings, &all.lit_facades],
     }
@@ -53,7 +53,9 @@ fn select(frame: &Frame, program: &Program) {
     let windows = (frame.lighting.windows, 1.0);
     frame.lighting.select(program).set(Uniform::Light, (frame.lighting.light, 1.0));
     program.set(Uniform::Windows, windows).set(Uniform::Tint, windows);
-    frame.gas.iter().for_each(|gas| gas.set_on(program));
+    if let Some(fog) = frame.fog {
+        fog.set_on(program);
+    }
 }
 
 fn place(frame: &Frame, program: &Program, cell: &BuildingCell, sunk: &[Sunk]) {

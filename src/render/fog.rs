@@ -3,6 +3,9 @@
 //! Buildings compose with the gas buffer in their own shader, at their own depth. The ground's depth
 //! is known at every pixel and smooth, so it is composed here, at the buffer's size, and one quad
 //! lays that over all its layers.
+//!
+//! One texture holds both buffers, the gas above the ground's. Each is followed or preceded by a
+//! copy of its edge row, so that filtering never mixes the two.
 
 use glam::{Vec3, Vec4};
 
@@ -19,7 +22,7 @@ const THICKENING: f32 = 0.9;
 const BEHIND: f32 = 0.16;
 
 /// How this frame's gas looks.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 pub(super) struct Gas {
     pub far: f32,
     /// As [`View::ground_slope`].
@@ -38,13 +41,6 @@ impl Gas {
         weather.gas().map(|_| Self { far, ground_slope, colours })
     }
 
-    pub fn set_on(&self, building: &Program) {
-        let [first, second] = self.colours;
-        building
-            .set(Uniform::GasColour, (first, self.far))
-            .set(Uniform::GasTint, (second - first, 0.0));
-    }
-
     /// The gas before a surface at `depth`, with premultiplied alpha: the building shader's twin.
     fn before(&self, depth: f32, texel: Vec4) -> Vec4 {
         let [luminance, opacity, tint, root_depth] = texel.to_array();
@@ -61,34 +57,43 @@ impl Gas {
 }
 
 pub(super) struct FogPass {
-    gas: Surface,
-    ground_gas: Surface,
+    /// Written in turn, so that a write never waits for the GPU to finish the frame before.
+    textures: [Surface; 2],
+    /// How the gas in the first of them looks.
+    gas: Gas,
     over: Program,
     staging: Image,
+    /// The share of a texture's height that each buffer takes.
+    buffer_share: f32,
 }
 
 impl FogPass {
-    pub fn new(gl: &GlContext, size: [u32; 2]) -> Result<Self, GlError> {
+    pub fn new(gl: &GlContext, [width, height]: [u32; 2]) -> Result<Self, GlError> {
+        let size = [width, 2 * (height + 1)];
         Ok(Self {
-            gas: Surface::new(gl, Unit::Gas, size)?,
-            ground_gas: Surface::new(gl, Unit::GroundGas, size)?,
+            textures: [
+                Surface::new(gl, Unit::EvenGas, size)?,
+                Surface::new(gl, Unit::OddGas, size)?,
+            ],
+            gas: Gas::default(),
             over: Program::new(gl, GAS_OVER, &[])?,
             staging: Image::filled(size[0], size[1], [0; 4]),
+            buffer_share: height as f32 / size[1] as f32,
         })
     }
 
     pub fn reclaim_units(&self) {
-        self.gas.reclaim_unit();
-        self.ground_gas.reclaim_unit();
+        self.textures.iter().for_each(Surface::reclaim_unit);
     }
 
-    pub fn update(&mut self, buffer: &GasBuffer, gas: &Gas) {
-        let pixels = self.staging.pixels_mut().iter_mut();
-        pixels.zip(&buffer.texels).for_each(|(pixel, &texel)| *pixel = bytes(texel));
-        self.gas.rewrite(&self.staging);
-
+    pub fn update(&mut self, buffer: &GasBuffer, gas: Gas) {
         let (width, height) = (buffer.size.x as usize, buffer.size.y as f32);
-        let rows = self.staging.pixels_mut().chunks_mut(width).zip(buffer.texels.chunks(width));
+        let count = buffer.texels.len();
+        let (upper, lower) = self.staging.pixels_mut().split_at_mut(count + width);
+        upper.iter_mut().zip(&buffer.texels).for_each(|(pixel, &texel)| *pixel = bytes(texel));
+        upper.copy_within(count - width..count, count);
+
+        let rows = lower[width..].chunks_mut(width).zip(buffer.texels.chunks(width));
         for (y, (pixels, texels)) in rows.enumerate() {
             let clip_y = 1.0 - (2.0 * y as f32 + 1.0) / height;
             // The sky counts as ground at the map's far edge.
@@ -97,12 +102,26 @@ impl FogPass {
                 *pixel = bytes(gas.before(depth, texel));
             }
         }
-        self.ground_gas.rewrite(&self.staging);
+        lower.copy_within(width..2 * width, 0);
+
+        self.gas = gas;
+        self.textures.swap(0, 1);
+        self.textures[0].rewrite(&self.staging);
+    }
+
+    /// Sets what a selected program needs to compose with this frame's gas.
+    pub fn set_on(&self, program: &Program) {
+        let [first, second] = self.gas.colours;
+        program
+            .set_gas_unit(self.textures[0].unit())
+            .set(Uniform::GasShare, [self.buffer_share, 0.0, 0.0, 0.0])
+            .set(Uniform::GasColour, (first, self.gas.far))
+            .set(Uniform::GasTint, (second - first, 0.0));
     }
 
     pub fn draw_on_ground(&self, gl: &GlContext, quad: &UnitQuad) {
         gl.set_state(DrawState::OVERLAY.at_depth(depth::ROUTE, DepthTest::Less));
-        self.over.select();
+        self.set_on(self.over.select());
         quad.draw();
     }
 }

@@ -79,21 +79,21 @@ fn reference(discs: &[Disc], pixel: Vec2, depth: f32) -> f32 {
 }
 
 /// A display whose textures hold the gas of `discs`, over level ground at depth 1 in the middle.
-fn in_gas(discs: &[Disc], ground_slope: f32) -> (Headless, FogPass, Gas) {
+fn in_gas(discs: &[Disc], ground_slope: f32) -> (Headless, FogPass) {
     let board = Board::load("pi3").unwrap();
     let (display, size) = (Headless::new(&board).unwrap(), board.profile.gas_size().unwrap());
     let gas = Gas { far: FAR, ground_slope, colours: [Vec3::ONE; 2] };
     let mut buffer = GasBuffer::new(size, discs.len());
     buffer.compose(&Vec::from_iter(discs.iter().map(Disc::puff)), SIZE, FAR);
     let mut pass = FogPass::new(display.gl(), size).unwrap();
-    pass.update(&buffer, &gas);
+    pass.update(&buffer, gas);
     display.gl().start_picture(board.size_px(), Vec3::splat(SURFACE / 255.0));
-    (display, pass, gas)
+    (display, pass)
 }
 
 /// Draws a wall that fills the picture, with these depths at its left and right edges.
 fn picture(discs: &[Disc], [left, right]: [f32; 2], defines: &[&str]) -> Image {
-    let (mut display, _pass, gas) = in_gas(discs, 0.0);
+    let (mut display, pass) = in_gas(discs, 0.0);
     let gl = display.gl().clone();
     let corners = [(-1.0, -1.0, left), (1.0, -1.0, right), (1.0, 1.0, right), (-1.0, 1.0, left)];
     let vertices = corners.map(|(x, y, depth)| PlainVertex {
@@ -105,7 +105,7 @@ fn picture(discs: &[Disc], [left, right]: [f32; 2], defines: &[&str]) -> Image {
     buffer.write(0, bytemuck::cast_slice(&vertices));
     buffer.write(64, bytemuck::cast_slice(&[0_u16, 1, 2, 0, 2, 3]));
     let matrix = Mat4::from_cols(Vec4::X, Vec4::Y, Vec4::W, Vec4::ZERO) * 1e-4;
-    gas.set_on(
+    pass.set_on(
         program
             .select()
             .set_matrix(matrix)
@@ -168,7 +168,7 @@ fn pixels_match_the_formulas_for_gas_in_front_just_behind_and_far_behind() {
 #[test]
 fn ground_that_runs_into_the_gas_matches_the_formulas_too() {
     let (discs, slope) = (bank(8, 0.5), 0.3);
-    let (mut display, pass, _) = in_gas(&discs, slope);
+    let (mut display, pass) = in_gas(&discs, slope);
     pass.draw_on_ground(display.gl(), &UnitQuad::new(display.gl()).unwrap());
     display.present().unwrap();
     let depth_of_row = |y: f32| 1.0 / (1.0 - (1.0 - 2.0 * y / SIZE.y) * slope);

@@ -6,7 +6,7 @@ use std::time::Duration;
 use super::fog::Gas;
 use super::repeats::Repeats;
 use super::{Frame, Lighting, Renderer, Stats};
-use crate::atlas::Image;
+use crate::atlas::Urgency;
 use crate::board::Budget;
 use crate::cache::ImageryCache;
 use crate::route::Route;
@@ -24,12 +24,7 @@ impl Renderer {
         self.claim_context();
         self.scene.wait_for_index(self.slots.as_mut());
         self.scene.request(&mut self.cache, self.slots.as_mut(), false);
-        self.cache.fill_view(
-            |offset, bytes| self.meshes.write(offset, bytes),
-            || self.warm_up.step(&self.gl, &self.programs),
-        );
-        self.stream_imagery(true);
-        self.passes.overlay.receive_tiles(&self.atlas, true);
+        self.upload_whole_view();
         if self.scene.is_new {
             // In a new view, labels and sunk buildings have no past to move on from.
             self.scene.arrange(&self.cache, self.slots.as_ref(), 0.0);
@@ -37,9 +32,7 @@ impl Renderer {
             self.update_route();
             self.place_labels(FOREVER_S, true);
         }
-        if let Some(glyphs) = &mut self.glyphs {
-            self.passes.labels.receive_glyphs(glyphs, &self.atlas, true);
-        }
+        self.receive_glyphs(true);
     }
 
     /// Draws one frame into the bound framebuffer. `now` is any clock that does not run backwards.
@@ -64,7 +57,7 @@ impl Renderer {
             return false;
         }
         self.claim_context();
-        let (lighting, gas) = self.prepare(now);
+        let lighting = self.prepare(now);
         let frame = Frame {
             gl: &self.gl,
             programs: &self.programs,
@@ -74,7 +67,7 @@ impl Renderer {
             picked: &self.picked,
             imagery: self.slots.as_ref(),
             atlas_px: self.budget.atlas_px,
-            gas,
+            fog: self.passes.fog.as_ref().filter(|_| self.scene.weather.gas().is_some()),
             lighting,
             quad: &self.quad,
             pixel_scale: self.board.profile.pixel_scale(),
@@ -90,7 +83,7 @@ impl Renderer {
     }
 
     /// Does every upload before the first draw, so that a tiling GPU never stalls in mid-frame.
-    fn prepare(&mut self, now: Duration) -> (Lighting, Option<Gas>) {
+    fn prepare(&mut self, now: Duration) -> Lighting {
         let elapsed_s = self.scene.advance(now);
         self.recipe.storage.set_time(now);
         self.cache.set_round(self.recipe.storage.round());
@@ -104,20 +97,13 @@ impl Renderer {
             &self.scene.view,
             self.scene.weather.visibility_m(),
         );
-        let diagnostics = self.diagnostics_table();
-        // What the driver steers by has first call on the frame's uploads.
-        let taken_bytes = self.update_route()
-            + self.passes.overlay.receive_tiles(&self.atlas, false)
-            + self.passes.overlay.update(
-                &self.scene,
-                &self.recipe.style,
-                &lighting,
-                diagnostics.as_ref(),
-            )
-            + self.stream_imagery(false);
-        let allowance_bytes =
-            (self.board.profile.gpu.upload_kib_per_frame * 1024).saturating_sub(taken_bytes);
-        self.cache.stream(allowance_bytes, |offset, bytes| self.meshes.write(offset, bytes));
+        let route_bytes = self.update_route();
+        let arrivals = self.poll_arrivals();
+        // Uploads may wait for the GPU, so they come last unless the view cannot do without them.
+        let uploads_first = arrivals.map == Urgency::Now;
+        if uploads_first {
+            self.upload(Urgency::Now, now, &lighting, route_bytes);
+        }
         self.scene.arrange(&self.cache, self.slots.as_ref(), elapsed_s);
         self.scene.sink_buildings(&self.cache, elapsed_s);
         self.picked.update(&self.scene, &self.cache, self.board.profile.pixel_scale());
@@ -125,22 +111,20 @@ impl Renderer {
         if let Some((fog, (buffer, gas))) =
             self.passes.fog.as_mut().zip(self.scene.weather.gas().zip(gas))
         {
-            fog.update(buffer, &gas);
+            fog.update(buffer, gas);
         }
-
         self.place_labels(elapsed_s, false);
-        if let Some(glyphs) = &mut self.glyphs {
-            self.passes.labels.receive_glyphs(glyphs, &self.atlas, false);
+        if let Some(glyphs) = &self.glyphs {
             self.passes.labels.update(&self.scene.labels, glyphs, &lighting);
         }
+        if !uploads_first {
+            let needs_batch = self.scene.drawn_cells().any(|key| self.cache.is_unflushed(key));
+            let urgency = if needs_batch { Urgency::Now } else { arrivals.map.max(arrivals.text) };
+            self.upload(urgency, now, &lighting, route_bytes);
+        }
+        self.gate.end_frame(now);
         self.warn_if_off_the_map();
-        (lighting, gas)
-    }
-
-    /// Returns the bytes uploaded.
-    fn stream_imagery(&mut self, waits: bool) -> usize {
-        let write = |level, corner, mip: &Image| self.atlas.write(level, corner, mip);
-        self.slots.as_mut().map_or(0, |slots| slots.stream(waits, write))
+        lighting
     }
 
     /// Returns the bytes uploaded.

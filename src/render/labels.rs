@@ -58,8 +58,8 @@ impl LabelPass {
         Ok(Self { buffers, quads: Box::default(), covered_quads: 0, slot, atlas_px, occluded })
     }
 
-    pub fn receive_glyphs(&mut self, glyphs: &mut GlyphCache, atlas: &Texture, waits: bool) {
-        glyphs.receive(waits, |corner, field| write_field(atlas, corner, field, &mut self.slot));
+    pub fn write_glyph(&mut self, atlas: &Texture, corner: [u32; 2], field: &[u8]) {
+        write_field(atlas, corner, field, &mut self.slot);
     }
 
     pub fn update(&mut self, labels: &Labels, glyphs: &GlyphCache, lighting: &Lighting) {

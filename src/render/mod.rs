@@ -31,6 +31,8 @@ mod seam_tests;
 mod shaders;
 mod sprites;
 mod stats;
+mod upload_gate;
+mod uploads;
 mod warm_up;
 
 use crate::cache::{CellCache, ImageryCache};
@@ -76,7 +78,7 @@ struct Frame<'a> {
     picked: &'a picked::Picked,
     lighting: Lighting,
     /// There is some only if a puff is in view.
-    gas: Option<fog::Gas>,
+    fog: Option<&'a fog::FogPass>,
     quad: &'a overlay::UnitQuad,
     pixel_scale: f32,
 }

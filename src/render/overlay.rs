@@ -111,16 +111,6 @@ impl Overlay {
         self.attribution = Some(credit);
     }
 
-    /// Returns the bytes uploaded.
-    pub fn receive_tiles(&mut self, atlas: &Texture, waits: bool) -> usize {
-        let mut bytes = 0;
-        self.panel.update(waits, |corner, tile| {
-            atlas.write(0, corner, tile);
-            bytes += size_of_val(tile.pixels());
-        });
-        bytes
-    }
-
     fn layout(&self) -> Layout {
         let credit_px = self.attribution.map_or(Vec2::ZERO, size_of_region);
         self.panel.layout(credit_px + MARGIN_PX + CREDIT_PADDING_PX)

@@ -59,7 +59,7 @@ impl Passes {
     }
 
     pub fn draw(&self, frame: &Frame) {
-        let (scene, fog) = (frame.scene, self.fog.as_ref().filter(|_| frame.gas.is_some()));
+        let scene = frame.scene;
         let blur =
             |cells, slot_px| self.blur.iter().for_each(|blur| blur.draw(frame, cells, slot_px));
         frame.gl.start_frame();
@@ -72,7 +72,9 @@ impl Passes {
         ground::draw_lines(frame);
         ground::draw_fading(frame);
         blur(&scene.ground.shortfalls, None);
-        fog.iter().for_each(|fog| fog.draw_on_ground(frame.gl, frame.quad));
+        if let Some(fog) = frame.fog {
+            fog.draw_on_ground(frame.gl, frame.quad);
+        }
 
         // Nothing above may hide what the driver steers by.
         self.route.draw(frame);

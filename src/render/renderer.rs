@@ -6,6 +6,7 @@ use super::overlay::UnitQuad;
 use super::passes::Passes;
 use super::picked::Picked;
 use super::repeats::Repeats;
+use super::upload_gate::UploadGate;
 use super::warm_up::WarmUp;
 use super::{HeadStart, Programs, ShownLabel, Stats};
 use crate::atlas::{Atlas, AtlasError, Regions};
@@ -53,6 +54,7 @@ pub struct Renderer {
     pub(super) warm_up: WarmUp,
     pub(super) atlas: Texture,
     pub(super) meshes: Buffer,
+    pub(super) gate: UploadGate,
     pub(super) picked: Picked,
     pub(super) quad: UnitQuad,
     pub(super) passes: Passes,
@@ -93,6 +95,7 @@ impl Renderer {
             glyphs: None,
             atlas,
             meshes: Buffer::new(gl, budget.mesh_bytes)?,
+            gate: UploadGate::default(),
             picked: Picked::new(gl, budget.list_bytes())?,
             quad: UnitQuad::new(gl)?,
             cache: Box::new(CellCache::new(&budget)),

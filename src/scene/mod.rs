@@ -253,12 +253,14 @@ impl Scene {
             previews.into_iter().map(ground).chain(keys(&self.covers)),
             ahead.iter().flat_map(keys),
         );
-        for Layer { placed, .. } in &self.ground.drawn {
-            cache.keep_as_stand_in(CellKey { part: Part::Ground, cell: placed.cell });
-        }
-        for item in &self.buildings {
-            cache.keep_as_stand_in(CellKey { part: Part::Buildings, cell: item.placed.cell });
-        }
+        self.drawn_cells().for_each(|key| cache.keep_as_stand_in(key));
+    }
+
+    /// The cells with vertices that [`Self::arrange`] last chose.
+    pub fn drawn_cells(&self) -> impl Iterator<Item = CellKey> {
+        let ground = self.ground.drawn.iter().map(|layer| (Part::Ground, layer.placed.cell));
+        let buildings = self.buildings.iter().map(|item| (Part::Buildings, item.placed.cell));
+        ground.chain(buildings).map(|(part, cell)| CellKey { part, cell })
     }
 
     /// Settles what to draw, from what the caches have now.

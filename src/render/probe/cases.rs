@@ -10,7 +10,7 @@ pub(super) const PAINT: [u8; 3] = [200, 100, 50];
 /// It halves green.
 pub(super) const TEXEL: [u8; 4] = [255, 128, 255, 255];
 pub(super) const GAS_TEXELS: [(Unit, [u8; 4]); 2] =
-    [(Unit::Gas, [255, 128, 0, 0]), (Unit::GroundGas, [128, 0, 64, 0])];
+    [(Unit::EvenGas, [255, 128, 0, 0]), (Unit::OddGas, [128, 0, 64, 0])];
 const TEXTURED: [u8; 3] = [200, 50, 50];
 const PIXEL: f32 = 1.0 / PROBE_PX as f32;
 const NONE: [f32; 4] = [0.0; 4];
@@ -27,13 +27,23 @@ pub(super) struct Case {
     pub uniforms: Uniforms,
     /// As in its pass, since some GPUs compile blending into the shader.
     pub state: DrawState,
+    pub gas_unit: Unit,
     pub expected: [u8; 3],
 }
 
 impl Case {
     fn new(shader: Shader, format: VertexFormat, vertex: Vertex, uniforms: Uniforms) -> Self {
         let state = DrawState::OPAQUE;
-        Self { shader, defines: &[], format, vertex, uniforms, state, expected: PAINT }
+        Self {
+            shader,
+            defines: &[],
+            format,
+            vertex,
+            uniforms,
+            state,
+            gas_unit: Unit::EvenGas,
+            expected: PAINT,
+        }
     }
 
     fn quad(shader: Shader, uniforms: Uniforms) -> Self {
@@ -110,7 +120,9 @@ fn ground() -> Vec<Case> {
         blur(&["SAMPLES 1"]),
         blur(&["SAMPLES 5"]),
         blur(&["SAMPLES 29"]),
-        Case::quad(GAS_OVER, vec![]).blending(Blend::Premultiplied).gives([128, 0, 96]),
+        Case { gas_unit: Unit::OddGas, ..Case::quad(GAS_OVER, vec![]) }
+            .blending(Blend::Premultiplied)
+            .gives([128, 0, 96]),
     ]
 }
 

@@ -126,6 +126,7 @@ fn draw(gl: &GlContext, program: &Program, case: &Case) -> Result<[u8; 3], GlErr
     gl.set_state(case.state);
     let whole = Mat4::from_translation(Vec3::new(-1.0, -1.0, 0.0));
     program.select().set_matrix(whole * Mat4::from_scale(Vec3::new(2.0, 2.0, 1.0)));
+    program.set_gas_unit(case.gas_unit);
     case.uniforms.iter().for_each(|&(uniform, value)| _ = program.set(uniform, value));
     buffer.use_vertices(case.format, 0);
     buffer.draw(index_offset, 0..6);
