@@ -1,24 +1,29 @@
 // Averages a Poisson disc of the picture, as wide as the circle of confusion and turned at random.
 
 uniform sampler2D u_scene;
-// x, y: the size of a pixel.
+// x, y: the size of a pixel. z, w: the size of the framebuffer in pixels.
 uniform vec4 u_screen;
 // x: the pixels that a texel of the stand-in spans at depth 1. y: the widest circle.
 // z: from 1 to 0 as the awaited data fades in.
 uniform vec4 u_layer;
 
+varying vec3 v_screen;
+
 #define TAP(a, b) sum += texture2D(u_scene, centre + across * (a) + down * (b)).rgb;
 
 void main() {
-    float diameter = min(u_layer.x * gl_FragCoord.w, u_layer.y) * u_layer.z;
+    float nearness = 1.0 / v_screen.z;
+    // vc4 leaves the half pixel out of the built-in fragment coordinate.
+    vec2 pixel = floor(v_screen.xy * nearness * u_screen.zw) + 0.5;
+    float diameter = min(u_layer.x * nearness, u_layer.y) * u_layer.z;
     // Nothing under one pixel, and no step at one pixel either.
     float radius = 0.5 * diameter * clamp(diameter - 1.0, 0.0, 1.0);
 
     // The pixel is taken within a tile of 64, where FP16 can still tell it from its neighbours.
-    vec2 pixel = mod(gl_FragCoord.xy, 64.0);
-    float angle = 6.283 * fract(dot(pixel, vec2(0.7549, 0.5698)) + 0.137 * mod(pixel.x * pixel.y, 7.0));
+    vec2 in_tile = mod(pixel, 64.0);
+    float angle = 6.283 * fract(dot(in_tile, vec2(0.7549, 0.5698)) + 0.137 * mod(in_tile.x * in_tile.y, 7.0));
     vec2 turn = vec2(cos(angle), sin(angle)) * radius;
-    vec2 centre = gl_FragCoord.xy * u_screen.xy;
+    vec2 centre = pixel * u_screen.xy;
     vec2 across = turn * u_screen.xy;
     vec2 down = vec2(-turn.y, turn.x) * u_screen.xy;
 

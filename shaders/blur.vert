@@ -4,6 +4,12 @@ uniform mat4 u_matrix;
 
 attribute vec2 a_corner;
 
+// x, y: the place in the framebuffer, from 0 to 1, times the depth. z: the depth.
+varying vec3 v_screen;
+
 void main() {
-    gl_Position = oriented(u_matrix * vec4(a_corner, 0.0, 1.0));
+    gl_Position = on_ground(u_matrix * vec4(a_corner, 0.0, 1.0));
+    // The orientation also shrinks the picture, where the viewport is larger than the framebuffer.
+    vec2 in_framebuffer = gl_Position.xy / length(u_orientation.xy);
+    v_screen = vec3(0.5 * (in_framebuffer + gl_Position.w), gl_Position.w);
 }

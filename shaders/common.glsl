@@ -32,6 +32,12 @@ vec4 oriented(vec4 clip) {
     return vec4(clip.x * u_orientation.xy + clip.y * u_orientation.zw, clip.zw);
 }
 
+// A position on the ground. With a z of 0 all of it takes the middle of the depth range, to the last
+// bit. The far plane then clips nothing, so the scissor ends the map instead.
+vec4 on_ground(vec4 clip) {
+    return oriented(vec4(clip.xy, 0.0, clip.w));
+}
+
 float through_haze(float depth) {
     return depth * u_haze.x + u_haze.y;
 }

@@ -18,7 +18,7 @@ varying vec3 v_place;
 #endif
 
 void main() {
-    gl_Position = oriented(u_matrix * vec4(a_position.xyz, 1.0));
+    gl_Position = on_ground(u_matrix * vec4(a_position.xyz, 1.0));
     v_colour_haze = vec4(mix(a_day.rgb, a_night.rgb, u_haze.z) * BYTE, through_haze(gl_Position.w));
 #ifdef PATTERNS
     float scale = floor(a_position.w * (1.0 / 256.0));

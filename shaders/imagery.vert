@@ -10,6 +10,6 @@ attribute vec2 a_corner;
 varying vec4 v_place;
 
 void main() {
-    gl_Position = oriented(u_matrix * vec4(a_corner, 0.0, 1.0));
+    gl_Position = on_ground(u_matrix * vec4(a_corner, 0.0, 1.0));
     v_place = vec4(u_region.xy + a_corner * u_region.zw, gl_Position.w, through_haze(gl_Position.w));
 }

@@ -36,7 +36,7 @@ void main() {
     float half_px = half_width * spread;
     float reach = 1.0 + min(0.7 * max(centre.w, 0.0) / (half_px + 1.0e-6), 16.0);
     vec2 offset = a_extrusion.zw * reach;
-    gl_Position = oriented(centre + (across * offset.x + along * offset.y) * half_width);
+    gl_Position = on_ground(centre + (across * offset.x + along * offset.y) * half_width);
 
     v_edge = vec4(offset.x, vec2(-offset.y, offset.y) - a_to_ends / half_width, half_px);
     v_colour_haze = vec4(mix(a_day.rgb, a_night.rgb, u_haze.z) * BYTE, through_haze(gl_Position.w));

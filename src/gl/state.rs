@@ -5,6 +5,10 @@ use glow::HasContext;
 use super::GlContext;
 use crate::geo::Rect;
 
+/// Half the width of the narrowest depth range. V3D 4.2 clips wrongly under 0.0005 and V3D 7 may
+/// under 0.01. Mesa's Vulkan driver works round both, and its GL driver round neither.
+const MIN_Z_SCALE: f32 = 0.011;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[repr(u32)]
 pub(crate) enum DepthTest {
@@ -33,7 +37,6 @@ pub(crate) enum Cull {
 pub(crate) struct DrawState {
     pub depth_test: DepthTest,
     pub depth_write: bool,
-    /// With both ends equal, all that is drawn has exactly that depth.
     pub depth_range: [f32; 2],
     pub blend: Blend,
     pub cull: Cull,
@@ -57,8 +60,10 @@ impl DrawState {
         ..Self::OPAQUE
     };
 
+    /// For a shader that sets z to 0, which puts all that it draws at exactly `depth`.
     pub const fn at_depth(self, depth: f32, depth_test: DepthTest) -> Self {
-        Self { depth_range: [depth; 2], depth_test, ..self }
+        debug_assert!(MIN_Z_SCALE <= depth && depth <= 1.0 - MIN_Z_SCALE);
+        Self { depth_range: [depth - MIN_Z_SCALE, depth + MIN_Z_SCALE], depth_test, ..self }
     }
 }
 

@@ -45,9 +45,9 @@ impl BlurPass {
         }
         self.copy.copy_framebuffer();
         let replacing = DrawState { blend: Blend::Replace, ..DrawState::OVERLAY };
-        frame.gl.set_state(replacing.at_depth(depth::ROUTE, DepthTest::Less));
+        frame.set_ground_state(replacing.at_depth(depth::ROUTE, DepthTest::Less));
         let program =
-            self.program.select().set(Uniform::Screen, (Vec2::ONE / self.screen_px, 0.0, 0.0));
+            self.program.select().set(Uniform::Screen, (self.screen_px.recip(), self.screen_px));
         for cell in blurred {
             if frame.place_on_ground(program, cell.placed.rect()).is_some() {
                 program.set(

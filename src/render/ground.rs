@@ -95,7 +95,9 @@ fn areas<'a>(frame: &Frame, cells: impl Iterator<Item = Cell<'a>> + Clone) {
     };
     let draw = |program: &Program, cell: &Cell, indices| {
         let blend = if cell.opacity < 1.0 { Blend::Premultiplied } else { Blend::Replace };
-        frame.gl.set_state(cell.state(DrawState { blend, ..DrawState::OPAQUE }, DepthTest::Less));
+        frame.set_ground_state(
+            cell.state(DrawState { blend, ..DrawState::OPAQUE }, DepthTest::Less),
+        );
         let (origin, unit_world) = cell.placed.placement();
         program
             .set_matrix(view.matrix(origin, unit_world))
@@ -129,7 +131,7 @@ fn lines<'a>(frame: &Frame, cells: impl Iterator<Item = Cell<'a>>) {
     frame.picked.bind(frame.meshes);
     let program = select_lines(frame);
     for cell in cells.filter(|cell| !cell.pick.lines.is_empty()) {
-        frame.gl.set_state(cell.state(DrawState::OVERLAY, DepthTest::Equal));
+        frame.set_ground_state(cell.state(DrawState::OVERLAY, DepthTest::Equal));
         place_lines(frame, program, cell.placed.placement(), scales);
         program.set(Uniform::HazeColour, (frame.lighting.haze, cell.opacity));
         frame.meshes.use_vertices(LINE_FORMAT, cell.pick.vertex_offsets[1]);

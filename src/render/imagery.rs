@@ -16,7 +16,7 @@ pub(super) fn draw_everywhere(frame: &Frame) {
 /// Draws the layers that meet `world`.
 pub(super) fn draw(frame: &Frame, state: DrawState, world: Rect) {
     let (view, Some(cache)) = (&frame.scene.view, frame.imagery) else { return };
-    frame.gl.set_state(state);
+    frame.set_ground_state(state);
     let program = frame.lighting.select(&frame.programs.imagery);
     for layer in
         frame.scene.drape.layers.drawn.iter().rev().filter(|layer| layer.placed.rect().meets(world))

@@ -37,7 +37,7 @@ mod warm_up;
 
 use crate::cache::{CellCache, ImageryCache};
 use crate::geo::Rect;
-use crate::gl::{Buffer, GlContext, Program};
+use crate::gl::{Buffer, DrawState, GlContext, Program};
 use crate::scene::Scene;
 pub use faults::Fault;
 pub use head_start::HeadStart;
@@ -55,13 +55,13 @@ pub use stats::{ShownLabel, Stats};
 /// all, so each of its layers needs only one value.
 mod depth {
     pub const LABELS: [f32; 2] = [0.0, 0.25];
-    pub const BUILDINGS: [f32; 2] = [0.26, 0.99];
-    pub const ROUTE: f32 = 0.991;
-    pub const BACKDROP: f32 = 1.0;
+    pub const BUILDINGS: [f32; 2] = [0.251, 0.979];
+    pub const ROUTE: f32 = 0.98;
+    pub const BACKDROP: f32 = 0.988;
 
     /// Four steps of a 16-bit buffer apart.
     pub fn ground_cell(index: usize) -> f32 {
-        0.992 + index as f32 / 16_384.0
+        0.981 + index as f32 / 16_384.0
     }
 }
 
@@ -84,6 +84,18 @@ struct Frame<'a> {
 }
 
 impl Frame<'_> {
+    /// Sets the state for a shader that uses `on_ground`, with a scissor that ends at the map's far edge.
+    fn set_ground_state(&self, state: DrawState) {
+        let view = &self.scene.view;
+        let rows = ((view.far_edge_ndc().min(1.0) + 1.0) / 2.0 * view.size_px.y).round();
+        // A scissor is rounded outward, so this stops short of the last row's edge.
+        let far_edge = 2.0 * (rows - 0.25) / view.size_px.y - 1.0;
+        let Rect { min, max } = state.scissor.unwrap_or(Rect::CLIP_SPACE);
+        let window =
+            Rect { min: min.with_y(min.y.min(far_edge)), max: max.with_y(max.y.min(far_edge)) };
+        self.gl.set_state(DrawState { scissor: Some(window), ..state });
+    }
+
     /// Lays the unit quad on the part of `world` that is near the view, and returns that part.
     /// A whole cell may be thousands of screens wide, which is too much for the GPU's floats.
     fn place_on_ground(&self, program: &Program, world: Rect) -> Option<Rect> {

@@ -50,18 +50,18 @@ impl RouteLine {
         place_lines(frame, program, self.mesh.placement(), [1.0; 2]);
         self.buffers[0].bind();
         self.buffers[0].use_vertices(LINE_FORMAT, 0);
-        frame.gl.set_state(DrawState::OVERLAY.at_depth(depth::ROUTE, DepthTest::Less));
+        frame.set_ground_state(DrawState::OVERLAY.at_depth(depth::ROUTE, DepthTest::Less));
         let ahead = self.mesh.ahead.clone();
         self.buffers[0].draw(index_offset, 0..ahead.end);
 
         // Writing depth blends each pixel once.
         let once = DrawState { depth_write: true, ..DrawState::OVERLAY };
-        frame.gl.set_state(once.at_depth(depth::ROUTE, DepthTest::Greater));
+        frame.set_ground_state(once.at_depth(depth::ROUTE, DepthTest::Greater));
         program.set(Uniform::HazeColour, (frame.lighting.haze, HIDDEN_OPACITY));
         self.buffers[0].draw(index_offset, ahead.clone());
 
         // A translucent white arrow would be lost on a pale wall, so it is solid everywhere.
-        frame.gl.set_state(DrawState::OVERLAY.at_depth(depth::ROUTE, DepthTest::Always));
+        frame.set_ground_state(DrawState::OVERLAY.at_depth(depth::ROUTE, DepthTest::Always));
         program.set(Uniform::HazeColour, (frame.lighting.haze, 1.0));
         self.buffers[0].draw(index_offset, ahead.end..count);
     }

@@ -87,3 +87,17 @@ impl Programs {
         })
     }
 }
+
+#[cfg(test)]
+mod tests {
+    /// vc4 gives whole numbers there, where GL has the middles of pixels.
+    #[test]
+    fn no_shader_takes_its_pixel_from_the_fragment_coordinate() {
+        let folder = std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("shaders");
+        for entry in folder.read_dir().unwrap() {
+            let path = entry.unwrap().path();
+            let source = std::fs::read_to_string(&path).unwrap();
+            assert!(!source.replace("gl_FragCoord.w", "").contains("gl_FragCoord"), "{path:?}");
+        }
+    }
+}
