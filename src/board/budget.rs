@@ -22,6 +22,9 @@ const PUFF_BYTES: usize = 128;
 const OVERHEAD_BYTES: usize = MIB;
 /// Below this a city's roads no longer fit.
 const LEAST_CELL_BYTES: usize = 1860 * KIB;
+/// A third colour buffer is worth having only beside a pool this large, from which a map's or
+/// imagery's decoder may yet take its memory.
+const MIN_MESH_BYTES_FOR_THIRD_BUFFER: usize = 6 * MIB;
 
 /// A budget too small for the profile's display and atlas, or for what a map needs besides.
 #[derive(Debug, thiserror::Error)]
@@ -213,6 +216,28 @@ impl Budget {
 }
 
 impl Profile {
+    /// Gives up the default third colour buffer where it would keep the profile from starting, or
+    /// would squeeze the map in a budget that the user has chosen.
+    pub(super) fn drop_unaffordable_buffer(&mut self, is_budget_given: bool) {
+        let budget_with = |buffers| {
+            let mut profile = self.clone();
+            profile.display.buffers = buffers;
+            Budget::divide(&profile, self.budget.total_mib, &|_| 0)
+        };
+        let is_unaffordable = match (budget_with(2), budget_with(self.display.buffers)) {
+            (Some(two), Some(more)) => {
+                let is_squeezed = more.mesh_bytes < MIN_MESH_BYTES_FOR_THIRD_BUFFER
+                    || more.atlas_px < two.atlas_px;
+                is_budget_given && is_squeezed
+            }
+            (Some(_), None) => true,
+            (None, _) => is_budget_given,
+        };
+        if is_unaffordable {
+            self.display.buffers = 2;
+        }
+    }
+
     /// The pools that grow with the display: its targets, and those of the effects.
     pub(super) fn screen_bytes(&self) -> Option<[usize; 2]> {
         let display = &self.display;
@@ -265,6 +290,19 @@ mod tests {
             let sum = budget.standing_bytes() + budget.mesh_bytes + budget.table_bytes;
             assert_eq!(sum, total_mib as usize * 1024 * 1024);
         }
+    }
+
+    #[test]
+    fn the_default_third_buffer_gives_way_to_a_tight_budget_and_a_chosen_one_does_not() {
+        let buffers = |board: &Board| board.profile.display.buffers;
+        assert_eq!([20, 24, 40, 64].map(|mib| buffers(&pi3_with(mib))), [2, 2, 3, 3]);
+        assert_eq!(pi3_with(4).budget().unwrap_err().least_mib, 20);
+
+        let mut chosen = pi3_with(24);
+        chosen.set("display.buffers", "3").unwrap();
+        let mut zero = Board::load("pi-zero2").unwrap();
+        zero.set("budget.total_mib", "24").unwrap();
+        assert_eq!([&chosen, &zero].map(buffers), [3, 3]);
     }
 
     #[test]

@@ -21,6 +21,7 @@ pub(crate) use profile::{
 pub(crate) use rotation::Rotation;
 
 const DEFAULT_NAME: &str = "pi3";
+const BUFFERS_KEY: &str = "display.buffers";
 const DEFAULTS: &str = include_str!("../../boards/pi3.toml");
 const BUILT_IN: [(&str, &str); 6] = [
     ("pi-zero2", include_str!("../../boards/pi-zero2.toml")),
@@ -38,7 +39,7 @@ pub struct Board {
     origin: String,
     #[serde(skip)]
     settings: Settings,
-    /// The keys that came from the user, and not from a built-in profile.
+    /// The keys that came from the user, and the buffers of a built-in profile that chooses its own.
     #[serde(skip)]
     given: HashSet<String>,
     #[serde(flatten)]
@@ -65,7 +66,10 @@ impl Board {
                 let quoted = toml::Value::String(stem.into_owned()).to_string();
                 defaults = defaults.overlaid(Settings::single("name", &quoted))?;
             }
-            let given = layer.keys().into_iter().filter(|_| built_in.is_none()).collect();
+            let is_given = |key: &String| {
+                built_in.is_none_or(|&(name, _)| key == BUFFERS_KEY && name != DEFAULT_NAME)
+            };
+            let given = layer.keys().into_iter().filter(is_given).collect();
             Self::resolve(path.display().to_string(), defaults.overlaid(layer)?, given)
         };
         resolve().map_err(|fault| fault.at(path.display()))
@@ -108,8 +112,11 @@ impl Board {
         settings: Settings,
         given: HashSet<String>,
     ) -> Result<Self, SettingsFault> {
-        let profile: Profile = settings.typed()?;
+        let mut profile: Profile = settings.typed()?;
         profile.check()?;
+        if !given.contains(BUFFERS_KEY) {
+            profile.drop_unaffordable_buffer(given.contains("budget.total_mib"));
+        }
         Ok(Self { origin, settings, given, profile })
     }
 }
