@@ -26,6 +26,8 @@ use support::{huge, ink, shared, spy};
 /// Imagery takes its memory from the pool for meshes, which never shrinks below this.
 const LEAST_MESH_BYTES: usize = 1536 * 1024;
 
+const BOARDS: [&str; 2] = ["pi3", "tiny"];
+
 static HEAP_BYTES: AtomicUsize = AtomicUsize::new(0);
 static PEAK_BYTES: AtomicUsize = AtomicUsize::new(0);
 
@@ -85,9 +87,9 @@ fn paris_route() -> Route {
 }
 
 /// Returns the labels that the drive showed.
-fn assert_drive_never_allocates(map: &Map, route: &Route) -> Seen {
+fn assert_drive_never_allocates(board_name: &str, map: &Map, route: &Route) -> Seen {
     const STEPS: u32 = 240;
-    let board = board("tiny", &[]);
+    let board = board(board_name, &[]);
     let mut rig = Rig::new(map, &board, &Theme::load("day").expect("the theme is built in"));
     let renderer = &mut rig.renderer;
     renderer.set_text(&han::fonts(), None).expect("the map fits");
@@ -134,10 +136,11 @@ fn assert_drive_never_allocates(map: &Map, route: &Route) -> Seen {
 
 fn assert_tour_stays_in_budget(
     name: &str,
+    board_names: &[&str],
     path: &Path,
     tour: impl Fn(&mut Renderer, &mut Headless) -> u32,
 ) {
-    for board_name in ["pi3", "tiny"] {
+    for board_name in board_names {
         let folder = tempfile::tempdir().expect("a temporary folder is made");
         let heavy_theme = heaviest_theme(folder.path());
         let heap_before = HEAP_BYTES.load(Relaxed);
@@ -212,8 +215,15 @@ fn tour(renderer: &mut Renderer, display: &mut Headless, route: &Route, seen: &m
 #[test]
 fn a_drive_through_a_dense_city_never_allocates_on_the_frame_thread() {
     let _turn = alone();
-    let seen = assert_drive_never_allocates(&MapFile::new(&NAMED_CITY).open(), &city_route());
+    let seen =
+        assert_drive_never_allocates("tiny", &MapFile::new(&NAMED_CITY).open(), &city_route());
     assert!(seen.most_labels >= 12 && seen.characters() > 2 * han::TINY_SLOTS, "{seen}");
+}
+
+#[test]
+fn a_drive_that_gathers_its_vertices_never_allocates_on_the_frame_thread() {
+    let _turn = alone();
+    assert_drive_never_allocates("mali400", &MapFile::new(&NAMED_CITY).open(), &city_route());
 }
 
 #[test]
@@ -221,7 +231,7 @@ fn a_drive_through_a_dense_city_never_allocates_on_the_frame_thread() {
 fn a_drive_through_paris_never_allocates_on_the_frame_thread() {
     let _turn = alone();
     let map = Map::open(shared::data("maps/paris-z14.omt.mbtiles")).unwrap();
-    let seen = assert_drive_never_allocates(&map, &paris_route());
+    let seen = assert_drive_never_allocates("tiny", &map, &paris_route());
     assert!(seen.most_labels >= 5, "{seen}");
 }
 
@@ -229,19 +239,24 @@ fn a_drive_through_paris_never_allocates_on_the_frame_thread() {
 fn a_tour_of_a_dense_city_from_zoom_14_to_22_stays_in_budget() {
     let _turn = alone();
     let file = MapFile::written(|path| write_mbtiles(path, &NAMED_CITY));
-    assert_tour_stays_in_budget("a dense city", &file.path, |renderer, display| {
-        let mut seen = Seen::new();
-        let most_shed = tour(renderer, display, &city_route(), &mut seen);
-        assert!(seen.most_labels >= 20 && seen.characters() > han::PI3_SLOTS, "{seen}");
-        most_shed
-    });
+    assert_tour_stays_in_budget(
+        "a dense city",
+        &["pi3", "tiny", "mali400"],
+        &file.path,
+        |renderer, display| {
+            let mut seen = Seen::new();
+            let most_shed = tour(renderer, display, &city_route(), &mut seen);
+            assert!(seen.most_labels >= 20 && seen.characters() > han::PI3_SLOTS, "{seen}");
+            most_shed
+        },
+    );
 }
 
 #[test]
 fn a_tour_in_an_archive_of_ten_million_tiles_stays_in_the_same_budget() {
     let _turn = alone();
     let file = MapFile::written(|path| huge::write(path, &NAMED_CITY));
-    assert_tour_stays_in_budget("ten million tiles", &file.path, |renderer, display| {
+    assert_tour_stays_in_budget("ten million tiles", &BOARDS, &file.path, |renderer, display| {
         tour(renderer, display, &city_route(), &mut Seen::new())
     });
 }
@@ -269,7 +284,7 @@ fn a_tour_with_large_imagery_and_fog_stays_in_budget() {
     let pixels = png(512, |x, y| (x * 7919 + y * y * 1049).to_le_bytes().map(|byte| byte | 128));
     let archive =
         MapFile::written(|path| write_mbtiles(path, &tiles(14..=16, |_, _, _| pixels.clone())));
-    assert_tour_stays_in_budget("imagery and fog", &file.path, |renderer, display| {
+    assert_tour_stays_in_budget("imagery and fog", &BOARDS, &file.path, |renderer, display| {
         renderer.set_imagery(Some(&Imagery::open(&archive.path).unwrap())).unwrap();
         renderer.set_fog(&fog_over(HOME.place([0.0; 2])));
         tour(renderer, display, &city_route(), &mut Seen::new())
@@ -280,7 +295,7 @@ fn a_tour_with_large_imagery_and_fog_stays_in_budget() {
 fn a_tour_of_5000_han_characters_stays_in_budget() {
     let _turn = alone();
     let file = MapFile::written(|path| write_mbtiles(path, &han::gazetteer()));
-    assert_tour_stays_in_budget("5,000 characters", &file.path, |renderer, display| {
+    assert_tour_stays_in_budget("5,000 characters", &BOARDS, &file.path, |renderer, display| {
         let mut seen = Seen::new();
         for page in 0..han::PAGES {
             renderer.set_camera(han::camera_at(page.into()));
@@ -299,7 +314,7 @@ fn a_tour_of_5000_han_characters_stays_in_budget() {
 fn a_tour_of_paris_from_zoom_14_to_22_stays_in_budget() {
     let _turn = alone();
     let path = shared::data("maps/paris-z14.omt.mbtiles");
-    assert_tour_stays_in_budget("Paris", &path, |renderer, display| {
+    assert_tour_stays_in_budget("Paris", &BOARDS, &path, |renderer, display| {
         tour(renderer, display, &paris_route(), &mut Seen::new())
     });
 }

@@ -22,6 +22,8 @@ const PUFF_BYTES: usize = 128;
 const OVERHEAD_BYTES: usize = MIB;
 /// Below this a city's roads no longer fit.
 const LEAST_CELL_BYTES: usize = 1860 * KIB;
+/// With less, a stream of gathered vertices would be too short for a city's view.
+const MIN_CELL_BYTES_TO_GATHER: usize = 16 * MIB;
 /// A third colour buffer is worth having only beside a pool this large, from which a map's or
 /// imagery's decoder may yet take its memory.
 const MIN_MESH_BYTES_FOR_THIRD_BUFFER: usize = 6 * MIB;
@@ -81,12 +83,14 @@ pub struct Budget {
     pub target_bytes: usize,
     /// GPU: the gas buffers and puffs of fog, and the copy of the picture that is blurred.
     pub effect_bytes: usize,
-    /// GPU: the vertices of all cached cells.
+    /// GPU, or heap if they are gathered: the vertices of all cached cells.
     pub mesh_bytes: usize,
     /// Heap: what the frame loop knows about cached cells, such as their triangles and outlines.
     pub table_bytes: usize,
     /// Heap, and twice on the GPU: the indices of the triangles that a frame draws.
     pub index_bytes: usize,
+    /// Twice on the GPU, with some heap: the vertices that a frame draws, if they are gathered.
+    pub gather_bytes: usize,
     /// Heap: finished cells on their way from the worker to the GPU.
     pub staging_bytes: usize,
     /// Heap: vertices that wait to be written to the GPU together.
@@ -163,7 +167,9 @@ impl Budget {
         let index_bytes = (cells / 25 * 3).max((cells / 4).min(1300 * KIB));
         // A batch is written whole, and must leave room in that frame for the route and the panel.
         let batch_bytes = (cells / 48).min(profile.gpu.upload_kib_per_frame * KIB * 3 / 4);
-        let cached_bytes = cells - staging_bytes - index_bytes - batch_bytes;
+        let gathers = profile.gpu.gather_vertices && cells >= MIN_CELL_BYTES_TO_GATHER;
+        let gather_bytes = if gathers { cells / 7 } else { 0 };
+        let cached_bytes = cells - staging_bytes - index_bytes - batch_bytes - gather_bytes;
         let table_bytes = cached_bytes * 2 / 7;
         let mesh_bytes = cached_bytes - table_bytes;
         // Stored profiles name the least budget that starts, so the spare gas may eat into the floor.
@@ -176,6 +182,7 @@ impl Budget {
             mesh_bytes,
             table_bytes,
             index_bytes,
+            gather_bytes,
             staging_bytes,
             batch_bytes,
             tile_bytes,
@@ -204,6 +211,7 @@ impl Budget {
             + self.target_bytes
             + self.effect_bytes
             + self.index_bytes
+            + self.gather_bytes
             + self.staging_bytes
             + self.batch_bytes
             + self.tile_bytes

@@ -60,6 +60,7 @@ impl TouchKeys {
 pub(crate) struct GpuKeys {
     pub max_texture_px: u32,
     pub upload_kib_per_frame: usize,
+    pub gather_vertices: bool,
 }
 
 #[derive(Clone, Debug, Deserialize, Serialize)]

@@ -56,6 +56,14 @@ impl Buffer {
         Ok(())
     }
 
+    /// Gives its memory back, unless that has gone with a lost context.
+    pub fn release(&mut self) {
+        if self.gl.enter().is_some() {
+            // Reserving nothing cannot fail for want of memory.
+            let _ = self.resize(0);
+        }
+    }
+
     /// Makes it the source of the draws that follow.
     pub fn bind(&self) {
         self.bind_with_indices_of(self);
@@ -67,6 +75,12 @@ impl Buffer {
             self.gl.raw().bind_buffer(glow::ARRAY_BUFFER, Some(self.id));
             self.gl.raw().bind_buffer(glow::ELEMENT_ARRAY_BUFFER, Some(other.id));
         }
+    }
+
+    /// Makes it the source of vertices for [`Self::draw_listed`].
+    pub fn bind_without_indices(&self) {
+        // SAFETY: the context is current, and the buffer lives.
+        unsafe { self.gl.raw().bind_buffer(glow::ARRAY_BUFFER, Some(self.id)) };
     }
 
     pub fn write(&self, offset: usize, bytes: &[u8]) {
@@ -140,6 +154,25 @@ impl Buffer {
                 start as i32,
             )
         };
+    }
+
+    /// Draws triangles from indices on the heap. lima scans each draw's indices for their range,
+    /// which ES 2.0 has no call to tell it, and its own buffers are not cached for the CPU.
+    pub fn draw_listed(&self, indices: &[u16]) {
+        let Some(draw_elements) = self.gl.0.draw_elements.filter(|_| !indices.is_empty()) else {
+            return;
+        };
+        self.count_draw(indices.len() as u32);
+        if !self.gl.digest().admits(indices) {
+            return;
+        }
+        let (count, pointer) = (indices.len() as i32, indices.as_ptr().cast());
+        // SAFETY: the context is current. With no buffer of indices bound GL reads just the slice,
+        // before it returns, and the gatherer makes indices only for vertices that it has written.
+        unsafe {
+            self.gl.raw().bind_buffer(glow::ELEMENT_ARRAY_BUFFER, None);
+            draw_elements(glow::TRIANGLES, count, glow::UNSIGNED_SHORT, pointer);
+        }
     }
 
     /// Draws the first `count` vertices in use, three to a triangle.

@@ -68,11 +68,14 @@ impl RawOrder {
 const SURE_VIEWPORT_PX: u32 = 2048;
 
 type ReleaseCompiler = unsafe extern "system" fn();
+type DrawElements = unsafe extern "system" fn(u32, i32, u32, *const c_void);
 
 pub(super) struct Device {
     pub raw: glow::Context,
     /// glow has no binding for it.
     release_compiler: Option<ReleaseCompiler>,
+    /// glow's binding takes only an offset, and no pointer.
+    pub draw_elements: Option<DrawElements>,
     /// `None` where GL's state is unknown.
     pub state: Cell<Option<DrawState>>,
     pub enabled_attributes: Cell<u32>,
@@ -127,6 +130,10 @@ impl GlContext {
                 c"glReleaseShaderCompiler",
             ))
         };
+        // SAFETY: as above.
+        let draw_elements = unsafe {
+            std::mem::transmute::<*const c_void, Option<DrawElements>>(loader(c"glDrawElements"))
+        };
         // SAFETY: the context is current, and the caller vouches for the loader.
         let raw = unsafe { glow::Context::from_loader_function_cstr(loader) };
         let (state, enabled_attributes, counters, orientation, screen_px, digest) =
@@ -134,6 +141,7 @@ impl GlContext {
         Self(Rc::new(Device {
             raw,
             release_compiler,
+            draw_elements,
             state,
             enabled_attributes,
             counters,

@@ -2,8 +2,8 @@
 //!
 //! Every GL call is sound on two conditions. The context must be current on this thread, which
 //! [`GlContext`] guarantees and, being neither `Send` nor `Sync`, keeps. And GL must be handed
-//! no pointer that it could overrun: slices are checked where they are passed, and vertices and
-//! indices come only from buffer objects.
+//! no pointer that it could overrun: slices are checked where they are passed, and vertices come
+//! only from buffer objects.
 
 #![allow(unsafe_code)]
 

@@ -5,7 +5,7 @@ use glam::{Vec3, Vec4};
 use super::lighting::ramp;
 use super::shaders::{FACADE_FORMAT, PLAIN_FORMAT};
 use super::{Frame, depth};
-use crate::gl::{Cull, DrawState, Program, Uniform, VertexFormat};
+use crate::gl::{Cull, DrawState, Program, Uniform};
 use crate::scene::{BuildingCell, BuildingPick, Finish, Sunk, rising_depths};
 
 pub(super) fn draw(frame: &Frame) {
@@ -14,18 +14,21 @@ pub(super) fn draw(frame: &Frame) {
         cull: Cull::Back,
         ..DrawState::OPAQUE
     });
-    frame.picked.bind(frame.meshes);
+    frame.meshes.bind();
     let programs = programs(frame);
     let mut selected = None;
-    for BuildingPick { item, finish, indices, sunk } in &frame.picked.picks.buildings {
+    for BuildingPick { item, finish, vertices, indices, sunk } in &frame.meshes.picks.buildings {
         let Some(cell) = BuildingCell::get(*item, frame.cache) else { continue };
         let program = programs[*finish as usize];
         if selected.replace(finish) != Some(finish) {
             select(frame, program);
         }
         place(frame, program, &cell, sunk);
-        frame.meshes.use_vertices(format(*finish, &cell), cell.resident.vertex_offset);
-        frame.picked.draw(indices.clone());
+        let format = match finish {
+            Finish::Plain => PLAIN_FORMAT,
+            Finish::Textured => FACADE_FORMAT,
+        };
+        frame.meshes.draw(format, *vertices, indices.clone());
     }
 }
 
@@ -36,16 +39,6 @@ fn programs<'a>(frame: &Frame<'a>) -> [&'a Program; 2] {
         Some(in_fog) if frame.fog.is_some() => in_fog.each_ref(),
         _ if frame.lighting.windows == Vec3::ZERO => [&all.plain_buildings, &all.facades],
         _ => [&all.plain_buildings, &all.lit_facades],
-    }
-}
-
-fn format(finish: Finish, cell: &BuildingCell) -> VertexFormat {
-    match finish {
-        Finish::Textured => FACADE_FORMAT,
-        _ if cell.buildings.textured => {
-            VertexFormat { stride: FACADE_FORMAT.stride, ..PLAIN_FORMAT }
-        }
-        Finish::Plain => PLAIN_FORMAT,
     }
 }
 

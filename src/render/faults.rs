@@ -3,13 +3,13 @@
 use std::sync::atomic::Ordering::Relaxed;
 use std::time::Duration;
 
+use super::meshes::Meshes;
 use super::overlay::UnitQuad;
 use super::passes::Passes;
-use super::picked::Picked;
 use super::warm_up::WarmUp;
 use super::{Programs, RenderError, Renderer};
 use crate::atlas::Atlas;
-use crate::gl::{Buffer, GlContext, Texture};
+use crate::gl::{GlContext, Texture};
 use crate::hud::Panel;
 
 /// Something that goes wrong on the road. Each takes the path that the real fault would.
@@ -51,7 +51,7 @@ impl Renderer {
             Fault::LostContext if self.is_context_lost() => return,
             Fault::LostContext => {
                 // The context lives on, so it must not be left holding the two large pools.
-                let _ = self.meshes.resize(0);
+                self.meshes.release();
                 return self.atlas.destroy();
             }
         }
@@ -70,6 +70,7 @@ impl Renderer {
         // Reading textures takes megabytes, which the worker's pools lend.
         self.cache.stop();
         self.gl.abandon_objects();
+        self.meshes.release();
         self.repeats = Default::default();
         gl.make_current();
         let (profile, theme) = (&self.board.profile, self.theme.clone());
@@ -81,8 +82,7 @@ impl Renderer {
         self.programs = Programs::new(gl, profile.fog.most_puffs > 0)?;
         self.warm_up = WarmUp::new(gl)?;
         gl.release_compiler();
-        (self.meshes, self.quad) = (Buffer::new(gl, self.budget.mesh_bytes)?, UnitQuad::new(gl)?);
-        self.picked = Picked::new(gl, self.budget.list_bytes())?;
+        (self.meshes, self.quad) = (Meshes::new(gl, &self.budget)?, UnitQuad::new(gl)?);
         let old = std::mem::replace(&mut self.passes, passes).overlay;
         (self.passes.overlay.state, self.atlas, self.gl) = (old.state, atlas, gl.clone());
 

@@ -64,7 +64,6 @@ impl Renderer {
             scene: &self.scene,
             cache: &self.cache,
             meshes: &self.meshes,
-            picked: &self.picked,
             imagery: self.slots.as_ref(),
             atlas_px: self.budget.atlas_px,
             fog: self.passes.fog.as_ref().filter(|_| self.scene.weather.gas().is_some()),
@@ -106,7 +105,7 @@ impl Renderer {
         }
         self.scene.arrange(&self.cache, self.slots.as_ref(), elapsed_s);
         self.scene.sink_buildings(&self.cache, elapsed_s);
-        self.picked.update(&self.scene, &self.cache, self.board.profile.pixel_scale());
+        self.meshes.pick(&self.scene, &self.cache, self.board.profile.pixel_scale());
         let gas = Gas::of(&self.scene.weather, &self.scene.view, &lighting);
         if let Some((fog, (buffer, gas))) =
             self.passes.fog.as_mut().zip(self.scene.weather.gas().zip(gas))
@@ -175,7 +174,7 @@ impl Renderer {
             triangles: counters.triangles,
             atlas_binds: counters.texture_binds,
             loading: loading as u32,
-            shed: (self.cache.shed() + self.picked.picks.shed) as u32,
+            shed: (self.cache.shed() + self.meshes.picks.shed) as u32,
             tile_errors: self.recipe.storage.tile_errors.load(Relaxed),
             worker_restarts: self.recipe.storage.worker_restarts.load(Relaxed),
             used_bytes,

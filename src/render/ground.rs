@@ -53,7 +53,7 @@ impl Cell<'_> {
 
 /// The finest first, and nearest in depth, so that a stand-in shows only where they leave a hole.
 fn cells<'a>(frame: &'a Frame) -> impl DoubleEndedIterator<Item = Cell<'a>> + Clone {
-    frame.picked.picks.ground.iter().map(|pick| {
+    frame.meshes.picks.ground.iter().map(|pick| {
         let Layer { placed, opacity, .. } = &frame.scene.ground.drawn[pick.layer];
         // In the steps of an 8-bit alpha, or a colour blended over itself would change.
         Cell { placed, opacity: (opacity * 255.0).round() / 255.0, pick, window: pick.window }
@@ -102,11 +102,10 @@ fn areas<'a>(frame: &Frame, cells: impl Iterator<Item = Cell<'a>> + Clone) {
         program
             .set_matrix(view.matrix(origin, unit_world))
             .set(Uniform::HazeColour, (frame.lighting.haze, cell.opacity));
-        frame.meshes.use_vertices(FILL_FORMAT, cell.pick.vertex_offsets[0]);
-        frame.picked.draw(indices);
+        frame.meshes.draw(FILL_FORMAT, cell.pick.area_vertices, indices);
     };
 
-    frame.picked.bind(frame.meshes);
+    frame.meshes.bind();
     let program = frame.lighting.select(&frame.programs.patterned_fill);
     for cell in cells.clone().filter(|cell| !patterned(cell).is_empty()) {
         let repeats = (f32::from(PATTERN_ZOOM) - f32::from(cell.placed.cell.z)).exp2();
@@ -128,14 +127,13 @@ fn lines<'a>(frame: &Frame, cells: impl Iterator<Item = Cell<'a>>) {
     // Widths given in pixels thin out as the map shrinks, or a town would be all road.
     let zoom = frame.scene.view.camera.zoom as f32;
     let scales = [((zoom - 2.0) / 12.0).clamp(0.45, 1.0), ((zoom - 4.0) / 11.5).clamp(0.35, 1.0)];
-    frame.picked.bind(frame.meshes);
+    frame.meshes.bind();
     let program = select_lines(frame);
     for cell in cells.filter(|cell| !cell.pick.lines.is_empty()) {
         frame.set_ground_state(cell.state(DrawState::OVERLAY, DepthTest::Equal));
         place_lines(frame, program, cell.placed.placement(), scales);
         program.set(Uniform::HazeColour, (frame.lighting.haze, cell.opacity));
-        frame.meshes.use_vertices(LINE_FORMAT, cell.pick.vertex_offsets[1]);
-        frame.picked.draw(cell.pick.lines.clone());
+        frame.meshes.draw(LINE_FORMAT, cell.pick.line_vertices, cell.pick.lines.clone());
     }
 }
 

@@ -16,10 +16,10 @@ mod imagery;
 mod label_quads;
 mod labels;
 mod lighting;
+mod meshes;
 mod notice;
 mod overlay;
 mod passes;
-mod picked;
 #[cfg(feature = "headless")]
 mod probe;
 mod renderer;
@@ -37,7 +37,7 @@ mod warm_up;
 
 use crate::cache::{CellCache, ImageryCache};
 use crate::geo::Rect;
-use crate::gl::{Buffer, DrawState, GlContext, Program};
+use crate::gl::{DrawState, GlContext, Program};
 use crate::scene::Scene;
 pub use faults::Fault;
 pub use head_start::HeadStart;
@@ -73,9 +73,7 @@ struct Frame<'a> {
     cache: &'a CellCache,
     imagery: Option<&'a ImageryCache>,
     atlas_px: u32,
-    /// The pool that the cache's offsets refer to.
-    meshes: &'a Buffer,
-    picked: &'a picked::Picked,
+    meshes: &'a meshes::Meshes,
     lighting: Lighting,
     /// There is some only if a puff is in view.
     fog: Option<&'a fog::FogPass>,

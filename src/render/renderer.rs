@@ -2,9 +2,9 @@
 
 use std::time::Duration;
 
+use super::meshes::Meshes;
 use super::overlay::UnitQuad;
 use super::passes::Passes;
-use super::picked::Picked;
 use super::repeats::Repeats;
 use super::upload_gate::UploadGate;
 use super::warm_up::WarmUp;
@@ -14,7 +14,7 @@ use crate::board::{Board, Budget, BudgetError};
 use crate::cache::{CellCache, GlyphCache, ImageryCache, TileIndex};
 use crate::camera::Camera;
 use crate::fog::Fog;
-use crate::gl::{Buffer, GlContext, GlError, Texture};
+use crate::gl::{GlContext, GlError, Texture};
 use crate::guidance::{Guidance, PositionState, Vehicle};
 use crate::hud::{Diagnostics, Panel};
 use crate::mesh::Recipe;
@@ -53,9 +53,8 @@ pub struct Renderer {
     pub(super) programs: Programs,
     pub(super) warm_up: WarmUp,
     pub(super) atlas: Texture,
-    pub(super) meshes: Buffer,
+    pub(super) meshes: Meshes,
     pub(super) gate: UploadGate,
-    pub(super) picked: Picked,
     pub(super) quad: UnitQuad,
     pub(super) passes: Passes,
     /// There is one once there is a map.
@@ -94,9 +93,8 @@ impl Renderer {
             warm_up: WarmUp::new(gl)?,
             glyphs: None,
             atlas,
-            meshes: Buffer::new(gl, budget.mesh_bytes)?,
+            meshes: Meshes::new(gl, &budget)?,
             gate: UploadGate::default(),
-            picked: Picked::new(gl, budget.list_bytes())?,
             quad: UnitQuad::new(gl)?,
             cache: Box::new(CellCache::new(&budget)),
             scene: Box::new(Scene::new(profile)),
@@ -150,8 +148,7 @@ impl Renderer {
         };
         self.cache.restart(store, self.recipe.clone(), &budget).map_err(RenderError::Worker)?;
         if std::mem::replace(&mut self.budget, budget) != budget {
-            self.meshes.resize(budget.mesh_bytes)?;
-            self.picked.resize(budget.list_bytes())?;
+            self.meshes.resize(&budget)?;
         }
         self.scene.set_coverage(Coverage::of(map));
         let indexed = map.clone();

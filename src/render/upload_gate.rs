@@ -8,7 +8,7 @@ use std::time::Duration;
 use crate::atlas::Urgency;
 
 /// What can be put off waits for this many frames after a write,
-const QUIET_FRAMES: u32 = 16;
+const QUIET_FRAMES: u32 = 24;
 /// or for this long where frames are slow.
 const QUIET_TIME: Duration = Duration::from_millis(600);
 
@@ -64,8 +64,8 @@ mod tests {
     }
 
     #[test]
-    fn what_can_wait_is_written_every_sixteenth_frame_or_sooner_where_frames_are_slow() {
-        assert_eq!(writing_frames(16, |_| Urgency::Soon), [0, 16, 32]);
+    fn what_can_wait_is_written_every_24th_frame_or_sooner_where_frames_are_slow() {
+        assert_eq!(writing_frames(16, |_| Urgency::Soon), [0, 24]);
         assert_eq!(writing_frames(50, |_| Urgency::Soon), [0, 12, 24, 36]);
         assert!(writing_frames(16, |_| Urgency::Idle).is_empty());
     }
@@ -73,6 +73,6 @@ mod tests {
     #[test]
     fn an_urgent_write_is_never_put_off_and_the_rest_go_with_it() {
         let urgency_in = |frame| if frame == 5 { Urgency::Now } else { Urgency::Soon };
-        assert_eq!(writing_frames(16, urgency_in), [0, 5, 21, 37]);
+        assert_eq!(writing_frames(16, urgency_in), [0, 5, 29]);
     }
 }

@@ -16,14 +16,17 @@ pub(super) struct Arrivals {
 }
 
 impl Renderer {
-    /// Collects from the other threads, and writes nothing.
+    /// Collects from the other threads, and writes nothing to the GPU.
     pub(super) fn poll_arrivals(&mut self) -> Arrivals {
+        let mut meshes = self.cache.poll();
+        if !self.meshes.is_pool_on_gpu() {
+            // Such a pool is read before the frame's uploads, and a write to it waits for nothing.
+            self.cache.flush(usize::MAX, |offset, bytes| self.meshes.write(offset, bytes));
+            meshes = Urgency::Idle;
+        }
         let imagery = self.slots.as_mut().map_or(Urgency::Idle, ImageryCache::poll);
         let glyphs = self.glyphs.as_ref().map_or(Urgency::Idle, GlyphCache::urgency);
-        Arrivals {
-            map: self.cache.poll().max(imagery),
-            text: self.passes.overlay.panel.poll().max(glyphs),
-        }
+        Arrivals { map: meshes.max(imagery), text: self.passes.overlay.panel.poll().max(glyphs) }
     }
 
     /// Writes all that has arrived, if `urgency` is enough for the gate, and lays out the overlay to
@@ -70,7 +73,9 @@ impl Renderer {
     pub(super) fn upload_whole_view(&mut self) {
         self.cache.fill_view(
             |offset, bytes| {
-                self.gate.note_write();
+                if self.meshes.is_pool_on_gpu() {
+                    self.gate.note_write();
+                }
                 self.meshes.write(offset, bytes);
             },
             || self.warm_up.step(&self.gl, &self.programs),

@@ -1,5 +1,7 @@
 //! One frame's indices, put together from the triangles that may show.
 
+use std::ops::Range;
+
 use glam::IVec2;
 
 use crate::mesh::Wall;
@@ -10,12 +12,20 @@ const LANES: usize = 8;
 pub(super) struct IndexList {
     indices: Box<[u16]>,
     length: usize,
+    /// How many it takes for now.
+    capacity: usize,
     is_full: bool,
 }
 
 impl IndexList {
     pub fn with_bytes(bytes: usize) -> Self {
-        Self { indices: vec![0; bytes / size_of::<u16>()].into(), length: 0, is_full: false }
+        let capacity = bytes / size_of::<u16>();
+        Self { indices: vec![0; capacity].into(), length: 0, capacity, is_full: false }
+    }
+
+    /// Has it take no more than `count` indices, from the next [`Self::clear`].
+    pub fn set_limit(&mut self, count: usize) {
+        self.capacity = count.min(self.indices.len());
     }
 
     pub fn clear(&mut self) {
@@ -26,8 +36,12 @@ impl IndexList {
         &self.indices[..self.length]
     }
 
+    pub fn part_mut(&mut self, part: Range<u32>) -> &mut [u16] {
+        &mut self.indices[part.start as usize..part.end as usize]
+    }
+
     pub fn capacity(&self) -> usize {
-        self.indices.len()
+        self.capacity
     }
 
     pub fn end(&self) -> u32 {
@@ -64,7 +78,7 @@ impl IndexList {
 
     #[inline]
     fn room_for(&mut self, count: usize) -> Option<&mut [u16]> {
-        self.is_full |= self.length + count > self.indices.len();
+        self.is_full |= self.length + count > self.capacity;
         self.indices.get_mut(self.length..self.length + count).filter(|_| !self.is_full)
     }
 }

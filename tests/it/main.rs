@@ -16,6 +16,7 @@ mod drives;
 mod fading;
 mod faults;
 mod fog;
+mod gathering;
 mod gnss_forms;
 mod gnss_live;
 mod gnss_logs;

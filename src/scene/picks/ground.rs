@@ -7,11 +7,11 @@ use std::ops::Range;
 
 use crate::cache::CellCache;
 use crate::geo::Rect;
-use crate::mesh::{CellKey, Clump, Contents, Ground, Part};
+use crate::mesh::{CellKey, Clump, Contents, FillVertex, Ground, LineVertex, Part};
 use crate::scene::ground_sieve::GroundSieve;
 use crate::scene::index_list::IndexList;
 use crate::scene::sight::Sight;
-use crate::scene::{MOST_DRAWN, Scene};
+use crate::scene::{MOST_DRAWN, Scene, Vertices};
 use crate::tile::Importance;
 
 /// The indices of a cell's spare land.
@@ -22,8 +22,8 @@ pub(crate) struct GroundPick {
     pub layer: usize,
     /// In clip space. The rest of the cell is behind buildings.
     pub window: Rect,
-    /// Of its areas and of its lines, in the pool.
-    pub vertex_offsets: [usize; 2],
+    pub area_vertices: Vertices,
+    pub line_vertices: Vertices,
     /// The areas that may have a pattern, and straight after them the rest.
     pub patterned: Range<u32>,
     pub plain: Range<u32>,
@@ -124,7 +124,11 @@ impl GroundPicker<'_> {
         GroundPick {
             layer: cell.layer,
             window: cell.window,
-            vertex_offsets: [cell.vertex_offset, cell.vertex_offset + ground.line_vertex_offset],
+            area_vertices: Vertices { offset: cell.vertex_offset, stride: size_of::<FillVertex>() },
+            line_vertices: Vertices {
+                offset: cell.vertex_offset + ground.line_vertex_offset,
+                stride: size_of::<LineVertex>(),
+            },
             patterned,
             plain,
             lines: sieve.list(self.lines_in_sight(cell).filter(is_kept), list),

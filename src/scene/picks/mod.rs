@@ -3,6 +3,7 @@
 //! The list has a fixed size. It takes the ground and then the buildings from near to far, so far
 //! buildings are the first thing that a view with too many triangles goes without.
 
+mod gather;
 mod ground;
 
 use std::ops::Range;
@@ -12,8 +13,9 @@ use super::buildings::BuildingItem;
 use super::index_list::IndexList;
 use super::sight::Sight;
 use super::sinking::MOST_SINKING;
-use super::{BuildingCell, MOST_DRAWN, Scene, Sunk};
+use super::{BuildingCell, MOST_DRAWN, Scene, Sunk, Vertices};
 use crate::cache::CellCache;
+use crate::mesh::{FacadeVertex, PlainVertex};
 pub(crate) use ground::GroundPick;
 use ground::{GroundPicker, GroundPicks};
 
@@ -25,6 +27,7 @@ const SUNK_PER_DRAW: usize = 4;
 pub(crate) struct BuildingPick {
     pub item: BuildingItem,
     pub finish: Finish,
+    pub vertices: Vertices,
     pub indices: Range<u32>,
     pub sunk: heapless::Vec<Sunk, SUNK_PER_DRAW>,
 }
@@ -72,14 +75,24 @@ impl Picks {
     fn pick_buildings(&mut self, cell: &BuildingCell, scene: &Scene, sight: Option<&Sight>) {
         let sunk = scene.sinkings.in_cell(cell);
         let sieve = BuildingSieve::new(cell, &sunk, &scene.view, sight);
+        let stride = match cell.buildings.textured {
+            true => size_of::<FacadeVertex>(),
+            false => size_of::<PlainVertex>(),
+        };
+        let vertices = Vertices { offset: cell.resident.vertex_offset, stride };
         let mut start = self.list.end();
         let mut end_draw = |finish, list: &IndexList, sunk: &[Sunk]| {
             let indices = std::mem::replace(&mut start, list.end())..list.end();
             if !indices.is_empty() {
                 let sunk = sunk.iter().copied().collect();
                 // Only sunk buildings that are cut by many cells could overfill it.
-                let _ =
-                    self.buildings.push(BuildingPick { item: cell.item, finish, indices, sunk });
+                let _ = self.buildings.push(BuildingPick {
+                    item: cell.item,
+                    finish,
+                    vertices,
+                    indices,
+                    sunk,
+                });
             }
         };
         self.textured.clear();
