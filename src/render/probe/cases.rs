@@ -1,7 +1,10 @@
 //! For each variant of each shader, inputs whose result can be worked out by hand.
 
+use glam::{Mat4, Vec3, Vec4};
+
 use super::{PROBE_PX, fraction};
-use crate::gl::{Blend, DrawState, Shader, Uniform as U, Unit, VertexFormat};
+use crate::gl::{Blend, DepthTest, DrawState, Shader, Uniform as U, Unit, VertexFormat};
+use crate::render::depth;
 use crate::render::shaders::*;
 
 pub(super) const BACKGROUND: [u8; 3] = [0, 0, 32];
@@ -24,6 +27,8 @@ pub(super) struct Case {
     pub defines: &'static [&'static str],
     pub format: VertexFormat,
     pub vertex: Vertex,
+    /// From the unit square to clip space.
+    pub matrix: Mat4,
     pub uniforms: Uniforms,
     /// As in its pass, since some GPUs compile blending into the shader.
     pub state: DrawState,
@@ -34,11 +39,14 @@ pub(super) struct Case {
 impl Case {
     fn new(shader: Shader, format: VertexFormat, vertex: Vertex, uniforms: Uniforms) -> Self {
         let state = DrawState::OPAQUE;
+        let matrix = Mat4::from_translation(Vec3::new(-1.0, -1.0, 0.0))
+            * Mat4::from_scale(Vec3::new(2.0, 2.0, 1.0));
         Self {
             shader,
             defines: &[],
             format,
             vertex,
+            matrix,
             uniforms,
             state,
             gas_unit: Unit::EvenGas,
@@ -56,6 +64,16 @@ impl Case {
 
     fn blending(self, blend: Blend) -> Self {
         Self { state: DrawState { blend, ..DrawState::OVERLAY }, ..self }
+    }
+
+    /// Lays the square out as ground is: at one depth, and reaching behind the eye, where a GPU must
+    /// clip it. The middle of the picture is half way along it.
+    fn on_ground(self) -> Self {
+        let across = Vec4::new(8.0, 0.0, 0.0, 0.0);
+        let along = Vec4::new(0.0, 2.0, 0.0, 4.0);
+        let near_corner = Vec4::new(-4.0, -1.0, 0.0, -1.0);
+        let matrix = Mat4::from_cols(across, along, Vec4::ZERO, near_corner);
+        Self { matrix, state: self.state.at_depth(depth::ground_cell(0), DepthTest::Less), ..self }
     }
 
     fn gives(self, expected: [u8; 3]) -> Self {
@@ -109,7 +127,7 @@ fn ground() -> Vec<Case> {
         Case::quad(BLUR, circle).with(defines).blending(Blend::Replace)
     };
     vec![
-        fill(),
+        fill().on_ground(),
         fill().with(&["PATTERNS"]).gives([100, 50, 25]),
         Case::new(LINE, LINE_FORMAT, wide_road, vec![opaque, half_size])
             .blending(Blend::Premultiplied),

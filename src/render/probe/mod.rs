@@ -7,7 +7,7 @@ mod cases;
 
 use std::sync::mpsc::Receiver;
 
-use glam::{Mat4, U8Vec3, Vec3};
+use glam::{U8Vec3, Vec3};
 use serde::Serialize;
 
 use crate::atlas::Image;
@@ -124,8 +124,7 @@ fn draw(gl: &GlContext, program: &Program, case: &Case) -> Result<[u8; 3], GlErr
     gl.start_frame();
     gl.start_picture([PROBE_PX; 2], fraction(cases::BACKGROUND));
     gl.set_state(case.state);
-    let whole = Mat4::from_translation(Vec3::new(-1.0, -1.0, 0.0));
-    program.select().set_matrix(whole * Mat4::from_scale(Vec3::new(2.0, 2.0, 1.0)));
+    program.select().set_matrix(case.matrix);
     program.set_gas_unit(case.gas_unit);
     case.uniforms.iter().for_each(|&(uniform, value)| _ = program.set(uniform, value));
     buffer.use_vertices(case.format, 0);
