@@ -105,7 +105,8 @@ pub mod tooling {
     pub use crate::atlas::Atlas;
     #[cfg(feature = "kms")]
     pub use crate::display::{Card, Connector, InputDevice, InputKind, VideoMode};
-    pub use crate::render::{HeadStart, Notice};
+    pub use crate::gl::{DrawTally, FrameTally};
+    pub use crate::render::{FrameSurvey, HeadStart, Notice, Stall};
     pub use crate::serial::open as open_serial;
     pub use crate::settings::read_toml_file;
     pub use crate::text_file::read as read_text_file;

@@ -2,6 +2,7 @@
 # Sourced by board-check. The stages that run the binaries under qemu-user.
 
 CEILINGS=$PWD/scripts/board/shader-ceilings.tsv
+CYCLES=$PWD/src/cli/estimate/shader-cycles.tsv
 
 # on_gpu DRIVER ARGUMENT...: runs Fogline on the image's Mesa, with a shim for the kernel's driver.
 on_gpu() {
@@ -29,6 +30,7 @@ check_gpus() {
         --set budget.total_mib=256 >"$WORK/control.log" 2>&1 || true
     expect "the control, an atlas too large for vc4, is seen as a GL error" has_gl_errors "$WORK/control.log" >/dev/null
     check_instruction_counts
+    check_cycle_counts
 }
 
 # In fog and out of it, near and far, over imagery and by night; and then a map that is slow to come, and so is blurred.
@@ -89,6 +91,22 @@ check_instruction_counts() {
     expect_equal "vc4: the ground's and the buildings' fragment shaders that fetch keep two threads" \
         "$(jq -c '[.gl.shaders[] | select(.name | test("^(building|fill) |^(imagery|gas_over)$")).messages[]
             | capture("FRAGMENT shader: .* (?<n>[0-9]) threads").n] | unique' "$WORK/vc4.json")" '["2"]'
+}
+
+# The table that `fogline estimate` is built with. On lima an instruction takes one cycle.
+cycle_counts() {
+    printf '%s\t' '# Cycles of each variant' 'vc4 binning' vertex fragment 'lima vertex'
+    echo fragment
+    jq -rs 'def most($stage; $unit): [.messages[]
+            | capture("SHADER_\($stage) shader: (.* )?(?<n>[0-9]+) \($unit)").n | tonumber] | max;
+        map(.gl.shaders) | transpose[] | [.[0].name, (.[0] | most("COORD", "VERTEX", "FRAGMENT"; "estimated-cycles")),
+            (.[1] | most("VERTEX", "FRAGMENT"; "inst"))] | @tsv' "$WORK"/{vc4,lima}.json
+}
+
+check_cycle_counts() {
+    cycle_counts >"$WORK/shader-cycles.tsv"
+    expect "the estimate's cycles are the compilers'; if not, copy $WORK/shader-cycles.tsv over them" \
+        diff "$CYCLES" "$WORK/shader-cycles.tsv"
 }
 
 check_armv7() {

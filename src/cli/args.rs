@@ -31,6 +31,8 @@ pub enum Command {
     Render(RenderArgs),
     /// Time a camera path and print the figures as JSON
     Bench(BenchArgs),
+    /// Work out the frame rate that a camera path would have on a Pi 3 and on a Mali-400
+    Estimate(crate::estimate::EstimateArgs),
     /// Drive for hours on a simulated clock, and fail if memory or anything else grows
     Soak(SoakArgs),
     /// Describe a map, a route, a receiver's log or a board profile
@@ -252,7 +254,7 @@ pub struct SoakArgs {
 }
 
 #[derive(Args)]
-pub struct BenchArgs {
+pub struct PathArgs {
     #[command(flatten)]
     pub scene: SceneArgs,
     /// A CSV file with a row of lon,lat,zoom,bearing,pitch for each frame
@@ -261,6 +263,12 @@ pub struct BenchArgs {
     /// Treat the path as fixes of a drive, and show its guidance
     #[arg(long, requires = "route")]
     pub guidance: bool,
+}
+
+#[derive(Args)]
+pub struct BenchArgs {
+    #[command(flatten)]
+    pub path: PathArgs,
     /// Run at 60 frames a second and wait for nothing, as a drive does
     #[arg(long)]
     pub paced: bool,

@@ -48,6 +48,8 @@ pub enum Error {
     WouldOverwriteInput(PathBuf),
     #[error("{}: is neither a map nor a board profile, nor imagery, a route, a log, fog, a theme, settings, a scenario or a recording; give PMTiles, MBTiles, TOML, JSON, GPX, KML, NMEA or UBX", .0.display())]
     NotInspectable(PathBuf),
+    #[error("cannot estimate: {0}")]
+    Estimate(#[from] crate::estimate::EstimateError),
     #[error("the soak failed: {0}")]
     Soak(String),
     #[error("cannot start a thread: {0}")]

@@ -10,12 +10,14 @@ mod displays;
 mod doctor;
 mod drive;
 mod error;
+mod estimate;
 mod hil;
 mod inspect;
 mod inspect_log;
 mod inspect_route;
 mod output;
 mod pacing;
+mod path_drive;
 mod picture;
 mod recording;
 mod render;
@@ -51,6 +53,7 @@ fn main() -> ExitCode {
         Some(Command::Hil(args)) => hil::run(&args),
         Some(Command::Render(args)) => render::run(&args),
         Some(Command::Bench(args)) => bench::run(&args),
+        Some(Command::Estimate(args)) => estimate::run(&args),
         Some(Command::Soak(args)) => soak::run(&args),
         Some(Command::Inspect(args)) => inspect::run(&args),
         Some(Command::Atlas(args)) => atlas::run(&args),

@@ -5,6 +5,7 @@ use std::ops::Range;
 use glow::HasContext;
 
 use super::loss::Home;
+use super::tally::Indices;
 use super::{GlContext, GlError};
 
 /// The type of an attribute's components.
@@ -146,14 +147,14 @@ impl Buffer {
         }
         // SAFETY: the context is current, and with this buffer bound the pointer is an offset into
         // it. The mesher makes indices only for vertices that it has written.
-        unsafe {
+        self.gl.issue(Indices::Buffered { offset: start, count }, || unsafe {
             self.gl.raw().draw_elements(
                 glow::TRIANGLES,
                 count as i32,
                 glow::UNSIGNED_SHORT,
                 start as i32,
             )
-        };
+        });
     }
 
     /// Draws triangles from indices on the heap. lima scans each draw's indices for their range,
@@ -169,10 +170,10 @@ impl Buffer {
         let (count, pointer) = (indices.len() as i32, indices.as_ptr().cast());
         // SAFETY: the context is current. With no buffer of indices bound GL reads just the slice,
         // before it returns, and the gatherer makes indices only for vertices that it has written.
-        unsafe {
+        self.gl.issue(Indices::Listed(indices), || unsafe {
             self.gl.raw().bind_buffer(glow::ELEMENT_ARRAY_BUFFER, None);
             draw_elements(glow::TRIANGLES, count, glow::UNSIGNED_SHORT, pointer);
-        }
+        });
     }
 
     /// Draws the first `count` vertices in use, three to a triangle.
@@ -182,7 +183,9 @@ impl Buffer {
             return;
         }
         // SAFETY: the context is current, and the caller has written that many vertices.
-        unsafe { self.gl.raw().draw_arrays(glow::TRIANGLES, 0, count as i32) };
+        self.gl.issue(Indices::Unindexed { count }, || unsafe {
+            self.gl.raw().draw_arrays(glow::TRIANGLES, 0, count as i32)
+        });
     }
 
     fn count_draw(&self, vertices: u32) {

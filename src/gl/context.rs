@@ -1,6 +1,6 @@
 //! The GL context and what is counted on it.
 
-use std::cell::Cell;
+use std::cell::{Cell, RefCell};
 use std::ffi::{CStr, c_void};
 use std::rc::Rc;
 
@@ -9,6 +9,7 @@ use glow::HasContext;
 
 use super::DrawState;
 use super::digest::Digest;
+use super::tally::Tally;
 use crate::atlas::Image;
 use crate::board::Rotation;
 
@@ -86,6 +87,8 @@ pub(super) struct Device {
     /// Whether the viewport is twice the screen's size.
     pub has_guard_band: Cell<bool>,
     pub digest: Digest,
+    /// `None` in every ordinary frame.
+    pub tally: RefCell<Option<Tally>>,
     /// Counts the times that the context has been lost.
     pub generation: Cell<u32>,
     pub owner: Rc<dyn Owner>,
@@ -149,6 +152,7 @@ impl GlContext {
             screen_px,
             has_guard_band: Cell::new(false),
             digest,
+            tally: RefCell::new(None),
             generation: Cell::new(0),
             owner,
         }))

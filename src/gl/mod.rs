@@ -17,6 +17,7 @@ mod query;
 mod sharing;
 mod state;
 mod surface;
+mod tally;
 mod texture;
 
 pub(crate) use buffer::{Attribute, Buffer, Component, VertexFormat};
@@ -30,6 +31,7 @@ pub(crate) use program::COMPILED;
 pub(crate) use program::{Program, Shader, Uniform};
 pub(crate) use state::{Blend, Cull, DepthTest, DrawState};
 pub(crate) use surface::{Surface, Unit};
+pub use tally::{DrawTally, FrameTally};
 pub(crate) use texture::Texture;
 
 /// A failure of the GL driver.

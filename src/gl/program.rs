@@ -64,6 +64,9 @@ thread_local! {
 pub(crate) struct Program {
     gl: Home,
     id: glow::Program,
+    /// The shader's name and its defines.
+    variant: String,
+    is_textured: bool,
     locations: Vec<Option<glow::UniformLocation>>,
     gas_sampler: Option<glow::UniformLocation>,
 }
@@ -71,12 +74,20 @@ pub(crate) struct Program {
 impl Program {
     /// Compiles the variant of `shader` that has `defines` set.
     pub fn new(gl: &GlContext, shader: Shader, defines: &[&str]) -> Result<Self, GlError> {
+        let variant = [&[shader.name], defines].concat().join(" ");
         #[cfg(test)]
-        COMPILED.with_borrow_mut(|all| all.insert([&[shader.name], defines].concat().join(" ")));
+        COMPILED.with_borrow_mut(|all| all.insert(variant.clone()));
         let raw = gl.raw();
         // SAFETY: the context is current, and no pointer is passed.
         let id = unsafe { raw.create_program() }.map_err(GlError::Object)?;
-        let mut program = Self { gl: Home::new(gl), id, locations: Vec::new(), gas_sampler: None };
+        let mut program = Self {
+            gl: Home::new(gl),
+            id,
+            variant,
+            is_textured: false,
+            locations: Vec::new(),
+            gas_sampler: None,
+        };
         let prelude = if gl.is_embedded() { ES_PRELUDE } else { DESKTOP_PRELUDE };
         let defines = String::from_iter(defines.iter().map(|name| format!("#define {name}\n")));
         let refused = |log| GlError::Shader { name: shader.name, log };
@@ -116,6 +127,9 @@ impl Program {
             let scene_sampler = raw.get_uniform_location(id, "u_scene");
             raw.uniform_1_i32(scene_sampler.as_ref(), Unit::SceneCopy as i32);
             program.gas_sampler = raw.get_uniform_location(id, "u_gas");
+            program.is_textured = scene_sampler.is_some()
+                || program.gas_sampler.is_some()
+                || raw.get_uniform_location(id, "u_atlas").is_some();
         }
         Ok(program)
     }
@@ -126,6 +140,10 @@ impl Program {
             // SAFETY: the context is current, and the program lives.
             unsafe { self.gl.raw().use_program(Some(self.id)) };
         }
+        self.gl.if_tallying(|tally| {
+            tally.next.shader.clone_from(&self.variant);
+            tally.next.is_textured = self.is_textured;
+        });
         self.set(Uniform::Orientation, self.gl.to_viewport().to_cols_array())
     }
 

@@ -80,6 +80,7 @@ impl Surface {
         if !self.gl.digest().admits(self.id) {
             return;
         }
+        self.gl.if_tallying(|tally| tally.frame.copies += 1);
         // SAFETY: the context is current, and no pointer is passed.
         self.on_its_unit(|raw, [width, height]| unsafe {
             raw.copy_tex_sub_image_2d(glow::TEXTURE_2D, 0, 0, 0, 0, 0, width, height);

@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use super::fog::Gas;
 use super::repeats::Repeats;
-use super::{Frame, Lighting, Renderer, Stats};
+use super::{Frame, Lighting, Renderer, Stall, Stats};
 use crate::atlas::Urgency;
 use crate::board::Budget;
 use crate::cache::ImageryCache;
@@ -18,6 +18,16 @@ const DUSK_S: f64 = 1.5;
 impl Renderer {
     /// Blocks until all that the camera sees is loaded. For pictures and tests, not for a drive.
     pub fn wait_until_loaded(&mut self) {
+        self.wait(true);
+    }
+
+    /// As [`Self::wait_until_loaded`], but the guidance panel comes in its own time, as in a drive.
+    #[doc(hidden)]
+    pub fn wait_for_map(&mut self) {
+        self.wait(false);
+    }
+
+    fn wait(&mut self, for_panel: bool) {
         if self.is_context_lost() {
             return;
         }
@@ -25,6 +35,9 @@ impl Renderer {
         self.scene.wait_for_index(self.slots.as_mut());
         self.scene.request(&mut self.cache, self.slots.as_mut(), false);
         self.upload_whole_view();
+        if for_panel {
+            self.upload_panel();
+        }
         if self.scene.is_new {
             // In a new view, labels and sunk buildings have no past to move on from.
             self.scene.arrange(&self.cache, self.slots.as_ref(), 0.0);
@@ -57,8 +70,21 @@ impl Renderer {
             return false;
         }
         self.claim_context();
-        let lighting = self.prepare(now);
-        let frame = Frame {
+        let (lighting, _) = self.prepare(now);
+        let mut repeats = std::mem::take(&mut self.repeats);
+        let frame = self.frame_with(lighting);
+        let is_drawn = repeats.draw_if_changed(&self.gl, || self.passes.draw(&frame));
+        self.repeats = repeats;
+        if self.gl.is_shared() {
+            self.gl.reset_state();
+        }
+        debug_assert!(self.gl.is_shared() || !self.gl.take_failure(), "a GL call failed");
+        self.count();
+        is_drawn
+    }
+
+    pub(super) fn frame_with(&self, lighting: Lighting) -> Frame<'_> {
+        Frame {
             gl: &self.gl,
             programs: &self.programs,
             scene: &self.scene,
@@ -70,19 +96,11 @@ impl Renderer {
             lighting,
             quad: &self.quad,
             pixel_scale: self.board.profile.pixel_scale(),
-        };
-        self.gl.set_orientation(self.is_mirrored(), self.board.profile.display.rotation);
-        let is_drawn = self.repeats.draw_if_changed(&self.gl, || self.passes.draw(&frame));
-        if self.gl.is_shared() {
-            self.gl.reset_state();
         }
-        debug_assert!(self.gl.is_shared() || !self.gl.take_failure(), "a GL call failed");
-        self.count();
-        is_drawn
     }
 
     /// Does every upload before the first draw, so that a tiling GPU never stalls in mid-frame.
-    fn prepare(&mut self, now: Duration) -> Lighting {
+    pub(super) fn prepare(&mut self, now: Duration) -> (Lighting, Stall) {
         let elapsed_s = self.scene.advance(now);
         self.recipe.storage.set_time(now);
         self.cache.set_round(self.recipe.storage.round());
@@ -121,9 +139,14 @@ impl Renderer {
             let urgency = if needs_batch { Urgency::Now } else { arrivals.map.max(arrivals.text) };
             self.upload(urgency, now, &lighting, route_bytes);
         }
-        self.gate.end_frame(now);
+        let stall = match self.gate.end_frame(now) {
+            false => Stall::Never,
+            true if uploads_first => Stall::BeforePreparing,
+            true => Stall::BeforeDrawing,
+        };
+        self.gl.set_orientation(self.is_mirrored(), self.board.profile.display.rotation);
         self.warn_if_off_the_map();
-        lighting
+        (lighting, stall)
     }
 
     /// Returns the bytes uploaded.
@@ -161,7 +184,7 @@ impl Renderer {
         }
     }
 
-    fn count(&mut self) {
+    pub(super) fn count(&mut self) {
         let counters = self.gl.counters();
         let route_bytes = self.passes.route.mesh.route().map_or(0, Route::heap_bytes);
         let excess_bytes = route_bytes.saturating_sub(Budget::ROUTE_BYTES);

@@ -31,6 +31,7 @@ mod seam_tests;
 mod shaders;
 mod sprites;
 mod stats;
+mod survey;
 mod upload_gate;
 mod uploads;
 mod warm_up;
@@ -50,6 +51,7 @@ pub(crate) use probe::{PROBE_PX, check_shaders};
 pub use renderer::{RenderError, Renderer};
 use shaders::Programs;
 pub use stats::{ShownLabel, Stats};
+pub use survey::{FrameSurvey, Stall};
 
 /// The depth buffer is shared out. Buildings have most of it; the ground is flat and behind them
 /// all, so each of its layers needs only one value.

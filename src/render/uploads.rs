@@ -69,7 +69,7 @@ impl Renderer {
         });
     }
 
-    /// Waits for the view's meshes and imagery and for the panel, and writes them with no limit.
+    /// Waits for the view's meshes and imagery, and writes them with no limit.
     pub(super) fn upload_whole_view(&mut self) {
         self.cache.fill_view(
             |offset, bytes| {
@@ -86,6 +86,10 @@ impl Renderer {
                 self.atlas.write(level, corner, mip);
             });
         }
+    }
+
+    /// Waits until the panel is up to date.
+    pub(super) fn upload_panel(&mut self) {
         self.passes.overlay.panel.catch_up(|corner, tile| {
             self.gate.note_write();
             self.atlas.write(0, corner, tile);

@@ -13,6 +13,7 @@ mod control_rig;
 mod doctor;
 mod drive;
 mod drives;
+mod estimate;
 mod fading;
 mod faults;
 mod fog;

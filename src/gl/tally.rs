@@ -1,0 +1,133 @@
+//! Counts of what each draw gives a GPU to do, for an estimate of a board's frame rate.
+//!
+//! Pixels are counted by occlusion queries and indices are read back, both of which take desktop GL.
+
+use std::collections::BTreeSet;
+
+use glow::HasContext;
+
+use super::{Blend, DepthTest, DrawState, GlContext, GlError};
+
+/// The work in one draw.
+#[derive(Clone, Debug, Default)]
+pub struct DrawTally {
+    /// The shader's name and defines, such as `building FACADES`.
+    pub shader: String,
+    /// Whether its fragment shader reads a texture.
+    pub is_textured: bool,
+    /// The triangles submitted.
+    pub triangles: u32,
+    /// The vertices that those use.
+    pub used_vertices: u32,
+    /// The vertices from the lowest index to the highest.
+    pub spanned_vertices: u32,
+    /// The indices that come from a buffer object.
+    pub buffered_indices: u32,
+    /// The pixels that the triangles cover, within the scissor.
+    pub covered_px: u32,
+    /// Those of them that pass the depth test.
+    pub passed_px: u32,
+    /// Whether that test is `LESS` or `LEQUAL`.
+    pub keeps_nearer: bool,
+}
+
+/// The work in one frame.
+#[derive(Clone, Debug, Default)]
+pub struct FrameTally {
+    /// In the order that they were made.
+    pub draws: Vec<DrawTally>,
+    /// How often the framebuffer was copied in mid-frame.
+    pub copies: u32,
+}
+
+pub(super) struct Tally {
+    pub frame: FrameTally,
+    /// What is known of the next draw.
+    pub next: DrawTally,
+    query: glow::Query,
+}
+
+/// Where a draw's indices are.
+pub(super) enum Indices<'a> {
+    Buffered { offset: usize, count: u32 },
+    Listed(&'a [u16]),
+    Unindexed { count: u32 },
+}
+
+impl GlContext {
+    /// Counts the work of `draw`. That is slow, since each of its draws is made twice and awaited.
+    pub(crate) fn tally(&self, draw: impl FnOnce()) -> Result<FrameTally, GlError> {
+        if self.is_embedded() {
+            return Err(GlError::Object("counting pixels takes desktop OpenGL".to_owned()));
+        }
+        // SAFETY: the context is current, and is one of desktop GL, which has queries.
+        let query = unsafe { self.raw().create_query() }.map_err(GlError::Object)?;
+        let tally = Tally { frame: FrameTally::default(), next: DrawTally::default(), query };
+        self.0.tally.replace(Some(tally));
+        draw();
+        // SAFETY: as above, and nothing uses the name after this.
+        unsafe { self.raw().delete_query(query) };
+        Ok(self.0.tally.take().map(|tally| tally.frame).unwrap_or_default())
+    }
+
+    /// Does nothing unless work is being counted.
+    pub(super) fn if_tallying(&self, note: impl FnOnce(&mut Tally)) {
+        if let Some(tally) = self.0.tally.borrow_mut().as_mut() {
+            note(tally);
+        }
+    }
+
+    /// Makes a draw call, and counts its work if that is wanted.
+    pub(super) fn issue(&self, indices: Indices, call: impl Fn()) {
+        match (self.0.tally.borrow_mut().as_mut(), self.0.state.get()) {
+            (Some(tally), Some(state)) => self.count_work(tally, state, indices, &call),
+            _ => call(),
+        }
+    }
+
+    #[cold]
+    fn count_work(&self, tally: &mut Tally, state: DrawState, indices: Indices, call: &dyn Fn()) {
+        let mut draw = tally.next.clone();
+        let indices = match indices {
+            Indices::Buffered { offset, count } => {
+                draw.buffered_indices = count;
+                self.read_indices(offset, count).into_iter().map(u32::from).collect()
+            }
+            Indices::Listed(indices) => indices.iter().copied().map(u32::from).collect(),
+            Indices::Unindexed { count } => Vec::from_iter(0..count),
+        };
+        draw.triangles = indices.len() as u32 / 3;
+        let used = BTreeSet::from_iter(indices);
+        draw.used_vertices = used.len() as u32;
+        draw.spanned_vertices =
+            used.first().zip(used.last()).map_or(0, |(low, high)| high - low + 1);
+        draw.keeps_nearer = matches!(state.depth_test, DepthTest::Less | DepthTest::LessOrEqual);
+
+        let unseen = DrawState { depth_write: false, blend: Blend::DepthOnly, ..state };
+        self.set_state(DrawState { depth_test: DepthTest::Always, ..unseen });
+        draw.covered_px = self.count_pixels(tally.query, call);
+        self.set_state(state);
+        draw.passed_px = self.count_pixels(tally.query, call);
+        tally.frame.draws.push(draw);
+    }
+
+    fn read_indices(&self, offset: usize, count: u32) -> Vec<u16> {
+        let mut indices = vec![0; count as usize];
+        let bytes = bytemuck::cast_slice_mut(&mut indices);
+        // SAFETY: the context is current and of desktop GL, which fills just the slice.
+        unsafe { self.raw().get_buffer_sub_data(glow::ELEMENT_ARRAY_BUFFER, offset as i32, bytes) };
+        indices
+    }
+
+    fn count_pixels(&self, query: glow::Query, call: &dyn Fn()) -> u32 {
+        let raw = self.raw();
+        // SAFETY: the context is current and of desktop GL, and the query lives.
+        unsafe {
+            raw.begin_query(glow::SAMPLES_PASSED, query);
+            call();
+            raw.end_query(glow::SAMPLES_PASSED);
+            let samples_per_px = raw.get_parameter_i32(glow::SAMPLES).max(1) as u32;
+            raw.get_query_parameter_u32(query, glow::QUERY_RESULT) / samples_per_px
+        }
+    }
+}
