@@ -3,8 +3,6 @@
 //! A Mali-400 shades every vertex from a draw's lowest index to its highest. Culling keeps a
 //! quarter of a city's vertices, scattered among the rest, and no fixed order keeps those together.
 
-use bytemuck::Pod;
-
 const INDEX_COUNT: usize = 1 << u16::BITS;
 /// No mesh uses the last index.
 const UNSEEN: u16 = u16::MAX;
@@ -64,27 +62,28 @@ impl Gatherer {
         self.used_bytes = 0;
     }
 
-    /// Passes the leading `V` of each vertex that `indices` use to `write`, with its offset in the
+    /// Passes the first `BYTES` of each vertex that `indices` use to `write`, with its offset in the
     /// stream, and returns where they all are there. On error `indices` are spoilt.
-    pub(super) fn gather<V: Pod>(
+    pub(super) fn gather<const BYTES: usize>(
         &mut self,
         source: Vertices,
         indices: &mut [u16],
         write: &mut impl FnMut(usize, &[u8]),
     ) -> Result<Vertices, StreamFull> {
-        let gathered = Vertices { offset: self.used_bytes, stride: size_of::<V>() };
+        let gathered = Vertices { offset: self.used_bytes, stride: BYTES };
         let count = self.renumber(indices);
-        let room = (self.stream_bytes - self.used_bytes) / size_of::<V>();
+        let room = (self.stream_bytes - self.used_bytes) / BYTES;
         if count > room {
             let fitting = indices.iter().take_while(|&&index| usize::from(index) < room);
             return Err(StreamFull { fitting_indices: fitting.count() });
         }
         let pool = &self.pool[source.offset..];
-        for old_indices in self.old_indices[..count].chunks(CHUNK_BYTES / size_of::<V>()) {
-            let chunk = &mut self.chunk[..old_indices.len() * size_of::<V>()];
-            for (vertex, &index) in chunk.chunks_exact_mut(size_of::<V>()).zip(old_indices) {
-                let start = usize::from(index) * source.stride;
-                vertex.copy_from_slice(&pool[start..start + size_of::<V>()]);
+        for old_indices in self.old_indices[..count].chunks(CHUNK_BYTES / BYTES) {
+            let chunk = &mut self.chunk[..old_indices.len() * BYTES];
+            for (vertex, &index) in chunk.as_chunks_mut::<BYTES>().0.iter_mut().zip(old_indices) {
+                if let Some(bytes) = pool[usize::from(index) * source.stride..].first_chunk() {
+                    *vertex = *bytes;
+                }
             }
             write(self.used_bytes, chunk);
             self.used_bytes += chunk.len();
@@ -141,7 +140,7 @@ mod tests {
                     assert_eq!(offset, stream.len());
                     stream.extend_from_slice(bytes);
                 };
-                let at = gatherer.gather::<u32>(SOURCE, &mut new, &mut write).unwrap();
+                let at = gatherer.gather::<4>(SOURCE, &mut new, &mut write).unwrap();
                 let words = stream[at.offset..].chunks(at.stride).map(bytemuck::pod_read_unaligned);
                 let vertices: Vec<u32> = words.collect();
                 let found = new.iter().map(|&index| vertices[usize::from(index)] as u16);
@@ -153,7 +152,7 @@ mod tests {
 
     #[test]
     fn a_draw_that_does_not_fit_says_how_much_of_it_would() {
-        let gathered = gatherer(12).gather::<u32>(SOURCE, &mut [9, 7, 8, 9, 8, 5], &mut |_, _| ());
+        let gathered = gatherer(12).gather::<4>(SOURCE, &mut [9, 7, 8, 9, 8, 5], &mut |_, _| ());
         assert_eq!(gathered, Err(StreamFull { fitting_indices: 5 }));
     }
 }

@@ -56,5 +56,11 @@ fn the_text_calls_itself_an_estimate_and_gives_its_assumptions() {
     for words in ["Nothing was measured on a board", "Raspberry Pi 3: ", "Mali-400 MP2: ", "12.5"] {
         assert!(text.contains(words), "{words}: {text}");
     }
+}
+
+#[test]
+fn a_missing_path_and_a_driver_that_draws_nothing_are_refused() {
     folder().run("estimate --camera gone.csv").refused(&["gone.csv"]);
+    let drawing_nothing = [("GALLIUM_NOOP", "1")];
+    folder().run_with(&drawing_nothing, "estimate --camera path.csv").refused(&["no pixels"]);
 }

@@ -48,6 +48,8 @@ pub enum EstimateError {
     Restart(std::io::Error),
     #[error(transparent)]
     Gl(#[from] GlError),
+    #[error("this GL driver counted no pixels; use one that draws, such as Mesa's llvmpipe")]
+    NoPixels,
     #[error("the table of cycles has no row for the shader `{0}`")]
     UnknownShader(String),
 }
@@ -103,6 +105,10 @@ fn survey(stage: &Stage, args: &PathArgs, cameras: &[Camera]) -> Result<Vec<Fram
         pacer.wait_for_next_frame();
         let frame = renderer.survey_frame(FRAME * row, row % FRAMES_PER_TALLY == 0);
         frames.push(frame.map_err(EstimateError::Gl)?);
+    }
+    let mut draws = frames.iter().flat_map(|frame| &frame.tally).flat_map(|tally| &tally.draws);
+    if draws.all(|draw| draw.passed_px == 0) {
+        return Err(EstimateError::NoPixels.into());
     }
     Ok(frames)
 }

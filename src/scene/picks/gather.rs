@@ -2,13 +2,16 @@
 
 use std::ops::Range;
 
-use bytemuck::Pod;
-
 use super::Picks;
 use crate::cache::CellCache;
 use crate::mesh::{FacadeVertex, FillVertex, LineVertex, PlainVertex};
 use crate::scene::index_list::IndexList;
 use crate::scene::{Finish, Gatherer, Scene, Vertices};
+
+const FILL_BYTES: usize = size_of::<FillVertex>();
+const LINE_BYTES: usize = size_of::<LineVertex>();
+const PLAIN_BYTES: usize = size_of::<PlainVertex>();
+const FACADE_BYTES: usize = size_of::<FacadeVertex>();
 
 /// The stream ran out this far into the list of indices.
 struct FullAt(usize);
@@ -20,9 +23,13 @@ struct Stream<'a, W> {
 }
 
 impl<W: FnMut(usize, &[u8])> Stream<'_, W> {
-    fn add<V: Pod>(&mut self, vertices: &mut Vertices, part: Range<u32>) -> Result<(), FullAt> {
+    fn add<const BYTES: usize>(
+        &mut self,
+        vertices: &mut Vertices,
+        part: Range<u32>,
+    ) -> Result<(), FullAt> {
         let indices = self.list.part_mut(part.clone());
-        let gathered = self.gatherer.gather::<V>(*vertices, indices, &mut self.write);
+        let gathered = self.gatherer.gather::<BYTES>(*vertices, indices, &mut self.write);
         *vertices = gathered.map_err(|full| FullAt(part.start as usize + full.fitting_indices))?;
         Ok(())
     }
@@ -57,14 +64,14 @@ impl Picks {
         let mut stream = Stream { gatherer, list: &mut self.list, write };
         for pick in &mut self.ground {
             let areas = pick.patterned.start..pick.plain.end;
-            stream.add::<FillVertex>(&mut pick.area_vertices, areas)?;
-            stream.add::<LineVertex>(&mut pick.line_vertices, pick.lines.clone())?;
+            stream.add::<FILL_BYTES>(&mut pick.area_vertices, areas)?;
+            stream.add::<LINE_BYTES>(&mut pick.line_vertices, pick.lines.clone())?;
         }
         for pick in &mut self.buildings {
             let (vertices, indices) = (&mut pick.vertices, pick.indices.clone());
             match pick.finish {
-                Finish::Plain => stream.add::<PlainVertex>(vertices, indices)?,
-                Finish::Textured => stream.add::<FacadeVertex>(vertices, indices)?,
+                Finish::Plain => stream.add::<PLAIN_BYTES>(vertices, indices)?,
+                Finish::Textured => stream.add::<FACADE_BYTES>(vertices, indices)?,
             }
         }
         Ok(())
