@@ -12,12 +12,21 @@ const MIB: usize = 1024 * KIB;
 const SMALLEST_ATLAS_PX: u32 = 1024;
 const TESSELLATOR_BYTES: usize = 768 * KIB;
 const LABEL_BYTES: usize = MIB;
-/// Four floats, two textures, and a copy on its way to them.
+/// Four floats, the two buffers in one texture, and a copy of one on its way there.
 const GAS_TEXEL_BYTES: usize = 28;
+/// The second texture, and the other half of the copy.
+const SPARE_GAS_TEXEL_BYTES: usize = 12;
+/// The two rows that part the buffers, in both textures and the copy, for each texel of a row.
+const GAS_GUARD_BYTES: usize = 24;
 const PUFF_BYTES: usize = 128;
 const OVERHEAD_BYTES: usize = MIB;
 /// Below this a city's roads no longer fit.
 const LEAST_CELL_BYTES: usize = 1860 * KIB;
+/// With less, a stream of gathered vertices would be too short for a city's view.
+const MIN_CELL_BYTES_TO_GATHER: usize = 16 * MIB;
+/// A third colour buffer is worth having only beside a pool this large, from which a map's or
+/// imagery's decoder may yet take its memory.
+const MIN_MESH_BYTES_FOR_THIRD_BUFFER: usize = 6 * MIB;
 
 /// A budget too small for the profile's display and atlas, or for what a map needs besides.
 #[derive(Debug, thiserror::Error)]
@@ -74,14 +83,18 @@ pub struct Budget {
     pub target_bytes: usize,
     /// GPU: the gas buffers and puffs of fog, and the copy of the picture that is blurred.
     pub effect_bytes: usize,
-    /// GPU: the vertices of all cached cells.
+    /// GPU, or heap if they are gathered: the vertices of all cached cells.
     pub mesh_bytes: usize,
     /// Heap: what the frame loop knows about cached cells, such as their triangles and outlines.
     pub table_bytes: usize,
     /// Heap, and twice on the GPU: the indices of the triangles that a frame draws.
     pub index_bytes: usize,
+    /// Twice on the GPU, with some heap: the vertices that a frame draws, if they are gathered.
+    pub gather_bytes: usize,
     /// Heap: finished cells on their way from the worker to the GPU.
     pub staging_bytes: usize,
+    /// Heap: vertices that wait to be written to the GPU together.
+    pub batch_bytes: usize,
     /// Heap: one inflated tile. A larger tile is refused.
     pub tile_bytes: usize,
     /// Heap: recently decoded tiles.
@@ -152,9 +165,15 @@ impl Budget {
         let staging_bytes = (cells / 7).min(12 * MIB);
         // The floor has room for the roads of a large city, seen from above.
         let index_bytes = (cells / 25 * 3).max((cells / 4).min(1300 * KIB));
-        let table_bytes = (cells - staging_bytes - index_bytes) * 2 / 7;
-        let mesh_bytes = cells - staging_bytes - index_bytes - table_bytes;
-        (cells >= LEAST_CELL_BYTES).then_some(Self {
+        // A batch is written whole, and must leave room in that frame for the route and the panel.
+        let batch_bytes = (cells / 48).min(profile.gpu.upload_kib_per_frame * KIB * 3 / 4);
+        let gathers = profile.gpu.gather_vertices && cells >= MIN_CELL_BYTES_TO_GATHER;
+        let gather_bytes = if gathers { cells / 7 } else { 0 };
+        let cached_bytes = cells - staging_bytes - index_bytes - batch_bytes - gather_bytes;
+        let table_bytes = cached_bytes * 2 / 7;
+        let mesh_bytes = cached_bytes - table_bytes;
+        // Stored profiles name the least budget that starts, so the spare gas may eat into the floor.
+        (cells + profile.spare_gas_bytes() >= LEAST_CELL_BYTES).then_some(Self {
             limit_bytes,
             atlas_px,
             atlas_bytes,
@@ -163,7 +182,9 @@ impl Budget {
             mesh_bytes,
             table_bytes,
             index_bytes,
+            gather_bytes,
             staging_bytes,
+            batch_bytes,
             tile_bytes,
             decoded_bytes,
             tessellator_bytes: TESSELLATOR_BYTES,
@@ -190,7 +211,9 @@ impl Budget {
             + self.target_bytes
             + self.effect_bytes
             + self.index_bytes
+            + self.gather_bytes
             + self.staging_bytes
+            + self.batch_bytes
             + self.tile_bytes
             + self.decoded_bytes
             + self.tessellator_bytes
@@ -201,6 +224,28 @@ impl Budget {
 }
 
 impl Profile {
+    /// Gives up the default third colour buffer where it would keep the profile from starting, or
+    /// would squeeze the map in a budget that the user has chosen.
+    pub(super) fn drop_unaffordable_buffer(&mut self, is_budget_given: bool) {
+        let budget_with = |buffers| {
+            let mut profile = self.clone();
+            profile.display.buffers = buffers;
+            Budget::divide(&profile, self.budget.total_mib, &|_| 0)
+        };
+        let is_unaffordable = match (budget_with(2), budget_with(self.display.buffers)) {
+            (Some(two), Some(more)) => {
+                let is_squeezed = more.mesh_bytes < MIN_MESH_BYTES_FOR_THIRD_BUFFER
+                    || more.atlas_px < two.atlas_px;
+                is_budget_given && is_squeezed
+            }
+            (Some(_), None) => true,
+            (None, _) => is_budget_given,
+        };
+        if is_unaffordable {
+            self.display.buffers = 2;
+        }
+    }
+
     /// The pools that grow with the display: its targets, and those of the effects.
     pub(super) fn screen_bytes(&self) -> Option<[usize; 2]> {
         let display = &self.display;
@@ -210,10 +255,18 @@ impl Profile {
         let gas_bytes = self.gas_size().map_or(0, |[width, height]| {
             // Each puff has two floats for each texel of a row.
             let puff_bytes = PUFF_BYTES + 8 * width as usize;
-            (width * height) as usize * GAS_TEXEL_BYTES + self.fog.most_puffs * puff_bytes
+            (width * height) as usize * GAS_TEXEL_BYTES
+                + self.spare_gas_bytes()
+                + self.fog.most_puffs * puff_bytes
         });
         let blur_bytes = usize::from(self.blur.samples > 0) * target_bytes / planes;
         Some([target_bytes, gas_bytes + blur_bytes])
+    }
+
+    /// What it takes to use two gas textures in turn.
+    fn spare_gas_bytes(&self) -> usize {
+        let [width, height] = self.gas_size().unwrap_or_default().map(|side| side as usize);
+        width * (height * SPARE_GAS_TEXEL_BYTES + GAS_GUARD_BYTES)
     }
 
     /// Fog has no fine detail, so its buffer is about 48 texels on the shorter side.
@@ -245,6 +298,19 @@ mod tests {
             let sum = budget.standing_bytes() + budget.mesh_bytes + budget.table_bytes;
             assert_eq!(sum, total_mib as usize * 1024 * 1024);
         }
+    }
+
+    #[test]
+    fn the_default_third_buffer_gives_way_to_a_tight_budget_and_a_chosen_one_does_not() {
+        let buffers = |board: &Board| board.profile.display.buffers;
+        assert_eq!([20, 24, 40, 64].map(|mib| buffers(&pi3_with(mib))), [2, 2, 3, 3]);
+        assert_eq!(pi3_with(4).budget().unwrap_err().least_mib, 20);
+
+        let mut chosen = pi3_with(24);
+        chosen.set("display.buffers", "3").unwrap();
+        let mut zero = Board::load("pi-zero2").unwrap();
+        zero.set("budget.total_mib", "24").unwrap();
+        assert_eq!([&chosen, &zero].map(buffers), [3, 3]);
     }
 
     #[test]

@@ -12,6 +12,7 @@ mod displays;
 mod doctor;
 mod drive;
 mod error;
+mod estimate;
 mod hil;
 mod inspect;
 mod inspect_log;
@@ -19,6 +20,7 @@ mod inspect_route;
 mod notice;
 mod output;
 mod pacing;
+mod path_drive;
 mod picture;
 mod recording;
 mod render;
@@ -54,6 +56,7 @@ fn main() -> ExitCode {
         Some(Command::Hil(args)) => hil::run(&args),
         Some(Command::Render(args)) => render::run(&args),
         Some(Command::Bench(args)) => bench::run(&args),
+        Some(Command::Estimate(args)) => estimate::run(&args),
         Some(Command::Soak(args)) => soak::run(&args),
         Some(Command::Inspect(args)) => inspect::run(&args),
         Some(Command::Atlas(args)) => atlas::run(&args),

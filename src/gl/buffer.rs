@@ -5,6 +5,7 @@ use std::ops::Range;
 use glow::HasContext;
 
 use super::loss::Home;
+use super::tally::Indices;
 use super::{GlContext, GlError};
 
 /// The type of an attribute's components.
@@ -56,6 +57,14 @@ impl Buffer {
         Ok(())
     }
 
+    /// Gives its memory back, unless that has gone with a lost context.
+    pub fn release(&mut self) {
+        if self.gl.enter().is_some() {
+            // Reserving nothing cannot fail for want of memory.
+            let _ = self.resize(0);
+        }
+    }
+
     /// Makes it the source of the draws that follow.
     pub fn bind(&self) {
         self.bind_with_indices_of(self);
@@ -67,6 +76,12 @@ impl Buffer {
             self.gl.raw().bind_buffer(glow::ARRAY_BUFFER, Some(self.id));
             self.gl.raw().bind_buffer(glow::ELEMENT_ARRAY_BUFFER, Some(other.id));
         }
+    }
+
+    /// Makes it the source of vertices for [`Self::draw_listed`].
+    pub fn bind_without_indices(&self) {
+        // SAFETY: the context is current, and the buffer lives.
+        unsafe { self.gl.raw().bind_buffer(glow::ARRAY_BUFFER, Some(self.id)) };
     }
 
     pub fn write(&self, offset: usize, bytes: &[u8]) {
@@ -132,14 +147,33 @@ impl Buffer {
         }
         // SAFETY: the context is current, and with this buffer bound the pointer is an offset into
         // it. The mesher makes indices only for vertices that it has written.
-        unsafe {
+        self.gl.issue(Indices::Buffered { offset: start, count }, || unsafe {
             self.gl.raw().draw_elements(
                 glow::TRIANGLES,
                 count as i32,
                 glow::UNSIGNED_SHORT,
                 start as i32,
             )
+        });
+    }
+
+    /// Draws triangles from indices on the heap. lima scans each draw's indices for their range,
+    /// which ES 2.0 has no call to tell it, and its own buffers are not cached for the CPU.
+    pub fn draw_listed(&self, indices: &[u16]) {
+        let Some(draw_elements) = self.gl.0.draw_elements.filter(|_| !indices.is_empty()) else {
+            return;
         };
+        self.count_draw(indices.len() as u32);
+        if !self.gl.digest().admits(indices) {
+            return;
+        }
+        let (count, pointer) = (indices.len() as i32, indices.as_ptr().cast());
+        // SAFETY: the context is current. With no buffer of indices bound GL reads just the slice,
+        // before it returns, and the gatherer makes indices only for vertices that it has written.
+        self.gl.issue(Indices::Listed(indices), || unsafe {
+            self.gl.raw().bind_buffer(glow::ELEMENT_ARRAY_BUFFER, None);
+            draw_elements(glow::TRIANGLES, count, glow::UNSIGNED_SHORT, pointer);
+        });
     }
 
     /// Draws the first `count` vertices in use, three to a triangle.
@@ -149,7 +183,9 @@ impl Buffer {
             return;
         }
         // SAFETY: the context is current, and the caller has written that many vertices.
-        unsafe { self.gl.raw().draw_arrays(glow::TRIANGLES, 0, count as i32) };
+        self.gl.issue(Indices::Unindexed { count }, || unsafe {
+            self.gl.raw().draw_arrays(glow::TRIANGLES, 0, count as i32)
+        });
     }
 
     fn count_draw(&self, vertices: u32) {

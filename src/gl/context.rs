@@ -1,6 +1,6 @@
 //! The GL context and what is counted on it.
 
-use std::cell::Cell;
+use std::cell::{Cell, RefCell};
 use std::ffi::{CStr, c_void};
 use std::rc::Rc;
 
@@ -9,6 +9,7 @@ use glow::HasContext;
 
 use super::DrawState;
 use super::digest::Digest;
+use super::tally::Tally;
 use crate::atlas::Image;
 use crate::board::Rotation;
 
@@ -68,11 +69,14 @@ impl RawOrder {
 const SURE_VIEWPORT_PX: u32 = 2048;
 
 type ReleaseCompiler = unsafe extern "system" fn();
+type DrawElements = unsafe extern "system" fn(u32, i32, u32, *const c_void);
 
 pub(super) struct Device {
     pub raw: glow::Context,
     /// glow has no binding for it.
     release_compiler: Option<ReleaseCompiler>,
+    /// glow's binding takes only an offset, and no pointer.
+    pub draw_elements: Option<DrawElements>,
     /// `None` where GL's state is unknown.
     pub state: Cell<Option<DrawState>>,
     pub enabled_attributes: Cell<u32>,
@@ -83,6 +87,8 @@ pub(super) struct Device {
     /// Whether the viewport is twice the screen's size.
     pub has_guard_band: Cell<bool>,
     pub digest: Digest,
+    /// `None` in every ordinary frame.
+    pub tally: RefCell<Option<Tally>>,
     /// Counts the times that the context has been lost.
     pub generation: Cell<u32>,
     pub owner: Rc<dyn Owner>,
@@ -127,6 +133,10 @@ impl GlContext {
                 c"glReleaseShaderCompiler",
             ))
         };
+        // SAFETY: as above.
+        let draw_elements = unsafe {
+            std::mem::transmute::<*const c_void, Option<DrawElements>>(loader(c"glDrawElements"))
+        };
         // SAFETY: the context is current, and the caller vouches for the loader.
         let raw = unsafe { glow::Context::from_loader_function_cstr(loader) };
         let (state, enabled_attributes, counters, orientation, screen_px, digest) =
@@ -134,6 +144,7 @@ impl GlContext {
         Self(Rc::new(Device {
             raw,
             release_compiler,
+            draw_elements,
             state,
             enabled_attributes,
             counters,
@@ -141,6 +152,7 @@ impl GlContext {
             screen_px,
             has_guard_band: Cell::new(false),
             digest,
+            tally: RefCell::new(None),
             generation: Cell::new(0),
             owner,
         }))

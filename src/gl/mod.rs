@@ -2,8 +2,8 @@
 //!
 //! Every GL call is sound on two conditions. The context must be current on this thread, which
 //! [`GlContext`] guarantees and, being neither `Send` nor `Sync`, keeps. And GL must be handed
-//! no pointer that it could overrun: slices are checked where they are passed, and vertices and
-//! indices come only from buffer objects.
+//! no pointer that it could overrun: slices are checked where they are passed, and vertices come
+//! only from buffer objects.
 
 #![allow(unsafe_code)]
 
@@ -17,6 +17,7 @@ mod query;
 mod sharing;
 mod state;
 mod surface;
+mod tally;
 mod texture;
 
 pub(crate) use buffer::{Attribute, Buffer, Component, VertexFormat};
@@ -30,6 +31,7 @@ pub(crate) use program::COMPILED;
 pub(crate) use program::{Program, Shader, Uniform};
 pub(crate) use state::{Blend, Cull, DepthTest, DrawState};
 pub(crate) use surface::{Surface, Unit};
+pub use tally::{DrawTally, FrameTally};
 pub(crate) use texture::Texture;
 
 /// A failure of the GL driver.

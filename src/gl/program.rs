@@ -46,6 +46,7 @@ uniforms! {
     Screen = "u_screen",
     Layer = "u_layer",
     GasColour = "u_gas_colour",
+    GasShare = "u_gas_share",
     GasTint = "u_gas_tint",
     Slot = "u_slot",
     Region = "u_region",
@@ -63,18 +64,30 @@ thread_local! {
 pub(crate) struct Program {
     gl: Home,
     id: glow::Program,
+    /// The shader's name and its defines.
+    variant: String,
+    is_textured: bool,
     locations: Vec<Option<glow::UniformLocation>>,
+    gas_sampler: Option<glow::UniformLocation>,
 }
 
 impl Program {
     /// Compiles the variant of `shader` that has `defines` set.
     pub fn new(gl: &GlContext, shader: Shader, defines: &[&str]) -> Result<Self, GlError> {
+        let variant = [&[shader.name], defines].concat().join(" ");
         #[cfg(test)]
-        COMPILED.with_borrow_mut(|all| all.insert([&[shader.name], defines].concat().join(" ")));
+        COMPILED.with_borrow_mut(|all| all.insert(variant.clone()));
         let raw = gl.raw();
         // SAFETY: the context is current, and no pointer is passed.
         let id = unsafe { raw.create_program() }.map_err(GlError::Object)?;
-        let mut program = Self { gl: Home::new(gl), id, locations: Vec::new() };
+        let mut program = Self {
+            gl: Home::new(gl),
+            id,
+            variant,
+            is_textured: false,
+            locations: Vec::new(),
+            gas_sampler: None,
+        };
         let prelude = if gl.is_embedded() { ES_PRELUDE } else { DESKTOP_PRELUDE };
         let defines = String::from_iter(defines.iter().map(|name| format!("#define {name}\n")));
         let refused = |log| GlError::Shader { name: shader.name, log };
@@ -111,9 +124,12 @@ impl Program {
                 .locations
                 .extend(UNIFORM_NAMES.iter().map(|name| raw.get_uniform_location(id, name)));
             raw.use_program(Some(id));
-            for (unit, name) in Unit::SAMPLERS {
-                raw.uniform_1_i32(raw.get_uniform_location(id, name).as_ref(), unit as i32);
-            }
+            let scene_sampler = raw.get_uniform_location(id, "u_scene");
+            raw.uniform_1_i32(scene_sampler.as_ref(), Unit::SceneCopy as i32);
+            program.gas_sampler = raw.get_uniform_location(id, "u_gas");
+            program.is_textured = scene_sampler.is_some()
+                || program.gas_sampler.is_some()
+                || raw.get_uniform_location(id, "u_atlas").is_some();
         }
         Ok(program)
     }
@@ -124,6 +140,10 @@ impl Program {
             // SAFETY: the context is current, and the program lives.
             unsafe { self.gl.raw().use_program(Some(self.id)) };
         }
+        self.gl.if_tallying(|tally| {
+            tally.next.shader.clone_from(&self.variant);
+            tally.next.is_textured = self.is_textured;
+        });
         self.set(Uniform::Orientation, self.gl.to_viewport().to_cols_array())
     }
 
@@ -137,6 +157,16 @@ impl Program {
         unsafe {
             self.gl.raw().uniform_4_f32(self.locations[uniform as usize].as_ref(), x, y, z, w)
         };
+        self
+    }
+
+    /// Says where this frame's gas is.
+    pub fn set_gas_unit(&self, unit: Unit) -> &Self {
+        // The unit changes with every frame and makes no difference to the picture.
+        if self.gl.digest().admits(()) {
+            // SAFETY: the context is current, and no pointer is passed.
+            unsafe { self.gl.raw().uniform_1_i32(self.gas_sampler.as_ref(), unit as i32) };
+        }
         self
     }
 

@@ -5,8 +5,8 @@ use std::time::Duration;
 
 use super::fog::Gas;
 use super::repeats::Repeats;
-use super::{Frame, Lighting, Renderer, Stats};
-use crate::atlas::Image;
+use super::{Frame, Lighting, Renderer, Stall, Stats};
+use crate::atlas::Urgency;
 use crate::board::Budget;
 use crate::cache::ImageryCache;
 use crate::route::Route;
@@ -18,18 +18,26 @@ const DUSK_S: f64 = 1.5;
 impl Renderer {
     /// Blocks until all that the camera sees is loaded. For pictures and tests, not for a drive.
     pub fn wait_until_loaded(&mut self) {
+        self.wait(true);
+    }
+
+    /// As [`Self::wait_until_loaded`], but the guidance panel comes in its own time, as in a drive.
+    #[doc(hidden)]
+    pub fn wait_for_map(&mut self) {
+        self.wait(false);
+    }
+
+    fn wait(&mut self, for_panel: bool) {
         if self.is_context_lost() {
             return;
         }
         self.claim_context();
         self.scene.wait_for_index(self.slots.as_mut());
         self.scene.request(&mut self.cache, self.slots.as_mut(), false);
-        self.cache.fill_view(
-            |offset, bytes| self.meshes.write(offset, bytes),
-            || self.warm_up.step(&self.gl, &self.programs),
-        );
-        self.stream_imagery(true);
-        self.passes.overlay.receive_tiles(&self.atlas, true);
+        self.upload_whole_view();
+        if for_panel {
+            self.upload_panel();
+        }
         if self.scene.is_new {
             // In a new view, labels and sunk buildings have no past to move on from.
             self.scene.arrange(&self.cache, self.slots.as_ref(), 0.0);
@@ -37,9 +45,7 @@ impl Renderer {
             self.update_route();
             self.place_labels(FOREVER_S, true);
         }
-        if let Some(glyphs) = &mut self.glyphs {
-            self.passes.labels.receive_glyphs(glyphs, &self.atlas, true);
-        }
+        self.receive_glyphs(true);
     }
 
     /// Draws one frame into the bound framebuffer. `now` is any clock that does not run backwards.
@@ -64,23 +70,11 @@ impl Renderer {
             return false;
         }
         self.claim_context();
-        let (lighting, gas) = self.prepare(now);
-        let frame = Frame {
-            gl: &self.gl,
-            programs: &self.programs,
-            scene: &self.scene,
-            cache: &self.cache,
-            meshes: &self.meshes,
-            picked: &self.picked,
-            imagery: self.slots.as_ref(),
-            atlas_px: self.budget.atlas_px,
-            gas,
-            lighting,
-            quad: &self.quad,
-            pixel_scale: self.board.profile.pixel_scale(),
-        };
-        self.gl.set_orientation(self.is_mirrored(), self.board.profile.display.rotation);
-        let is_drawn = self.repeats.draw_if_changed(&self.gl, || self.passes.draw(&frame));
+        let (lighting, _) = self.prepare(now);
+        let mut repeats = std::mem::take(&mut self.repeats);
+        let frame = self.frame_with(lighting);
+        let is_drawn = repeats.draw_if_changed(&self.gl, || self.passes.draw(&frame));
+        self.repeats = repeats;
         if self.gl.is_shared() {
             self.gl.reset_state();
         }
@@ -89,8 +83,24 @@ impl Renderer {
         is_drawn
     }
 
+    pub(super) fn frame_with(&self, lighting: Lighting) -> Frame<'_> {
+        Frame {
+            gl: &self.gl,
+            programs: &self.programs,
+            scene: &self.scene,
+            cache: &self.cache,
+            meshes: &self.meshes,
+            imagery: self.slots.as_ref(),
+            atlas_px: self.budget.atlas_px,
+            fog: self.passes.fog.as_ref().filter(|_| self.scene.weather.gas().is_some()),
+            lighting,
+            quad: &self.quad,
+            pixel_scale: self.board.profile.pixel_scale(),
+        }
+    }
+
     /// Does every upload before the first draw, so that a tiling GPU never stalls in mid-frame.
-    fn prepare(&mut self, now: Duration) -> (Lighting, Option<Gas>) {
+    pub(super) fn prepare(&mut self, now: Duration) -> (Lighting, Stall) {
         let elapsed_s = self.scene.advance(now);
         self.recipe.storage.set_time(now);
         self.cache.set_round(self.recipe.storage.round());
@@ -104,43 +114,39 @@ impl Renderer {
             &self.scene.view,
             self.scene.weather.visibility_m(),
         );
-        let diagnostics = self.diagnostics_table();
-        // What the driver steers by has first call on the frame's uploads.
-        let taken_bytes = self.update_route()
-            + self.passes.overlay.receive_tiles(&self.atlas, false)
-            + self.passes.overlay.update(
-                &self.scene,
-                &self.recipe.style,
-                &lighting,
-                diagnostics.as_ref(),
-            )
-            + self.stream_imagery(false);
-        let allowance_bytes =
-            (self.board.profile.gpu.upload_kib_per_frame * 1024).saturating_sub(taken_bytes);
-        self.cache.stream(allowance_bytes, |offset, bytes| self.meshes.write(offset, bytes));
+        let route_bytes = self.update_route();
+        let arrivals = self.poll_arrivals();
+        // Uploads may wait for the GPU, so they come last unless the view cannot do without them.
+        let uploads_first = arrivals.map == Urgency::Now;
+        if uploads_first {
+            self.upload(Urgency::Now, now, &lighting, route_bytes);
+        }
         self.scene.arrange(&self.cache, self.slots.as_ref(), elapsed_s);
         self.scene.sink_buildings(&self.cache, elapsed_s);
-        self.picked.update(&self.scene, &self.cache, self.board.profile.pixel_scale());
+        self.meshes.pick(&self.scene, &self.cache, self.board.profile.pixel_scale());
         let gas = Gas::of(&self.scene.weather, &self.scene.view, &lighting);
         if let Some((fog, (buffer, gas))) =
             self.passes.fog.as_mut().zip(self.scene.weather.gas().zip(gas))
         {
-            fog.update(buffer, &gas);
+            fog.update(buffer, gas);
         }
-
         self.place_labels(elapsed_s, false);
-        if let Some(glyphs) = &mut self.glyphs {
-            self.passes.labels.receive_glyphs(glyphs, &self.atlas, false);
+        if let Some(glyphs) = &self.glyphs {
             self.passes.labels.update(&self.scene.labels, glyphs, &lighting);
         }
+        if !uploads_first {
+            let needs_batch = self.scene.drawn_cells().any(|key| self.cache.is_unflushed(key));
+            let urgency = if needs_batch { Urgency::Now } else { arrivals.map.max(arrivals.text) };
+            self.upload(urgency, now, &lighting, route_bytes);
+        }
+        let stall = match self.gate.end_frame(now) {
+            false => Stall::Never,
+            true if uploads_first => Stall::BeforePreparing,
+            true => Stall::BeforeDrawing,
+        };
+        self.gl.set_orientation(self.is_mirrored(), self.board.profile.display.rotation);
         self.warn_if_off_the_map();
-        (lighting, gas)
-    }
-
-    /// Returns the bytes uploaded.
-    fn stream_imagery(&mut self, waits: bool) -> usize {
-        let write = |level, corner, mip: &Image| self.atlas.write(level, corner, mip);
-        self.slots.as_mut().map_or(0, |slots| slots.stream(waits, write))
+        (lighting, stall)
     }
 
     /// Returns the bytes uploaded.
@@ -178,7 +184,7 @@ impl Renderer {
         }
     }
 
-    fn count(&mut self) {
+    pub(super) fn count(&mut self) {
         let counters = self.gl.counters();
         let route_bytes = self.passes.route.mesh.route().map_or(0, Route::heap_bytes);
         let excess_bytes = route_bytes.saturating_sub(Budget::ROUTE_BYTES);
@@ -191,7 +197,7 @@ impl Renderer {
             triangles: counters.triangles,
             atlas_binds: counters.texture_binds,
             loading: loading as u32,
-            shed: (self.cache.shed() + self.picked.picks.shed) as u32,
+            shed: (self.cache.shed() + self.meshes.picks.shed) as u32,
             tile_errors: self.recipe.storage.tile_errors.load(Relaxed),
             worker_restarts: self.recipe.storage.worker_restarts.load(Relaxed),
             used_bytes,

@@ -6,6 +6,7 @@ mod cover;
 mod drape;
 mod fade;
 mod gas;
+mod gatherer;
 mod ground_sieve;
 mod index_list;
 mod labels;
@@ -38,6 +39,7 @@ use cover::{Cover, Findings, MOST_CELLS};
 pub(crate) use cover::{Coverage, PlacedCell, building_cover, ground_cover, rising_depths};
 use drape::Drape;
 pub(crate) use gas::{FALLOFF, GasBuffer};
+pub(crate) use gatherer::{Gatherer, Vertices};
 pub(crate) use labels::{BADGE_EM, HALO_EM, Label, Labels, MOST_COVER_VERTICES, MOST_QUADS, Pane};
 pub(crate) use layers::{Layer, Shortfall};
 use layers::{Layers, Supply, previews};
@@ -253,12 +255,14 @@ impl Scene {
             previews.into_iter().map(ground).chain(keys(&self.covers)),
             ahead.iter().flat_map(keys),
         );
-        for Layer { placed, .. } in &self.ground.drawn {
-            cache.keep_as_stand_in(CellKey { part: Part::Ground, cell: placed.cell });
-        }
-        for item in &self.buildings {
-            cache.keep_as_stand_in(CellKey { part: Part::Buildings, cell: item.placed.cell });
-        }
+        self.drawn_cells().for_each(|key| cache.keep_as_stand_in(key));
+    }
+
+    /// The cells with vertices that [`Self::arrange`] last chose.
+    pub fn drawn_cells(&self) -> impl Iterator<Item = CellKey> {
+        let ground = self.ground.drawn.iter().map(|layer| (Part::Ground, layer.placed.cell));
+        let buildings = self.buildings.iter().map(|item| (Part::Buildings, item.placed.cell));
+        ground.chain(buildings).map(|(part, cell)| CellKey { part, cell })
     }
 
     /// Settles what to draw, from what the caches have now.

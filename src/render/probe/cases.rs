@@ -1,7 +1,10 @@
 //! For each variant of each shader, inputs whose result can be worked out by hand.
 
+use glam::{Mat4, Vec3, Vec4};
+
 use super::{PROBE_PX, fraction};
-use crate::gl::{Blend, DrawState, Shader, Uniform as U, Unit, VertexFormat};
+use crate::gl::{Blend, DepthTest, DrawState, Shader, Uniform as U, Unit, VertexFormat};
+use crate::render::depth;
 use crate::render::shaders::*;
 
 pub(super) const BACKGROUND: [u8; 3] = [0, 0, 32];
@@ -10,7 +13,7 @@ pub(super) const PAINT: [u8; 3] = [200, 100, 50];
 /// It halves green.
 pub(super) const TEXEL: [u8; 4] = [255, 128, 255, 255];
 pub(super) const GAS_TEXELS: [(Unit, [u8; 4]); 2] =
-    [(Unit::Gas, [255, 128, 0, 0]), (Unit::GroundGas, [128, 0, 64, 0])];
+    [(Unit::EvenGas, [255, 128, 0, 0]), (Unit::OddGas, [128, 0, 64, 0])];
 const TEXTURED: [u8; 3] = [200, 50, 50];
 const PIXEL: f32 = 1.0 / PROBE_PX as f32;
 const NONE: [f32; 4] = [0.0; 4];
@@ -24,16 +27,31 @@ pub(super) struct Case {
     pub defines: &'static [&'static str],
     pub format: VertexFormat,
     pub vertex: Vertex,
+    /// From the unit square to clip space.
+    pub matrix: Mat4,
     pub uniforms: Uniforms,
     /// As in its pass, since some GPUs compile blending into the shader.
     pub state: DrawState,
+    pub gas_unit: Unit,
     pub expected: [u8; 3],
 }
 
 impl Case {
     fn new(shader: Shader, format: VertexFormat, vertex: Vertex, uniforms: Uniforms) -> Self {
         let state = DrawState::OPAQUE;
-        Self { shader, defines: &[], format, vertex, uniforms, state, expected: PAINT }
+        let matrix = Mat4::from_translation(Vec3::new(-1.0, -1.0, 0.0))
+            * Mat4::from_scale(Vec3::new(2.0, 2.0, 1.0));
+        Self {
+            shader,
+            defines: &[],
+            format,
+            vertex,
+            matrix,
+            uniforms,
+            state,
+            gas_unit: Unit::EvenGas,
+            expected: PAINT,
+        }
     }
 
     fn quad(shader: Shader, uniforms: Uniforms) -> Self {
@@ -46,6 +64,16 @@ impl Case {
 
     fn blending(self, blend: Blend) -> Self {
         Self { state: DrawState { blend, ..DrawState::OVERLAY }, ..self }
+    }
+
+    /// Lays the square out as ground is: at one depth, and reaching behind the eye, where a GPU must
+    /// clip it. The middle of the picture is half way along it.
+    fn on_ground(self) -> Self {
+        let across = Vec4::new(8.0, 0.0, 0.0, 0.0);
+        let along = Vec4::new(0.0, 2.0, 0.0, 4.0);
+        let near_corner = Vec4::new(-4.0, -1.0, 0.0, -1.0);
+        let matrix = Mat4::from_cols(across, along, Vec4::ZERO, near_corner);
+        Self { matrix, state: self.state.at_depth(depth::ground_cell(0), DepthTest::Less), ..self }
     }
 
     fn gives(self, expected: [u8; 3]) -> Self {
@@ -99,7 +127,7 @@ fn ground() -> Vec<Case> {
         Case::quad(BLUR, circle).with(defines).blending(Blend::Replace)
     };
     vec![
-        fill(),
+        fill().on_ground(),
         fill().with(&["PATTERNS"]).gives([100, 50, 25]),
         Case::new(LINE, LINE_FORMAT, wide_road, vec![opaque, half_size])
             .blending(Blend::Premultiplied),
@@ -110,7 +138,9 @@ fn ground() -> Vec<Case> {
         blur(&["SAMPLES 1"]),
         blur(&["SAMPLES 5"]),
         blur(&["SAMPLES 29"]),
-        Case::quad(GAS_OVER, vec![]).blending(Blend::Premultiplied).gives([128, 0, 96]),
+        Case { gas_unit: Unit::OddGas, ..Case::quad(GAS_OVER, vec![]) }
+            .blending(Blend::Premultiplied)
+            .gives([128, 0, 96]),
     ]
 }
 

@@ -7,10 +7,7 @@ use crate::control_rig::Drive;
 #[test]
 fn every_request_gets_the_reply_that_it_did() {
     let folder = user_folder();
-    let drive = Drive::headless(
-        &folder,
-        "--listen 0 --token-file token.txt --board board.toml",
-    );
+    let drive = Drive::headless(&folder, "--listen 0 --token-file token.txt --board board.toml");
     let mut peer = drive.connect();
     for line in lines_of("control.jsonl") {
         let exchange: Value = serde_json::from_str(&line).unwrap();
