@@ -7,7 +7,7 @@ use fogline::{Board, Display, Headless};
 use crate::args::{DriveArgs, Output};
 use crate::error::Error;
 
-pub use kms::{has_screen, hold_failure, wait_for_screen};
+pub use kms::{can_open, has_screen, hold_failure, wait_for_screen};
 
 type Opened = Result<Box<dyn Display>, Error>;
 
@@ -77,7 +77,11 @@ mod kms {
 
     pub fn wait_for_screen(_: Duration) {}
 
-    pub fn hold_failure(failure: Error, _: &Board, _: Option<f64>) -> Result<(), Error> {
+    pub fn can_open(_: &Board) -> bool {
+        false
+    }
+
+    pub fn hold_failure(failure: Error, _: Option<f64>, _: impl Fn() -> bool) -> Result<(), Error> {
         Err(failure)
     }
 
@@ -150,9 +154,17 @@ mod kms {
         }
     }
 
-    /// Keeps the reason why no display opens on the console, and starts again once one does.
+    pub fn can_open(board: &Board) -> bool {
+        Kms::new(board).is_ok()
+    }
+
+    /// Keeps a failure of the display on the console, and starts again once it `is_mended`.
     /// With no console, the failure is returned.
-    pub fn hold_failure(failure: Error, board: &Board, seconds: Option<f64>) -> Result<(), Error> {
+    pub fn hold_failure(
+        failure: Error,
+        seconds: Option<f64>,
+        is_mended: impl Fn() -> bool,
+    ) -> Result<(), Error> {
         if !console::show(&failure.to_string()) {
             return Err(failure);
         }
@@ -160,7 +172,7 @@ mod kms {
         for now in real_time(seconds) {
             if now >= next_try {
                 next_try = now + GL_RETRY;
-                if service::quietly(|| Kms::new(board).is_ok()) {
+                if service::quietly(&is_mended) {
                     service::ask_for_restart();
                 }
             }

@@ -29,7 +29,8 @@ impl Page<'_> {
         for now in real_time(self.seconds) {
             let mut is_closed = false;
             display.poll(&mut |input| {
-                is_closed |= matches!(input, Input::Close | Input::Key(Key::Escape));
+                is_closed |=
+                    matches!(input, Input::Close | Input::Key(Key::Escape | Key::Char('q')));
             });
             if is_closed {
                 return Ok(true);

@@ -6,12 +6,14 @@ use std::os::unix::net::{SocketAddr, UnixDatagram};
 use std::os::unix::process::CommandExt;
 use std::process::Command;
 use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::mpsc::{self, RecvTimeoutError};
 use std::sync::{Arc, LazyLock, Mutex};
 use std::time::{Duration, Instant};
 
 use signal_hook::consts::{SIGINT, SIGTERM};
 
 const LONGEST_SILENCE: Duration = Duration::from_secs(1);
+const MAX_PATIENCE: Duration = Duration::from_secs(90);
 
 static WANTS_RESTART: AtomicBool = AtomicBool::new(false);
 static NOTIFIER: LazyLock<Option<Mutex<Notifier>>> =
@@ -47,6 +49,23 @@ pub fn ask_for_restart() {
 
 pub fn wants_restart() -> bool {
     WANTS_RESTART.load(Ordering::Relaxed)
+}
+
+/// Runs work that has no loop to call [`carry_on`] from, and answers the watchdog for it for a while.
+pub fn patiently<T>(work: impl FnOnce() -> T) -> T {
+    let (working, done) = mpsc::channel::<()>();
+    let start = Instant::now();
+    // With no thread to be had, the work has only the watchdog's usual time.
+    let _ = std::thread::Builder::new().spawn(move || {
+        while done.recv_timeout(LONGEST_SILENCE) == Err(RecvTimeoutError::Timeout)
+            && start.elapsed() < MAX_PATIENCE
+        {
+            carry_on();
+        }
+    });
+    let result = work();
+    drop(working);
+    result
 }
 
 /// Runs a check that is made again and again, without its repeating all that it has logged.

@@ -16,6 +16,8 @@ use crate::service;
 
 const HEADING: &str = "Fogline cannot start";
 const RECHECK: Duration = Duration::from_secs(3);
+/// A display that opens and then fails can be tried only by starting again, which hides the message.
+const READING_TIME_S: f64 = 45.0;
 /// What decides whether the message can be read.
 const KEYS_OF_THE_SCREEN: [&str; 4] =
     ["display.rotation", "display.mirror", "display.connector", "display.mode"];
@@ -54,12 +56,16 @@ pub fn show(
     };
     let page = Page { heading: HEADING, text: &text, seconds: given.seconds };
     match opened {
-        // To be closed is no failure, or systemd would start the service again.
-        Ok(Some(mut display)) => {
-            if page.hold(&mut *display, &board, recheck)? {
-                return Ok(());
+        Ok(Some(mut display)) => match page.hold(&mut *display, &board, recheck) {
+            // To be closed is no failure, or systemd would start the service again.
+            Ok(true) => return Ok(()),
+            Ok(false) => {}
+            Err(failure) => {
+                drop(display);
+                let seconds = given.seconds.unwrap_or(READING_TIME_S);
+                displays::hold_failure(failure, Some(seconds), || false)?;
             }
-        }
+        },
         Ok(None) => {
             let mut display = Headless::new(&board)?;
             let page = Page { seconds: given.seconds.or(Some(0.0)), ..page };
@@ -68,7 +74,9 @@ pub fn show(
                 Outputs::sparing([]).png(&folder.join("0000.png"), display.picture())?;
             }
         }
-        Err(failure) => displays::hold_failure(failure, &board, given.seconds)?,
+        Err(failure) => {
+            displays::hold_failure(failure, given.seconds, || displays::can_open(&board))?
+        }
     }
     Err(Error::Told)
 }

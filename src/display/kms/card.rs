@@ -56,6 +56,8 @@ pub struct VideoMode {
     pub refresh_hz: u32,
     /// Whether it is the screen's own, by the screen's word or the kernel's command line.
     pub is_preferred: bool,
+    /// Whether the kernel's command line gives it.
+    pub is_user_defined: bool,
     /// Whether it draws every other line at a time.
     pub is_interlaced: bool,
 }
@@ -74,6 +76,7 @@ impl VideoMode {
             size_px: [mode.size().0.into(), mode.size().1.into()],
             refresh_hz: mode.vrefresh(),
             is_preferred: mode.mode_type().contains(own_type),
+            is_user_defined: is_user_defined(mode),
             is_interlaced: mode.flags().contains(ModeFlags::INTERLACE),
         }))
     }

@@ -9,6 +9,8 @@ use crate::display::DisplayError;
 
 /// Shapes that differ by less than this ratio count as alike, as 1366x768 and 1280x720 do.
 const SHAPE_STEP: f32 = 1.04;
+/// A mode that the screen would stretch by more steps than this is worse than a slow one.
+const MAX_STRETCH_STEPS: u32 = 3;
 const FRAME_RATE_HZ: u32 = 60;
 /// These show the firmware's framebuffer until the real driver has loaded.
 const STOPGAP_DRIVERS: [&str; 3] = ["simpledrm", "efidrm", "vesadrm"];
@@ -25,7 +27,7 @@ pub(super) struct Choice {
 /// How much is known of the screen that was chosen.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Evidence {
-    /// It is connected, and has a mode of its own.
+    /// It is connected, and has told its size or a mode of its own.
     Firm,
     /// It is connected, but its EDID has not been read yet, or its driver has not loaded.
     Undescribed,
@@ -60,9 +62,12 @@ pub(super) fn choose(cards: &[Card], profile: &Profile) -> Result<Choice, Displa
 }
 
 fn evidence(card: &Card, connector: &Connector) -> Evidence {
+    // The kernel leaves out a screen's own mode if that is too fast for the board.
+    let is_described =
+        connector.size_mm.is_some() || connector.modes.iter().any(|mode| mode.is_preferred);
     if connector.is_connected.is_none() {
         Evidence::Guess
-    } else if is_stopgap(card) || !connector.modes.iter().any(|mode| mode.is_preferred) {
+    } else if is_stopgap(card) || !is_described {
         Evidence::Undescribed
     } else {
         Evidence::Firm
@@ -127,9 +132,13 @@ fn choose_mode(connector: &Connector, profile: &Profile) -> Result<VideoMode, Di
             // The screen stretches a mode of another shape.
             let stretch = own.map_or(1.0, |own| shape(mode) / shape(own));
             let stretch_steps = stretch.log(SHAPE_STEP).abs() as u32;
-            let excess = area(mode).saturating_sub(max_pixels);
-            let size = (!is_own, area(mode) < picture_pixels, stretch_steps, Reverse(area(mode)));
-            (excess, mode.is_interlaced, size, smoothness(mode))
+            let is_too_small = !is_own && area(mode) < picture_pixels;
+            let is_unfit = is_too_small || stretch_steps > MAX_STRETCH_STEPS;
+            // With no EDID the kernel makes the other modes up, and the screen may show none of them.
+            let is_vouched_for = mode.is_user_defined && connector.size_mm.is_none();
+            let excess = if is_vouched_for { 0 } else { area(mode).saturating_sub(max_pixels) };
+            let size = (!is_own, is_too_small, stretch_steps, Reverse(area(mode)));
+            (is_unfit, excess, mode.is_interlaced, size, smoothness(mode))
         }),
         WantedMode::Given { size_px, refresh_hz } => (drawable.clone())
             .filter(|mode| mode.size_px == size_px)

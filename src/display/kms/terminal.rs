@@ -15,6 +15,8 @@ use rustix::ioctl::{IntegerSetter, Opcode, ioctl};
 const VT_ACTIVATE: Opcode = 0x5606;
 const TTY_MAJOR: u32 = 4;
 const NUMBERS: std::ops::RangeInclusive<u32> = 1..=63;
+/// systemd offers a login on these alone.
+const LOGIN_NUMBERS: std::ops::RangeInclusive<u32> = 1..=6;
 
 /// A virtual terminal that this process may write to and switch from.
 #[derive(Debug)]
@@ -78,7 +80,8 @@ impl AsFd for Foreground {
 /// The terminal that the map belongs to. Dropping it brings back the one that was in front before.
 pub(super) struct Home {
     pub number: u32,
-    previous: u32,
+    /// The one to go back to.
+    after: u32,
     /// `None` without the right to switch, as over ssh for anyone but root.
     terminal: Option<Terminal>,
 }
@@ -89,7 +92,10 @@ impl Home {
         let previous = foreground.number()?;
         let terminal = Terminal::controlling().or_else(|| Terminal::open("tty0", previous));
         let number = terminal.as_ref().map_or(previous, |terminal| terminal.number);
-        let home = Self { number, previous, terminal };
+        // A service that has been restarted finds its own terminal in front.
+        let is_dead_end = previous == number && !LOGIN_NUMBERS.contains(&number);
+        let after = if is_dead_end { *LOGIN_NUMBERS.start() } else { previous };
+        let home = Self { number, after, terminal };
         if number != previous {
             home.switch_to(number);
         }
@@ -111,8 +117,8 @@ impl Home {
 impl Drop for Home {
     fn drop(&mut self) {
         let in_front = Foreground::open().and_then(|foreground| foreground.number());
-        if self.previous != self.number && in_front == Some(self.number) {
-            self.switch_to(self.previous);
+        if self.after != self.number && in_front == Some(self.number) {
+            self.switch_to(self.after);
         }
     }
 }

@@ -191,7 +191,7 @@ pub(super) fn output(name: &str, modes: &[[u32; 3]]) -> Connector {
     let modes =
         Vec::from_iter(modes.iter().enumerate().map(|(index, &[width, height, refresh_hz])| {
             let size_px = [width, height];
-            VideoMode { size_px, refresh_hz, is_preferred: index == 0, is_interlaced: false }
+            VideoMode { size_px, refresh_hz, is_preferred: index == 0, ..VideoMode::default() }
         }));
     let is_connected = Some(!modes.is_empty());
     Connector { name: name.to_owned(), is_connected, modes, ..Connector::default() }

@@ -4,7 +4,7 @@ use super::fake::{card, output};
 use super::{MONITOR, PANEL, board};
 use crate::Board;
 use crate::display::kms::chain::match_visual;
-use crate::display::kms::choice::choose;
+use crate::display::kms::choice::{Evidence, choose};
 use crate::tooling::{Card, Connector};
 
 /// The choice, or the error.
@@ -62,7 +62,12 @@ fn a_screen_with_more_pixels_than_the_board_can_fill_gets_a_smaller_mode_of_its_
         assert_eq!(on(name, [1920, 1200, 60], &usual), [1280, 800]);
         assert_eq!(on(name, [1280, 1024, 60], &usual), [1024, 768]);
         assert_eq!(on(name, [1024, 600, 60], &usual), [1024, 600]);
-        assert_eq!(on(name, [1920, 720, 60], &[]), [1920, 720], "there is no other mode");
+        assert_eq!(on(name, [1920, 720, 60], &usual), [1920, 720], "no other has its shape");
+        assert_eq!(
+            on(name, [1366, 768, 60], &usual[3..]),
+            [1366, 768],
+            "nor here, but for a tiny one"
+        );
     }
     assert_eq!(on("tiny", [1920, 1080, 60], &usual), [1024, 768]);
     assert_eq!(on("pi4", [1920, 1080, 60], &usual), [1920, 1080]);
@@ -75,6 +80,23 @@ fn a_screen_with_more_pixels_than_the_board_can_fill_gets_a_smaller_mode_of_its_
     ] {
         assert!(chosen(&cards, keys).ends_with(expected), "{}", chosen(&cards, keys));
     }
+}
+
+#[test]
+fn a_mode_from_the_command_line_is_kept_if_the_screen_offers_none_itself() {
+    let mut hdmi = output("HDMI-A-1", &[[1920, 1080, 60], [1024, 768, 60], [848, 480, 60]]);
+    hdmi.modes[0].is_user_defined = true;
+    assert!(chosen(&[card(0, "vc4", &[hdmi.clone()])], &[]).ends_with("1920x1080@60"));
+    hdmi.size_mm = Some([527, 296]);
+    assert!(chosen(&[card(0, "vc4", &[hdmi])], &[]).ends_with("848x480@60"));
+}
+
+#[test]
+fn a_screen_whose_own_mode_is_beyond_the_board_is_not_probed_for_ever() {
+    let mut hdmi = Connector { size_mm: Some([597, 336]), ..output("HDMI-A-1", &MONITOR) };
+    hdmi.modes[0].is_preferred = false;
+    let choice = choose(&[card(0, "vc4", &[hdmi])], &board(&[]).profile).unwrap();
+    assert_eq!(choice.evidence, Evidence::Firm);
 }
 
 #[test]
