@@ -1,6 +1,6 @@
 //! What the mouse, the keys and fingers do during a drive.
 
-use fogline::{CameraMode, ChaseCamera, Input, Key, Look};
+use fogline::{CameraMode, ChaseCamera, Display, Input, Key, Look};
 
 pub const HELP: &str = "drag or arrows: pan; wheel or +/-: zoom; right-drag, A/D, W/S: rotate and tilt; \
                         V or tap: next view; C: back to the vehicle; space: pause; N: day or night; \
@@ -10,6 +10,15 @@ const PAN_STEP_PX: f64 = 40.0;
 const ZOOM_STEP: f64 = 0.25;
 const ANGLE_STEP_DEG: f64 = 5.0;
 const ORBIT_DEG_PER_PX: f64 = 0.3;
+
+/// Whether the user has asked to leave. All else that they have done is ignored.
+pub fn is_dismissed(display: &mut dyn Display) -> bool {
+    let mut is_dismissed = false;
+    display.poll(&mut |input| {
+        is_dismissed |= matches!(input, Input::Close | Input::Key(Key::Escape | Key::Char('q')));
+    });
+    is_dismissed
+}
 
 pub struct Controls {
     pub chase: ChaseCamera,

@@ -107,7 +107,7 @@ mod kms {
 
     /// Whether there is any screen to be had, whatever the profile asks for.
     fn find_any() -> Result<(), Error> {
-        Ok(Kms::mode_for(&Board::load("pi4")?).map(drop)?)
+        Ok(Kms::plan(&Kms::cards(), &Board::load("pi4")?).map(drop)?)
     }
 
     /// Whether a screen could be driven through KMS.
@@ -168,15 +168,7 @@ mod kms {
         if !console::show(&failure.to_string()) {
             return Err(failure);
         }
-        let mut next_try = GL_RETRY;
-        for now in real_time(seconds) {
-            if now >= next_try {
-                next_try = now + GL_RETRY;
-                if service::quietly(&is_mended) {
-                    service::ask_for_restart();
-                }
-            }
-        }
+        real_time(seconds).for_each(service::restart_when(GL_RETRY, is_mended));
         Ok(())
     }
 

@@ -3,8 +3,9 @@
 use std::time::Duration;
 
 use fogline::tooling::Notice;
-use fogline::{Board, Display, Input, Key, RenderError};
+use fogline::{Board, Display, RenderError};
 
+use crate::controls;
 use crate::error::Error;
 use crate::pacing::real_time;
 
@@ -27,12 +28,7 @@ impl Page<'_> {
             Notice::new(display.gl(), board, self.heading, self.text).map_err(RenderError::from)?;
         let mut is_shown = false;
         for now in real_time(self.seconds) {
-            let mut is_closed = false;
-            display.poll(&mut |input| {
-                is_closed |=
-                    matches!(input, Input::Close | Input::Key(Key::Escape | Key::Char('q')));
-            });
-            if is_closed {
+            if controls::is_dismissed(display) {
                 return Ok(true);
             }
             if !is_shown || display.needs_frame() {

@@ -52,7 +52,7 @@ pub fn wants_restart() -> bool {
 }
 
 /// Runs work that has no loop to call [`carry_on`] from, and answers the watchdog for it for a while.
-pub fn patiently<T>(work: impl FnOnce() -> T) -> T {
+pub fn with_watchdog_fed<T>(work: impl FnOnce() -> T) -> T {
     let (working, done) = mpsc::channel::<()>();
     let start = Instant::now();
     // With no thread to be had, the work has only the watchdog's usual time.
@@ -68,13 +68,22 @@ pub fn patiently<T>(work: impl FnOnce() -> T) -> T {
     result
 }
 
-/// Runs a check that is made again and again, without its repeating all that it has logged.
-pub fn quietly<T>(check: impl FnOnce() -> T) -> T {
-    let level = log::max_level();
-    log::set_max_level(log::LevelFilter::Off);
-    let result = check();
-    log::set_max_level(level);
-    result
+/// For a loop to call with its time. At each `interval` it asks for a restart if the fault `is_mended`.
+pub fn restart_when(interval: Duration, is_mended: impl Fn() -> bool) -> impl FnMut(Duration) {
+    let mut next_check = interval;
+    move |now| {
+        if now < next_check {
+            return;
+        }
+        next_check = now + interval;
+        // The check would repeat all that it has logged.
+        let level = log::max_level();
+        log::set_max_level(log::LevelFilter::Off);
+        if is_mended() {
+            ask_for_restart();
+        }
+        log::set_max_level(level);
+    }
 }
 
 /// Replaces this process with a new run of the same command line, which keeps its process id and

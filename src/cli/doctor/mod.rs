@@ -89,7 +89,7 @@ pub fn run_as_drive(args: &DriveArgs) -> Result<(), Error> {
     let mut report = Report::default();
     let fitted = examine_devices(&mut report, &args.scene.board)?;
     let test_drive = TestDrive::open(&args.scene.board, wish)?;
-    service::patiently(|| gpu::examine(&mut report, &fitted, true));
+    service::with_watchdog_fed(|| gpu::examine(&mut report, &fitted, true));
     let seconds = args.seconds.unwrap_or(BENCHMARK_S).clamp(1.0, MAX_BENCHMARK_S);
     let page = test_drive.run(&mut report, seconds)?;
     let json = report.into_json();

@@ -11,14 +11,15 @@ pub fn examine(report: &mut Report, board: Board) -> Board {
     let lists_modes = !report.is_brief;
     report.section("Graphics cards", cards.iter().flat_map(|it| describe_card(it, lists_modes)));
     report.record("cards", &cards);
-    let mode = Kms::mode_for(&board);
-    report.record("mode", mode.as_ref().ok());
+    let plan = Kms::plan(&cards, &board);
+    let mode = plan.as_ref().map(|(mode, _)| mode);
+    report.record("mode", mode.ok());
     // A desktop, a test machine or a running service is not at fault for having no screen to give.
     let has_desktop =
         ["DISPLAY", "WAYLAND_DISPLAY"].iter().any(|it| std::env::var_os(it).is_some());
     let is_meant = !has_desktop && (!cards.is_empty() || Board::detect().is_some());
     let is_excused = !is_meant || cards.iter().any(|card| card.is_taken);
-    match &mode {
+    match mode {
         Ok(mode) => report.lines.push(format!("  a drive would take {mode}")),
         Err(error) if is_excused => report.find_error(Severity::Advice, error),
         Err(error) => report.find_error(Severity::Fault, error),
@@ -36,7 +37,7 @@ pub fn examine(report: &mut Report, board: Board) -> Board {
         let remedy = "if the screen has one, connect its USB lead or enable its driver's overlay";
         report.find(Severity::Advice, "there is no touch panel", remedy);
     }
-    Kms::board_for(&board).unwrap_or(board)
+    plan.map_or(board, |(_, fitted)| fitted)
 }
 
 fn describe_card(card: &Card, lists_modes: bool) -> Vec<String> {

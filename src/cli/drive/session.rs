@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use fogline::{Display, Image, Input, Key, ReceiverStatus};
+use fogline::{Display, Image, Input, ReceiverStatus};
 
 use super::events::EventLines;
 use super::feeds::Feeds;
@@ -96,16 +96,6 @@ impl<'a> Session<'a> {
         self.display.poll(&mut |input| inputs.push(input));
         inputs.drain(..).filter_map(Prepared::of_input).for_each(|input| self.apply_or_warn(input));
         self.inputs = inputs;
-    }
-
-    /// Whether the user has asked to leave. All else that they have done is ignored.
-    pub fn is_dismissed(&mut self) -> bool {
-        let mut is_dismissed = false;
-        self.display.poll(&mut |input| {
-            is_dismissed |=
-                matches!(input, Input::Close | Input::Key(Key::Escape | Key::Char('q')));
-        });
-        is_dismissed
     }
 
     pub fn tick(&mut self, now: Duration, draw: Draw) -> Result<(), Error> {

@@ -5,6 +5,7 @@ use std::time::{Duration, Instant};
 use fogline::{Display, Fog, Route};
 
 use super::{Draw, Session};
+use crate::controls;
 use crate::error::Error;
 use crate::pacing::{FRAME, real_time};
 use crate::recording::format::{Outset, Source};
@@ -44,7 +45,7 @@ pub fn timed_demo(
     let (start, mut shown_at) = (Instant::now(), Duration::ZERO);
     // The first tick is at zero, and would repeat the frame above.
     for now in real_time(Some(seconds)).skip(1) {
-        if session.is_dismissed() || session.is_over() {
+        if controls::is_dismissed(session.display) || session.is_over() {
             break;
         }
         let frames_before = session.journey.screen.recorder.frames();

@@ -22,7 +22,7 @@ use crate::error::Error;
 use crate::pacing::{FRAME, Pacer};
 use crate::path_drive::PathDrive;
 use crate::stage::{Stage, load_board};
-use crate::{camera_path, output};
+use crate::{camera_path, output, service};
 use hardware::Hardware;
 use summary::Summary;
 
@@ -56,7 +56,9 @@ pub enum EstimateError {
 
 pub fn run(args: &EstimateArgs) -> Result<(), Error> {
     if std::env::var_os(API_VARIABLE).is_none_or(|api| api != "desktop") {
-        return Err(EstimateError::Restart(restart_with_desktop_gl()).into());
+        // OpenGL ES 2.0 cannot count pixels. `exec` returns only if it fails.
+        let failure = service::command().env(API_VARIABLE, "desktop").exec();
+        return Err(EstimateError::Restart(failure).into());
     }
     let mut stage = Stage::load(&args.path.scene, &[])?;
     let cameras = camera_path::read(&args.path.camera)?;
@@ -69,24 +71,12 @@ pub fn run(args: &EstimateArgs) -> Result<(), Error> {
     output::print(&if args.json { summary::json(&summaries) } else { summary::text(&summaries) })
 }
 
-/// OpenGL ES 2.0 cannot count pixels. This returns only if it fails.
-fn restart_with_desktop_gl() -> std::io::Error {
-    match std::env::current_exe() {
-        Ok(program) => std::process::Command::new(program)
-            .args(std::env::args_os().skip(1))
-            .env(API_VARIABLE, "desktop")
-            .exec(),
-        Err(error) => error,
-    }
-}
-
 /// Each board has its own profile, unless one other than the default is named for both.
 fn board_for(hardware: &Hardware, given: &BoardArgs) -> BoardArgs {
     let is_default = given.board == Path::new("pi3");
     BoardArgs {
         board: if is_default { hardware.profile.into() } else { given.board.clone() },
-        overrides: given.overrides.clone(),
-        size: given.size,
+        ..given.clone()
     }
 }
 

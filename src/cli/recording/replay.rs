@@ -9,6 +9,7 @@ use encoding_rs_io::DecodeReaderBytesBuilder;
 use super::format::{Entry, FormatError, Header, Reader};
 use crate::args::ReplayArgs;
 use crate::control::protocol::Command;
+use crate::controls;
 use crate::displays::{self, Wish};
 use crate::drive::{Draw, Session, Shots};
 use crate::error::Error;
@@ -64,7 +65,7 @@ pub fn run(args: &ReplayArgs) -> Result<(), Error> {
             let gap = now.saturating_sub(last_frame.0).min(LONGEST_PAUSE);
             std::thread::sleep(gap.saturating_sub(last_frame.1.elapsed()));
             last_frame = (now, Instant::now());
-            if session.is_dismissed() {
+            if controls::is_dismissed(session.display) {
                 break;
             }
         }

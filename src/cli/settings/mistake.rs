@@ -45,15 +45,7 @@ pub fn show(
         board.set("display.mode", "auto")?;
         displays::open_seen(wish, &mut board)
     });
-    let mut next_check = RECHECK;
-    let recheck = |now| {
-        if now >= next_check {
-            next_check = now + RECHECK;
-            if service::quietly(is_mended) {
-                service::ask_for_restart();
-            }
-        }
-    };
+    let recheck = service::restart_when(RECHECK, is_mended);
     let page = Page { heading: HEADING, text: &text, seconds: given.seconds };
     match opened {
         Ok(Some(mut display)) => match page.hold(&mut *display, &board, recheck) {

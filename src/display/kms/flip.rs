@@ -33,7 +33,7 @@ pub(super) trait Scanout {
 
 /// What the next frame must do to be seen.
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Next {
+enum NextFrame {
     Flip,
     SetMode,
     /// Switch the CRTC off, and set the mode.
@@ -50,7 +50,7 @@ pub(super) struct Flipper<S: Scanout> {
     queued: Option<(S::Frame, Instant)>,
     /// With a third buffer, the next frame can be drawn while one is queued.
     has_spare_buffer: bool,
-    next: Next,
+    next: NextFrame,
     /// Mode sets that have failed in a row.
     failures: u32,
     recoveries: u64,
@@ -63,7 +63,7 @@ impl<S: Scanout> Flipper<S> {
             shown: None,
             queued: None,
             has_spare_buffer: buffers > 2,
-            next: Next::SetMode,
+            next: NextFrame::SetMode,
             failures: 0,
             recoveries: 0,
         }
@@ -71,32 +71,32 @@ impl<S: Scanout> Flipper<S> {
 
     /// Whether the screen may not be showing the last frame.
     pub fn needs_frame(&self) -> bool {
-        matches!(self.next, Next::SetMode | Next::Restart)
+        matches!(self.next, NextFrame::SetMode | NextFrame::Restart)
     }
 
     /// Has the next frame light the screen afresh.
     pub fn relight(&mut self) {
-        if self.next != Next::Wait {
-            self.next = Next::Restart;
+        if self.next != NextFrame::Wait {
+            self.next = NextFrame::Restart;
         }
     }
 
     /// Gives the screen up, or takes it back if it is free. Frames in between are dropped.
     pub fn set_foreground(&mut self, is_foreground: bool) {
-        let is_waiting = self.next == Next::Wait;
+        let is_waiting = self.next == NextFrame::Wait;
         if !is_foreground && !is_waiting {
             self.finish_flip();
             self.scanout.release();
-            self.next = Next::Wait;
+            self.next = NextFrame::Wait;
         } else if is_foreground && is_waiting && self.scanout.acquire().is_ok() {
-            self.next = Next::SetMode;
+            self.next = NextFrame::SetMode;
         }
     }
 
     /// Fails only once the card has refused many mode sets in a row.
     pub fn show(&mut self, frame: S::Frame) -> io::Result<()> {
         self.finish_flip();
-        if self.next == Next::Flip {
+        if self.next == NextFrame::Flip {
             match self.queue(&frame) {
                 Ok(()) => {
                     self.queued = Some((frame, Instant::now()));
@@ -108,11 +108,11 @@ impl<S: Scanout> Flipper<S> {
                 Err(error) => self.recover(format_args!("was refused: {error}")),
             }
         }
-        if self.next == Next::Wait { Ok(()) } else { self.light(frame) }
+        if self.next == NextFrame::Wait { Ok(()) } else { self.light(frame) }
     }
 
     fn light(&mut self, frame: S::Frame) -> io::Result<()> {
-        if self.next == Next::Restart
+        if self.next == NextFrame::Restart
             && let Err(error) = self.scanout.switch_off()
         {
             log::debug!("cannot switch the screen off: {error}");
@@ -121,7 +121,7 @@ impl<S: Scanout> Flipper<S> {
         self.failures = if result.is_ok() { 0 } else { self.failures + 1 };
         if result.is_ok() {
             self.shown = Some(frame);
-            self.next = Next::Flip;
+            self.next = NextFrame::Flip;
         }
         // A late report of a lost flip must not pass for that of the next.
         self.scanout.await_flip(if result.is_ok() { Duration::ZERO } else { FAILURE_PAUSE });
@@ -166,7 +166,7 @@ impl<S: Scanout> Flipper<S> {
     }
 
     fn recover(&mut self, how: std::fmt::Arguments) {
-        self.next = Next::Restart;
+        self.next = NextFrame::Restart;
         self.recoveries += 1;
         // A card that fails every flip must not fill the log.
         if self.recoveries.is_power_of_two() {

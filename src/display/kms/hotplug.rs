@@ -43,7 +43,7 @@ impl Sockets for (Arc<Node>, connector::Handle) {
 }
 
 /// Keeps a choice under review.
-pub(super) struct Review {
+pub(super) struct ScreenTracker {
     chosen: Choice,
     /// As it was before it was fitted to the screen, which is what a fresh start would go by.
     profile: Profile,
@@ -51,7 +51,7 @@ pub(super) struct Review {
     scans: u32,
 }
 
-impl Review {
+impl ScreenTracker {
     pub fn new(chosen: Choice, profile: Profile) -> Self {
         Self { chosen, profile, link: Link::Connected, scans: 0 }
     }
@@ -86,15 +86,18 @@ pub(super) struct Watcher {
 }
 
 impl Watcher {
-    pub fn start(sockets: impl Sockets + Send + 'static, mut review: Review) -> io::Result<Self> {
+    pub fn start(
+        sockets: impl Sockets + Send + 'static,
+        mut tracker: ScreenTracker,
+    ) -> io::Result<Self> {
         let ((report, changes), (keep, kept)) = (sync_channel(4), sync_channel(0));
         let thread =
             std::thread::Builder::new().name("fogline-screens".to_owned()).spawn(move || {
                 let mut link = Link::Connected;
                 while kept.recv_timeout(super::SCAN_INTERVAL) == Err(RecvTimeoutError::Timeout) {
-                    let next = review.scan(&sockets);
+                    let next = tracker.scan(&sockets);
                     if next != link && report.try_send(next).is_ok() {
-                        log::info!("the screen on {} is {}", review.chosen.connector, next.word());
+                        log::info!("the screen on {} is {}", tracker.chosen.connector, next.word());
                         link = next;
                     }
                 }

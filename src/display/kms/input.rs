@@ -14,7 +14,7 @@ use rustix::event::{PollFd, PollFlags, Timespec, poll};
 
 use super::SCAN_INTERVAL;
 use super::input_device::{InputKind, axes, has_keys, kind, open};
-use super::keyboard::{Keyboard, Report};
+use super::keyboard::{InputMessage, Keyboard};
 use super::panel::Panel;
 use super::terminal::Foreground;
 use crate::board::Board;
@@ -23,8 +23,7 @@ use crate::board::Board;
 const MOST_WAITING: usize = 512;
 
 /// How input is shared with the console.
-#[derive(Default)]
-pub(super) struct Sharing {
+pub(super) struct ConsoleSharing {
     /// Whether keys are kept from everyone else while the map is in front.
     pub grabs_keys: bool,
     /// With the number of the map's own terminal.
@@ -32,13 +31,13 @@ pub(super) struct Sharing {
 }
 
 pub(super) struct Inputs {
-    reports: Receiver<Report>,
+    reports: Receiver<InputMessage>,
     /// The thread ends soon after this has gone.
     _alive: Arc<()>,
 }
 
 impl Inputs {
-    pub fn start(board: &Board, sharing: Sharing) -> io::Result<Self> {
+    pub fn start(board: &Board, sharing: ConsoleSharing) -> io::Result<Self> {
         let ((sender, reports), alive) = (sync_channel(MOST_WAITING), Arc::new(()));
         let reader = Reader {
             board: board.clone(),
@@ -55,7 +54,7 @@ impl Inputs {
         Ok(Self { reports, _alive: alive })
     }
 
-    pub fn next(&self) -> Option<Report> {
+    pub fn next(&self) -> Option<InputMessage> {
         self.reports.try_recv().ok()
     }
 }
@@ -86,11 +85,11 @@ impl Device {
     }
 
     /// Fails once the device has gone.
-    fn read(&mut self, emit: &mut impl FnMut(Report)) -> io::Result<()> {
+    fn read(&mut self, emit: &mut impl FnMut(InputMessage)) -> io::Result<()> {
         let is_grabbed = self.raw.is_grabbed();
         for event in self.raw.fetch_events()? {
             if let Some(panel) = &mut self.panel {
-                panel.feed(event, &mut |input| emit(Report::Input(input)));
+                panel.feed(event, &mut |input| emit(InputMessage::Input(input)));
             }
             if let Some(keyboard) = &mut self.keyboard
                 && let EventSummary::Key(_, code, value) = event.destructure()
@@ -105,10 +104,10 @@ impl Device {
 
 struct Reader {
     board: Board,
-    sender: SyncSender<Report>,
+    sender: SyncSender<InputMessage>,
     seen: HashSet<Stamp>,
     devices: Vec<Device>,
-    sharing: Sharing,
+    sharing: ConsoleSharing,
     /// Only a switch makes this false, so a map whose terminal could not be brought to the front
     /// still shows.
     is_foreground: bool,
@@ -163,11 +162,11 @@ impl Reader {
         let mut ready = Vec::from_iter(fds.iter().map(|fd| !fd.revents().is_empty())).into_iter();
         // With the display gone there is nobody to tell.
         let send = |report| _ = self.sender.send(report);
-        if let Some((foreground, home)) = foreground
+        if let Some((foreground, own_terminal)) = foreground
             && ready.next() == Some(true)
         {
-            self.is_foreground = foreground.number().is_none_or(|number| number == *home);
-            send(Report::Foreground(self.is_foreground));
+            self.is_foreground = foreground.number().is_none_or(|number| number == *own_terminal);
+            send(InputMessage::Foreground(self.is_foreground));
         }
         // What is typed on another terminal is not meant for the map.
         let mut emit = |report| {

@@ -6,7 +6,7 @@ use crate::display::{Input, Key};
 
 /// What the input thread has to tell.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Report {
+pub(super) enum InputMessage {
     Input(Input),
     /// The user asks for the virtual terminal of this number.
     SwitchTo(u32),
@@ -26,18 +26,18 @@ pub(super) struct Keyboard {
 
 impl Keyboard {
     /// Chords count only if the keyboard `is_grabbed`, since otherwise the console acts on them.
-    pub fn feed(&mut self, code: KeyCode, value: i32, is_grabbed: bool) -> Option<Report> {
+    pub fn feed(&mut self, code: KeyCode, value: i32, is_grabbed: bool) -> Option<InputMessage> {
         match code {
             KeyCode::KEY_LEFTCTRL | KeyCode::KEY_RIGHTCTRL => self.has_ctrl = value != RELEASED,
             KeyCode::KEY_LEFTALT | KeyCode::KEY_RIGHTALT => self.has_alt = value != RELEASED,
             _ if value == RELEASED => {}
             KeyCode::KEY_C if is_grabbed && self.has_ctrl => {
-                return Some(Report::Input(Input::Close));
+                return Some(InputMessage::Input(Input::Close));
             }
             _ if is_grabbed && self.has_alt && value == PRESSED => {
-                return function_number(code).map(Report::SwitchTo);
+                return function_number(code).map(InputMessage::SwitchTo);
             }
-            _ => return key(code).map(|key| Report::Input(Input::Key(key))),
+            _ => return key(code).map(|key| InputMessage::Input(Input::Key(key))),
         }
         None
     }

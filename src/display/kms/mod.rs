@@ -29,13 +29,13 @@ use card::Node;
 pub use card::{Card, Connector, VideoMode};
 use chain::Chain;
 use flip::Flipper;
-use hotplug::{Link, Review, Watcher};
-use input::{Inputs, Sharing};
+use hotplug::{Link, ScreenTracker, Watcher};
+use input::{ConsoleSharing, Inputs};
 pub use input_device::{InputDevice, InputKind};
-use keyboard::Report;
+use keyboard::InputMessage;
 use scanout::Crtc;
 pub use terminal::Terminal;
-use terminal::{Foreground, Home};
+use terminal::{Foreground, OwnTerminal};
 
 /// Names a folder to take the place of `/dev`.
 const DEVICES_VARIABLE: &str = "FOGLINE_DEVICES";
@@ -51,7 +51,7 @@ pub struct Kms {
     inputs: Inputs,
     link: Link,
     /// Dropped after the flipper, so that the card is free by the time that the terminal changes.
-    home: Option<Home>,
+    own_terminal: Option<OwnTerminal>,
     is_foreground: bool,
     board: Board,
 }
@@ -75,7 +75,7 @@ impl Kms {
 
     fn open(board: &Board, takes_console: bool) -> Result<Self, DisplayError> {
         let choice = choice::choose(&Self::cards(), &board.profile)?;
-        let review = Review::new(choice.clone(), board.profile.clone());
+        let tracker = ScreenTracker::new(choice.clone(), board.profile.clone());
         let failed = |cause: &dyn std::fmt::Display| DisplayError {
             step: "take over the screen",
             cause: format!("{}: {cause}", choice.card.display()),
@@ -93,17 +93,18 @@ impl Kms {
             board.profile.display.dpi,
             board.profile.budget.total_mib
         );
-        let watcher = Watcher::start((node.clone(), pipe.connector), review);
+        let watcher = Watcher::start((node.clone(), pipe.connector), tracker);
         let foreground = takes_console.then(Foreground::open).flatten();
-        let home = foreground.as_ref().and_then(Home::take);
-        let foreground = foreground.zip(home.as_ref().map(|home| home.number));
-        let sharing = Sharing { grabs_keys: takes_console, foreground };
+        let own_terminal = foreground.as_ref().and_then(OwnTerminal::take);
+        let foreground =
+            foreground.zip(own_terminal.as_ref().map(|own_terminal| own_terminal.number));
+        let sharing = ConsoleSharing { grabs_keys: takes_console, foreground };
         Ok(Self {
             watcher: watcher.map_err(|error| failed(&error))?,
             inputs: Inputs::start(&board, sharing).map_err(|error| failed(&error))?,
             flipper: Flipper::new(Crtc::new(node, pipe), board.profile.display.buffers),
             link: Link::Connected,
-            home,
+            own_terminal,
             is_foreground: true,
             chain,
             gl,
@@ -116,16 +117,12 @@ impl Kms {
         &self.board
     }
 
-    /// The mode that [`Self::new`] would set, without setting it.
+    /// The mode that [`Self::new`] would set on these cards, and the profile as it would be fitted.
     #[doc(hidden)]
-    pub fn mode_for(board: &Board) -> Result<VideoMode, DisplayError> {
-        choice::choose(&Self::cards(), &board.profile).map(|choice| choice.mode)
-    }
-
-    /// What [`Self::board`] would be, without taking the screen.
-    #[doc(hidden)]
-    pub fn board_for(board: &Board) -> Option<Board> {
-        board.fitted_to_screen(choice::choose(&Self::cards(), &board.profile).ok()?.screen).ok()
+    pub fn plan(cards: &[Card], board: &Board) -> Result<(VideoMode, Board), DisplayError> {
+        let choice = choice::choose(cards, &board.profile)?;
+        let fitted = board.fitted_to_screen(choice.screen).unwrap_or_else(|_| board.clone());
+        Ok((choice.mode, fitted))
     }
 
     /// Every graphics card of the machine.
@@ -141,13 +138,13 @@ impl Kms {
     }
 
     fn switch_to(&mut self, number: u32) {
-        match &self.home {
+        match &self.own_terminal {
             // A switch that the kernel took may not have happened, as on a locked console.
-            Some(home) if home.number == number => self.is_foreground = true,
-            Some(home) if home.can_switch() => {
+            Some(own_terminal) if own_terminal.number == number => self.is_foreground = true,
+            Some(own_terminal) if own_terminal.can_switch() => {
                 // A desktop on that terminal asks for the card at once, and only once.
                 self.flipper.set_foreground(false);
-                self.is_foreground = !home.switch_to(number);
+                self.is_foreground = !own_terminal.switch_to(number);
             }
             _ => log::warn!("cannot switch to tty{number}; start Fogline on a console, or as root"),
         }
@@ -175,9 +172,9 @@ impl Display for Kms {
     fn poll(&mut self, handle: &mut dyn FnMut(Input)) {
         while let Some(report) = self.inputs.next() {
             match report {
-                Report::Input(input) => handle(input),
-                Report::SwitchTo(number) => self.switch_to(number),
-                Report::Foreground(is_foreground) => self.is_foreground = is_foreground,
+                InputMessage::Input(input) => handle(input),
+                InputMessage::SwitchTo(number) => self.switch_to(number),
+                InputMessage::Foreground(is_foreground) => self.is_foreground = is_foreground,
             }
         }
         self.flipper.set_foreground(self.is_foreground);

@@ -78,7 +78,7 @@ impl AsFd for Foreground {
 }
 
 /// The terminal that the map belongs to. Dropping it brings back the one that was in front before.
-pub(super) struct Home {
+pub(super) struct OwnTerminal {
     pub number: u32,
     /// The one to go back to.
     after: u32,
@@ -86,7 +86,7 @@ pub(super) struct Home {
     terminal: Option<Terminal>,
 }
 
-impl Home {
+impl OwnTerminal {
     /// The process's own terminal, which is brought to the front; or else the one that is there.
     pub fn take(foreground: &Foreground) -> Option<Self> {
         let previous = foreground.number()?;
@@ -95,11 +95,11 @@ impl Home {
         // A service that has been restarted finds its own terminal in front.
         let is_dead_end = previous == number && !LOGIN_NUMBERS.contains(&number);
         let after = if is_dead_end { *LOGIN_NUMBERS.start() } else { previous };
-        let home = Self { number, after, terminal };
+        let own_terminal = Self { number, after, terminal };
         if number != previous {
-            home.switch_to(number);
+            own_terminal.switch_to(number);
         }
-        Some(home)
+        Some(own_terminal)
     }
 
     pub fn can_switch(&self) -> bool {
@@ -114,7 +114,7 @@ impl Home {
     }
 }
 
-impl Drop for Home {
+impl Drop for OwnTerminal {
     fn drop(&mut self) {
         let in_front = Foreground::open().and_then(|foreground| foreground.number());
         if self.after != self.number && in_front == Some(self.number) {

@@ -4,19 +4,19 @@ use std::time::Duration;
 use super::fake::{FakePi, Hdmi};
 use super::{MONITOR, PANEL, board};
 use crate::display::kms::choice::choose;
-use crate::display::kms::hotplug::{Link, Review, SCANS_PER_SURVEY, Sockets, Watcher};
+use crate::display::kms::hotplug::{Link, SCANS_PER_SURVEY, ScreenTracker, Sockets, Watcher};
 
 /// Chooses as a start of the command would, and says what was chosen.
-fn start(pi: &mut FakePi) -> (Review, String) {
+fn start(pi: &mut FakePi) -> (ScreenTracker, String) {
     let profile = board(&[]).profile;
     let choice = choose(&pi.survey(), &profile).unwrap();
     pi.chosen.clone_from(&choice.connector);
     let words = format!("{} {}", choice.connector, choice.mode);
-    (Review::new(choice, profile), words)
+    (ScreenTracker::new(choice, profile), words)
 }
 
-fn after_a_while(review: &mut Review, pi: &FakePi) -> Link {
-    (0..SCANS_PER_SURVEY).map(|_| review.scan(pi)).last().unwrap()
+fn after_a_while(tracker: &mut ScreenTracker, pi: &FakePi) -> Link {
+    (0..SCANS_PER_SURVEY).map(|_| tracker.scan(pi)).last().unwrap()
 }
 
 #[test]
@@ -25,11 +25,11 @@ fn a_screen_that_wakes_late_takes_the_place_of_composite_and_then_gets_its_own_m
     for (expected, next) in
         [("Composite-1 720x480i@60", Hdmi::Waking), ("HDMI-A-1 1024x768@60", Hdmi::Screen(&PANEL))]
     {
-        let (mut review, chosen) = start(&mut pi);
+        let (mut tracker, chosen) = start(&mut pi);
         assert_eq!(chosen, expected);
-        assert_eq!(after_a_while(&mut review, &pi), Link::Connected);
+        assert_eq!(after_a_while(&mut tracker, &pi), Link::Connected);
         pi.plug(next);
-        assert_eq!(after_a_while(&mut review, &pi), Link::Replaced);
+        assert_eq!(after_a_while(&mut tracker, &pi), Link::Replaced);
     }
     assert_eq!(start(&mut pi).1, "HDMI-A-1 800x480@60");
 }
@@ -38,27 +38,27 @@ fn a_screen_that_wakes_late_takes_the_place_of_composite_and_then_gets_its_own_m
 fn a_screen_that_drops_is_waited_for_and_composite_is_not_taken() {
     for screen in [Hdmi::Screen(&PANEL), Hdmi::Waking] {
         let mut pi = FakePi::with(screen);
-        let (mut review, _) = start(&mut pi);
+        let (mut tracker, _) = start(&mut pi);
         pi.plug(Hdmi::Nothing);
-        assert!((0..20).all(|_| review.scan(&pi) == Link::Unplugged));
+        assert!((0..20).all(|_| tracker.scan(&pi) == Link::Unplugged));
         pi.plug(screen);
-        assert_eq!(review.scan(&pi), Link::Connected);
+        assert_eq!(tracker.scan(&pi), Link::Connected);
     }
 }
 
 #[test]
 fn a_screen_that_is_well_is_left_in_peace() {
     let mut pi = FakePi::with(Hdmi::Screen(&PANEL));
-    let (mut review, _) = start(&mut pi);
-    assert!((0..20).all(|_| review.scan(&pi) == Link::Connected));
+    let (mut tracker, _) = start(&mut pi);
+    assert!((0..20).all(|_| tracker.scan(&pi) == Link::Connected));
     assert_eq!(pi.surveys.load(Ordering::Relaxed), 1);
 }
 
 #[test]
 fn the_thread_sees_a_screen_leave_come_back_and_be_replaced() {
     let mut pi = FakePi::with(Hdmi::Screen(&PANEL));
-    let (review, _) = start(&mut pi);
-    let watcher = Watcher::start(pi.clone(), review).unwrap();
+    let (tracker, _) = start(&mut pi);
+    let watcher = Watcher::start(pi.clone(), tracker).unwrap();
     for (hdmi, link) in [
         (Hdmi::Nothing, Link::Unplugged),
         (Hdmi::Screen(&PANEL), Link::Connected),
