@@ -91,6 +91,17 @@ impl SceneArgs {
     pub fn follows_the_sun(&self) -> bool {
         self.theme.as_os_str() == "auto"
     }
+
+    /// What it names for reading, built-in names among them.
+    pub fn inputs(&self) -> impl Iterator<Item = &PathBuf> {
+        [&self.board.board, &self.theme]
+            .into_iter()
+            .chain(&self.map)
+            .chain(&self.route)
+            .chain(&self.imagery)
+            .chain(&self.fog)
+            .chain(&self.fonts)
+    }
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]

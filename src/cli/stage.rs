@@ -33,13 +33,7 @@ impl Stage {
         if !textures.is_empty() {
             Atlas::new(&theme, &board)?;
         }
-        let inputs = [&args.board.board, &args.theme]
-            .into_iter()
-            .chain(&args.map)
-            .chain(&args.route)
-            .chain(&args.imagery)
-            .chain(&args.fog)
-            .chain(&args.fonts);
+        let inputs = args.inputs();
         let mut fonts = Fonts::built_in();
         args.fonts.iter().try_for_each(|path| fonts.add_file(path))?;
         Ok(Self {

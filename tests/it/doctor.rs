@@ -79,3 +79,12 @@ fn a_benchmark_that_gets_no_screen_is_a_fault_among_the_findings() {
     assert!(outcome.stdout.contains("Fault: cannot find a screen"), "{outcome:#?}");
     assert!(outcome.stdout.lines().count() < 20, "{outcome:#?}");
 }
+
+#[test]
+fn the_benchmarks_report_is_not_written_over_an_input_of_the_drive() {
+    let folder = Folder::new();
+    folder.write("route.json", "kept");
+    let line = "drive --benchmark --seconds 1 --route route.json --report route.json";
+    folder.run(line).refused(&["route.json", "inputs"]);
+    assert_eq!(folder.read("route.json"), b"kept");
+}

@@ -82,7 +82,9 @@ pub fn run(args: &DoctorArgs) -> Result<(), Error> {
 /// The benchmark, as a settings file asks for it. Its result stays on the screen.
 pub fn run_as_drive(args: &DriveArgs) -> Result<(), Error> {
     let wish = Wish::of(args);
-    let outputs = output::Outputs::sparing(args.settings.iter().chain(&args.scene.map));
+    let others = args.settings.iter().chain(&args.gnss).chain(&args.token_file);
+    let outputs = output::Outputs::sparing(args.scene.inputs().chain(others));
+    args.report.iter().try_for_each(|path| outputs.prepare(path))?;
     if args.output == Some(Output::Kms) {
         displays::wait_for_screen(wish.patience);
     }
