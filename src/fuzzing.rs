@@ -2,9 +2,9 @@
 
 use crate::atlas::Atlas;
 use crate::geo::TileId;
-pub use crate::gnss::gpsd_fixes;
+use crate::map::{AttributeIndex, Decoded, Decoder, decode_stream};
 use crate::mesh::{CellKey, Mesh, Mesher, Part, Recipe};
-use crate::tile::{AttributeIndex, Decoded, Decoder, decode_stream};
+pub use crate::navigation::gnss::gpsd_fixes;
 use crate::{Board, Schema, Theme};
 
 /// What the tile worker has, without its net for panics.
@@ -21,7 +21,7 @@ impl TileBench {
         let (board, theme) = (Board::load("tiny")?, Theme::load("day")?);
         let budget = board.budget()?;
         let recipe = Recipe {
-            most_ground_bytes: budget.ground_cell_bytes(),
+            max_ground_bytes: budget.ground_cell_bytes(),
             ..Recipe::new(theme.style.clone(), Atlas::new(&theme, &board)?.placements)
         };
         Ok(Self {
@@ -63,7 +63,7 @@ impl TileBench {
 
 /// Opens an archive, and reads its sample tiles and their neighbours.
 pub fn archive(path: &std::path::Path) {
-    let Ok(mut archive) = crate::archive::Archive::open(path) else { return };
+    let Ok(mut archive) = crate::map::archive::Archive::open(path) else { return };
     let mut tile = Vec::with_capacity(1 << 20);
     for id in archive.sample_tiles().unwrap_or_default() {
         for id in [id, TileId { x: id.x + 1, ..id }] {

@@ -32,46 +32,31 @@
 //!
 //! Any of them may use `geo`, `board`, `theme`, `fog`, `atlas` and `text`. Only `gl` calls OpenGL.
 
-mod archive;
 mod atlas;
 mod board;
 mod cache;
 mod camera;
-#[cfg(target_os = "linux")]
-mod cores;
-#[cfg(not(target_os = "linux"))]
-mod cores {
-    pub(crate) fn claim_for_frames() {}
-    pub(crate) fn make_way() {}
-}
 #[cfg(any(feature = "headless", feature = "kms", feature = "window"))]
 mod display;
 mod fog;
+mod formats;
 #[cfg(feature = "fuzzing")]
 #[doc(hidden)]
 pub mod fuzzing;
 mod geo;
-mod geojson;
 mod gl;
-mod gnss;
-mod gpx;
-mod guidance;
 mod hud;
+mod image;
+mod map;
 mod mesh;
+mod navigation;
+mod os;
 mod render;
-mod route;
 mod scene;
-mod serial;
-mod settings;
 mod text;
-mod text_file;
 mod theme;
-mod tile;
-mod utc;
-mod xml;
 
-pub use archive::ArchiveError;
-pub use atlas::{AtlasError, Image};
+pub use atlas::AtlasError;
 pub use board::{Board, Budget, BudgetError};
 pub use camera::{Camera, CameraMode, ChaseCamera};
 #[cfg(feature = "headless")]
@@ -83,21 +68,25 @@ pub use display::Window;
 #[cfg(any(feature = "headless", feature = "kms", feature = "window"))]
 pub use display::{Display, DisplayError, Input, Key};
 pub use fog::{Fog, FogError, FogFault};
+pub use formats::settings::{SettingsError, SettingsFault};
+pub use formats::text_file::TextFileError;
 pub use geo::{Bounds, LonLat};
 pub use gl::{GlContext, GlError};
-pub use gnss::{
+pub use hud::Diagnostics;
+pub use image::Image;
+pub use map::archive::ArchiveError;
+pub use map::{Imagery, Map, MapError, MapFault, Schema};
+pub use navigation::gnss::{
     Fix, GnssLog, Link, NmeaStream, Receiver, ReceiverError, ReceiverFault, ReceiverOptions,
     ReceiverStatus,
 };
-pub use guidance::{Event, Guidance, Navigator, PositionState, Progress, SimulatedDrive, Vehicle};
-pub use hud::Diagnostics;
+pub use navigation::guidance::{
+    Event, Guidance, Navigator, PositionState, Progress, SimulatedDrive, Vehicle,
+};
+pub use navigation::route::{Lane, Maneuver, ManeuverKind, Route, RouteError, Side, Turn};
 pub use render::{Fault, RenderError, Renderer, ShownLabel, Stats};
-pub use route::{Lane, Maneuver, ManeuverKind, Route, RouteError, Side, Turn};
-pub use settings::{SettingsError, SettingsFault};
 pub use text::{FontError, FontFault, Fonts};
-pub use text_file::TextFileError;
 pub use theme::{Look, Theme};
-pub use tile::{Imagery, Map, MapError, MapFault, Schema};
 
 /// What the `fogline` command needs and a host does not. It is no part of the API, and may change.
 #[doc(hidden)]
@@ -105,12 +94,12 @@ pub mod tooling {
     pub use crate::atlas::Atlas;
     #[cfg(feature = "kms")]
     pub use crate::display::{Card, Connector, InputDevice, InputKind, Terminal, VideoMode};
+    pub use crate::formats::settings::read_toml_file;
+    pub use crate::formats::text_file::read as read_text_file;
+    pub use crate::formats::utc::{format as format_utc, parse as parse_utc};
     pub use crate::gl::{DrawTally, FrameTally};
+    pub use crate::os::serial::open as open_serial;
     pub use crate::render::{FrameSurvey, HeadStart, Notice, Stall};
-    pub use crate::serial::open as open_serial;
-    pub use crate::settings::read_toml_file;
-    pub use crate::text_file::read as read_text_file;
-    pub use crate::utc::{format as format_utc, parse as parse_utc};
     #[cfg(feature = "headless")]
     pub use crate::{display::GlReport, render::ShaderCheck};
 }

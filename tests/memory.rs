@@ -24,7 +24,7 @@ use support::site::HOME;
 use support::{huge, ink, shared, spy};
 
 /// Imagery takes its memory from the pool for meshes, which never shrinks below this.
-const LEAST_MESH_BYTES: usize = 1536 * 1024;
+const MIN_MESH_BYTES: usize = 1536 * 1024;
 
 const BOARDS: [&str; 2] = ["pi3", "tiny"];
 
@@ -101,7 +101,7 @@ fn assert_drive_never_allocates(board_name: &str, map: &Map, route: &Route) -> S
     navigator.set_route(Some(route));
     let mut drive = SimulatedDrive::new(route.clone(), 60.0);
     let mut chase = ChaseCamera::new(board.size_px());
-    let (mut frames, mut arrivals, mut most_triangles) = (0, 0, 0);
+    let (mut frames, mut arrivals, mut max_triangles) = (0, 0, 0);
 
     let calls_before = HEAP_CALLS.get();
     for step in 0..STEPS {
@@ -119,7 +119,7 @@ fn assert_drive_never_allocates(board_name: &str, map: &Map, route: &Route) -> S
             frames += 1;
             seen.note(renderer);
             arrivals += u32::from(renderer.stats().used_bytes != before.used_bytes);
-            most_triangles = most_triangles.max(renderer.stats().triangles);
+            max_triangles = max_triangles.max(renderer.stats().triangles);
             // Now and then the drive lets the worker catch up, however fast the GPU is.
             if step % 4 != 0 || renderer.stats().loading == 0 {
                 break;
@@ -130,7 +130,7 @@ fn assert_drive_never_allocates(board_name: &str, map: &Map, route: &Route) -> S
 
     println!("{calls} heap calls in {frames} frames, of which {arrivals} took in cells");
     assert_eq!(calls, 0);
-    assert!(arrivals >= 20 && most_triangles > 10_000, "{arrivals}, {most_triangles}");
+    assert!(arrivals >= 20 && max_triangles > 10_000, "{arrivals}, {max_triangles}");
     seen
 }
 
@@ -151,14 +151,14 @@ fn assert_tour_stays_in_budget(
         let budget = board.budget().expect("the board has a budget");
         let map = Map::open(path).expect("the map opens");
         let mut display = Headless::new(&board).expect("EGL is installed");
-        let (most_shed, reported) = spy::watching(&mut display, |gl, display| {
+        let (max_shed, reported) = spy::watching(&mut display, |gl, display| {
             let theme = Theme::load("day").expect("the theme is built in");
             let mut renderer = Renderer::new(gl, &board, &theme).expect("the renderer starts");
             renderer.set_text(&han::fonts(), None).expect("there is no map yet");
             renderer.set_map(&map).expect("the map fits");
-            let most_shed = tour(&mut renderer, display);
+            let max_shed = tour(&mut renderer, display);
             renderer.set_theme(&heavy_theme).expect("the theme fits");
-            (most_shed, renderer.stats().peak_bytes)
+            (max_shed, renderer.stats().peak_bytes)
         });
 
         // The picture that is read back stands for a colour buffer, which the targets include.
@@ -169,14 +169,14 @@ fn assert_tour_stays_in_budget(
         let total = heap + sqlite + gpu;
         println!(
             "{name} on {board_name}: heap {:.2} + SQLite {:.2} + GPU {:.2} = {:.2} of {} MiB; \
-             at most {most_shed} cells shed",
+             at most {max_shed} cells shed",
             mib(heap),
             mib(sqlite),
             mib(gpu),
             mib(total),
             mib(budget.limit_bytes),
         );
-        assert!(gpu >= budget.atlas_bytes + budget.target_bytes + LEAST_MESH_BYTES);
+        assert!(gpu >= budget.atlas_bytes + budget.target_bytes + MIN_MESH_BYTES);
         assert!(sqlite > 0 || map.container() == "pmtiles");
         assert!(total <= budget.limit_bytes && reported <= budget.limit_bytes);
     }
@@ -194,7 +194,7 @@ fn heaviest_theme(folder: &Path) -> Theme {
 /// Goes along the route at every zoom from 14 to 22, and returns the most cells that a view shed.
 fn tour(renderer: &mut Renderer, display: &mut Headless, route: &Route, seen: &mut Seen) -> u32 {
     let views = (14..=22).flat_map(|zoom| [0.0, 45.0, 60.0, 75.0].map(|pitch| (zoom, pitch)));
-    let (mut most_shed, mut most_triangles) = (0, 0);
+    let (mut max_shed, mut max_triangles) = (0, 0);
     renderer.set_route(Some(route));
     for (stop, (zoom, pitch_deg)) in (0..).zip(views) {
         let place = route.position_at(route.length_m() * f64::from(stop * 5 % 12) / 12.0);
@@ -205,11 +205,11 @@ fn tour(renderer: &mut Renderer, display: &mut Headless, route: &Route, seen: &m
         renderer.frame(Duration::from_secs(1) * stop);
         display.present().expect("the frame is read back");
         seen.note(renderer);
-        most_shed = most_shed.max(renderer.stats().shed);
-        most_triangles = most_triangles.max(renderer.stats().triangles);
+        max_shed = max_shed.max(renderer.stats().shed);
+        max_triangles = max_triangles.max(renderer.stats().triangles);
     }
-    assert!(most_triangles > 8000, "the tour saw no city: {most_triangles} triangles");
-    most_shed
+    assert!(max_triangles > 8000, "the tour saw no city: {max_triangles} triangles");
+    max_shed
 }
 
 #[test]
@@ -245,9 +245,9 @@ fn a_tour_of_a_dense_city_from_zoom_14_to_22_stays_in_budget() {
         &file.path,
         |renderer, display| {
             let mut seen = Seen::new();
-            let most_shed = tour(renderer, display, &city_route(), &mut seen);
+            let max_shed = tour(renderer, display, &city_route(), &mut seen);
             assert!(seen.most_labels >= 20 && seen.characters() > han::PI3_SLOTS, "{seen}");
-            most_shed
+            max_shed
         },
     );
 }

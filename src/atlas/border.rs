@@ -1,7 +1,6 @@
 //! Border colours, which decide what may lie beside a repeating texture.
 
-use super::Image;
-use super::image::average;
+use crate::image::{Image, average};
 
 /// How far a border texel may stray from the border's colour, of 255.
 const UNIFORM_WITHIN: u8 = 12;

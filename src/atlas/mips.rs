@@ -5,8 +5,7 @@
 //! blurred by about half a pixel. The nearest of those small texels is close to what a linear
 //! filter would give.
 
-use super::Image;
-use super::image::average;
+use crate::image::{Image, average};
 
 /// With the bias of `shaders/building.frag`, a wrap samples the level of this side, or a smaller.
 pub(super) const WRAP_SIDE_PX: u32 = 4;

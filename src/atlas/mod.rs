@@ -8,11 +8,9 @@
 
 mod art;
 mod border;
-mod image;
 mod layout;
 pub(crate) mod mips;
 mod packer;
-mod png_file;
 mod urgency;
 
 use std::collections::BTreeMap;
@@ -22,12 +20,11 @@ use glam::Vec4;
 use serde_json::json;
 
 use crate::board::{Board, BudgetError};
+use crate::image::{Image, png_file};
 use crate::theme::{TextureId, Theme};
 #[cfg(all(test, feature = "headless"))]
 pub(crate) use art::draw as draw_art;
 pub(crate) use art::vehicle_marker;
-pub use image::Image;
-pub(crate) use image::rgba;
 pub(crate) use layout::{Region, Regions};
 use packer::{ProtectiveTile, Swatch};
 pub(crate) use urgency::Urgency;

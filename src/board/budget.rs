@@ -5,7 +5,7 @@ use std::fmt;
 use serde::Serialize;
 
 use super::Profile;
-use crate::archive::ExtraCause;
+use crate::map::archive::ExtraCause;
 
 const KIB: usize = 1024;
 const MIB: usize = 1024 * KIB;
@@ -21,7 +21,7 @@ const GAS_GUARD_BYTES: usize = 24;
 const PUFF_BYTES: usize = 128;
 const OVERHEAD_BYTES: usize = MIB;
 /// Below this a city's roads no longer fit.
-const LEAST_CELL_BYTES: usize = 1860 * KIB;
+const MIN_CELL_BYTES: usize = 1860 * KIB;
 /// With less, a stream of gathered vertices would be too short for a city's view.
 const MIN_CELL_BYTES_TO_GATHER: usize = 16 * MIB;
 /// A third colour buffer is worth having only beside a pool this large, from which a map's or
@@ -34,7 +34,7 @@ pub struct BudgetError {
     origin: String,
     total_mib: u32,
     size_px: [u32; 2],
-    least_mib: u32,
+    min_mib: u32,
     /// The map's name and what it needs memory for, if another map would fit.
     map: Option<Box<(String, ExtraCause)>>,
 }
@@ -47,8 +47,8 @@ impl BudgetError {
 
 impl fmt::Display for BudgetError {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Self { origin, total_mib, size_px: [width, height], least_mib, .. } = self;
-        let raise = format!("raise `budget.total_mib` to {least_mib} or more");
+        let Self { origin, total_mib, size_px: [width, height], min_mib, .. } = self;
+        let raise = format!("raise `budget.total_mib` to {min_mib} or more");
         match self.map.as_deref() {
             None => write!(
                 f,
@@ -126,7 +126,7 @@ impl Budget {
             origin: origin.to_owned(),
             total_mib,
             size_px: [profile.display.width, profile.display.height],
-            least_mib: (total_mib..4096)
+            min_mib: (total_mib..4096)
                 .find(|&mib| Self::divide(profile, mib, archive_extra).is_some())
                 .unwrap_or(4096),
             map: None,
@@ -173,7 +173,7 @@ impl Budget {
         let table_bytes = cached_bytes * 2 / 7;
         let mesh_bytes = cached_bytes - table_bytes;
         // Stored profiles name the least budget that starts, so the spare gas may eat into the floor.
-        (cells + profile.spare_gas_bytes() >= LEAST_CELL_BYTES).then_some(Self {
+        (cells + profile.spare_gas_bytes() >= MIN_CELL_BYTES).then_some(Self {
             limit_bytes,
             atlas_px,
             atlas_bytes,
@@ -304,7 +304,7 @@ mod tests {
     fn the_default_third_buffer_gives_way_to_a_tight_budget_and_a_chosen_one_does_not() {
         let buffers = |board: &Board| board.profile.display.buffers;
         assert_eq!([20, 24, 40, 64].map(|mib| buffers(&pi3_with(mib))), [2, 2, 3, 3]);
-        assert_eq!(pi3_with(4).budget().unwrap_err().least_mib, 20);
+        assert_eq!(pi3_with(4).budget().unwrap_err().min_mib, 20);
 
         let mut chosen = pi3_with(24);
         chosen.set("display.buffers", "3").unwrap();
@@ -321,8 +321,8 @@ mod tests {
 
     #[test]
     fn the_least_budget_that_the_error_names_is_the_least_that_starts() {
-        let least_mib = pi3_with(4).budget().unwrap_err().least_mib;
-        assert!(pi3_with(least_mib).budget().is_ok());
-        assert!(pi3_with(least_mib - 1).budget().is_err());
+        let min_mib = pi3_with(4).budget().unwrap_err().min_mib;
+        assert!(pi3_with(min_mib).budget().is_ok());
+        assert!(pi3_with(min_mib - 1).budget().is_err());
     }
 }

@@ -4,7 +4,7 @@ use glam::UVec2;
 
 use super::profile::{DPI_RANGE, REFERENCE_DPI};
 use super::{Board, Orientation};
-use crate::settings::SettingsError;
+use crate::formats::settings::SettingsError;
 
 const MIB: usize = 1 << 20;
 const MM_PER_INCH: f32 = 25.4;

@@ -12,7 +12,7 @@ use std::path::Path;
 
 use serde::Serialize;
 
-use crate::settings::{Settings, SettingsError, SettingsFault};
+use crate::formats::settings::{Settings, SettingsError, SettingsFault};
 pub use budget::{Budget, BudgetError};
 #[cfg(feature = "kms")]
 pub(crate) use fit::Screen;

@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::{Rotation, WantedMode};
-use crate::settings::{SettingsFault, check_range};
+use crate::formats::settings::{SettingsFault, check_range};
 
 /// The density at which sizes given in pixels are meant.
 pub(super) const REFERENCE_DPI: f32 = 133.0;

@@ -3,8 +3,8 @@
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::atomic::Ordering::Relaxed;
 
+use crate::map::{RetryEpoch, Tile, TileStore};
 use crate::mesh::{CellKey, Mesh, Mesher, Recipe};
-use crate::tile::{Round, Tile, TileStore};
 
 #[derive(Clone, Copy)]
 pub(super) struct Order {
@@ -19,9 +19,9 @@ pub(super) struct Order {
 pub(super) enum Outcome {
     Final,
     /// Built from an ancestor, since the right tile failed in this round.
-    Stopgap(Round),
+    Stopgap(RetryEpoch),
     /// Not built in this round.
-    Failed(Round),
+    Failed(RetryEpoch),
 }
 
 pub(super) struct Built {
@@ -50,7 +50,7 @@ impl Builder {
     }
 
     pub fn build(&mut self, order: Order, mut mesh: Mesh) -> Built {
-        let (key, round) = (order.key, self.recipe.storage.round());
+        let (key, round) = (order.key, self.recipe.storage.epoch());
         let attempt = catch_unwind(AssertUnwindSafe(|| self.attempt(order, round, &mut mesh)));
         let outcome = attempt.unwrap_or_else(|_| {
             self.recipe.storage.worker_restarts.fetch_add(1, Relaxed);
@@ -71,7 +71,7 @@ impl Builder {
     fn attempt(
         &mut self,
         Order { key, has_stopgap, halvings }: Order,
-        round: Round,
+        round: RetryEpoch,
         mesh: &mut Mesh,
     ) -> Outcome {
         if self.recipe.storage.flushes.swap(false, Relaxed) {

@@ -10,11 +10,11 @@ use glam::Vec2;
 use heapless::index_map::FnvIndexMap;
 
 use crate::atlas::{Region, Urgency};
-use crate::text::{Fonts, GlyphImage, GlyphKey, MOST_GLYPHS, Rasteriser, SLOT_PX};
+use crate::text::{Fonts, GlyphImage, GlyphKey, MAX_GLYPHS, Rasteriser, SLOT_PX};
 
-const MOST_SLOTS: usize = 1024;
+const MAX_SLOTS: usize = 1024;
 /// Also the most that are uploaded in a frame.
-const MOST_IN_FLIGHT: usize = 24;
+const MAX_IN_FLIGHT: usize = 24;
 
 pub(crate) type SlotIndex = u16;
 
@@ -45,7 +45,7 @@ struct Drawn {
 pub(crate) struct GlyphCache {
     region: Region,
     slots: Vec<Slot>,
-    by_key: Box<FnvIndexMap<GlyphKey, SlotIndex, MOST_SLOTS>>,
+    by_key: Box<FnvIndexMap<GlyphKey, SlotIndex, MAX_SLOTS>>,
     uses: u64,
     orders: SyncSender<(SlotIndex, GlyphKey)>,
     drawn: Receiver<Drawn>,
@@ -55,17 +55,17 @@ pub(crate) struct GlyphCache {
 impl GlyphCache {
     /// The thread ends when the cache is dropped.
     pub fn new(region: Region, fonts: &Fonts) -> io::Result<Self> {
-        let (orders, ordered) = sync_channel(MOST_SLOTS);
-        let (deliver, drawn) = sync_channel(MOST_IN_FLIGHT);
+        let (orders, ordered) = sync_channel(MAX_SLOTS);
+        let (deliver, drawn) = sync_channel(MAX_IN_FLIGHT);
         let mut rasteriser = Rasteriser::new(fonts);
         std::thread::Builder::new().name("fogline-glyphs".to_owned()).spawn(move || {
             ordered.iter().try_for_each(|(slot, key)| {
-                crate::cores::make_way();
+                crate::os::cores::make_way();
                 deliver.send(Drawn { slot, key, image: rasteriser.draw(key) }).ok()
             })
         })?;
         let count = (region.width as usize / SLOT_PX) * (region.height as usize / SLOT_PX);
-        let slots = vec![Slot::default(); count.min(MOST_SLOTS)];
+        let slots = vec![Slot::default(); count.min(MAX_SLOTS)];
         Ok(Self { region, slots, by_key: Box::default(), uses: 0, orders, drawn, outstanding: 0 })
     }
 
@@ -73,13 +73,13 @@ impl GlyphCache {
     pub fn hold(
         &mut self,
         keys: impl Iterator<Item = GlyphKey> + Clone,
-    ) -> Option<heapless::Vec<SlotIndex, MOST_GLYPHS>> {
+    ) -> Option<heapless::Vec<SlotIndex, MAX_GLYPHS>> {
         // Or a label that never fits would have glyphs drawn and evicted at every try.
         if !self.has_room_for(keys.clone()) {
             return None;
         }
         let mut held = heapless::Vec::new();
-        for key in keys.take(MOST_GLYPHS) {
+        for key in keys.take(MAX_GLYPHS) {
             let Some(slot) = self.by_key.get(&key).copied().or_else(|| self.order(key)) else {
                 self.release(&held);
                 return None;
@@ -94,8 +94,8 @@ impl GlyphCache {
         let is_held = |key| {
             self.by_key.get(&key).is_some_and(|&slot| self.slots[usize::from(slot)].holders > 0)
         };
-        let mut wanted = heapless::Vec::<_, MOST_GLYPHS>::new();
-        for key in keys.take(MOST_GLYPHS) {
+        let mut wanted = heapless::Vec::<_, MAX_GLYPHS>::new();
+        for key in keys.take(MAX_GLYPHS) {
             if !is_held(key) && !wanted.contains(&key) {
                 wanted.extend([key]);
             }
@@ -138,7 +138,7 @@ impl GlyphCache {
     pub fn urgency(&self) -> Urgency {
         match self.outstanding {
             0 => Urgency::Idle,
-            1..MOST_IN_FLIGHT => Urgency::Soon,
+            1..MAX_IN_FLIGHT => Urgency::Soon,
             _ => Urgency::Now,
         }
     }
@@ -146,7 +146,7 @@ impl GlyphCache {
     /// Passes finished glyphs to `write` with their corners in the atlas. With `waits`, passes all
     /// that have been ordered; without, only a few that are ready.
     pub fn receive(&mut self, waits: bool, mut write: impl FnMut([u32; 2], &[u8])) {
-        for _ in 0..if waits { self.outstanding } else { self.outstanding.min(MOST_IN_FLIGHT) } {
+        for _ in 0..if waits { self.outstanding } else { self.outstanding.min(MAX_IN_FLIGHT) } {
             let next = if waits { self.drawn.recv().ok() } else { self.drawn.try_recv().ok() };
             let Some(Drawn { slot: index, key, image }) = next else { return };
             self.outstanding -= 1;

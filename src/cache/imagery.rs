@@ -10,13 +10,14 @@ use std::sync::mpsc::{Receiver, SyncSender, sync_channel};
 
 use super::TileIndex;
 use super::imagery_loader::{Loader, Parcel};
-use crate::atlas::{Image, Region, Urgency};
+use crate::atlas::{Region, Urgency};
 use crate::geo::{Rect, TileId};
-use crate::tile::{Imagery, Round, Storage};
+use crate::image::Image;
+use crate::map::{Imagery, RetryEpoch, Storage};
 
-const MOST_SLOTS: usize = 64;
+const MAX_SLOTS: usize = 64;
 const LARGEST_SLOT_PX: u32 = 256;
-const MOST_WANTED: usize = 3 * MOST_SLOTS;
+const MAX_WANTED: usize = 3 * MAX_SLOTS;
 
 pub(crate) struct ImageryCache {
     pub bounds: Rect,
@@ -29,12 +30,12 @@ pub(crate) struct ImageryCache {
     pub slot_px: u32,
     region: Region,
     /// Each with the frame that it was last wanted in.
-    slots: heapless::Vec<Option<(TileId, u64)>, MOST_SLOTS>,
+    slots: heapless::Vec<Option<(TileId, u64)>, MAX_SLOTS>,
     /// Cells that are missing or wholly transparent, or that failed in a round, and need no slot.
-    blanks: Box<heapless::Deque<(TileId, Option<Round>), 256>>,
+    blanks: Box<heapless::Deque<(TileId, Option<RetryEpoch>), 256>>,
     storage: Arc<Storage>,
     /// The view's cells, then what is drawn meanwhile, then what the view will need next.
-    wanted: heapless::Vec<TileId, MOST_WANTED>,
+    wanted: heapless::Vec<TileId, MAX_WANTED>,
     in_view: usize,
     frame: u64,
     /// The one parcel, while it is free for the next order.
@@ -60,7 +61,7 @@ impl ImageryCache {
         let mut loader = Loader::new(imagery.clone(), cuts, storage.clone());
         std::thread::Builder::new().name("fogline-imagery".to_owned()).spawn(move || {
             ordered.iter().try_for_each(|parcel| {
-                crate::cores::make_way();
+                crate::os::cores::make_way();
                 deliver.send(loader.fill(parcel)).ok()
             })
         })?;
@@ -77,7 +78,7 @@ impl ImageryCache {
             levels: deepest(imagery.zooms().start())..=deepest(imagery.zooms().end()),
             slot_px,
             region,
-            slots: std::iter::repeat_n(None, count.min(MOST_SLOTS)).collect(),
+            slots: std::iter::repeat_n(None, count.min(MAX_SLOTS)).collect(),
             blanks: Box::default(),
             storage: storage.clone(),
             wanted: heapless::Vec::new(),
@@ -105,7 +106,7 @@ impl ImageryCache {
     }
 
     /// A cell of the view that failed in a round other than `round`.
-    pub fn retry_due(&self, round: Round) -> Option<TileId> {
+    pub fn retry_due(&self, round: RetryEpoch) -> Option<TileId> {
         let due = self.blanks.iter().filter(|(_, failed)| failed.is_some_and(|it| it != round));
         due.map(|&(cell, _)| cell).find(|cell| self.wanted[..self.in_view].contains(cell))
     }
@@ -189,7 +190,7 @@ impl ImageryCache {
 
     /// Waits for slots and passes them to `write`, until the view is whole.
     pub fn fill_view(&mut self, mut write: impl FnMut(u32, [u32; 2], &Image)) {
-        while self.loading() > 0 || self.retry_due(self.storage.round()).is_some() {
+        while self.loading() > 0 || self.retry_due(self.storage.epoch()).is_some() {
             self.order();
             if self.parcel.is_some() {
                 // No slot can be spared for what is missing.
@@ -208,7 +209,7 @@ impl ImageryCache {
             return;
         }
         let missing = self.wanted.iter().copied().find(|&cell| !self.has(cell));
-        let next = missing.or_else(|| self.retry_due(self.storage.round()));
+        let next = missing.or_else(|| self.retry_due(self.storage.epoch()));
         if let Some(cell) = next.filter(|&cell| self.slot_for(cell).is_some())
             && let Some(parcel) = self.parcel.take()
         {

@@ -4,16 +4,17 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 
-use crate::atlas::{Image, mips};
+use crate::atlas::mips;
 use crate::geo::TileId;
-use crate::tile::{Imagery, Raster, Round, Storage};
+use crate::image::Image;
+use crate::map::{Imagery, Raster, RetryEpoch, Storage};
 
 /// One slot's mips, which pass to the thread and back.
 pub(super) struct Parcel {
     pub cell: TileId,
     pub is_blank: bool,
     /// Set if it is blank only because its tile failed.
-    pub failed_in: Option<Round>,
+    pub failed_in: Option<RetryEpoch>,
     pub mips: Vec<Image>,
 }
 
@@ -24,7 +25,7 @@ pub(super) struct Loader {
     file: Vec<u8>,
     raster: Raster,
     /// The last tile, and whether it is in `raster`, is missing, or failed in a round.
-    last: Option<(TileId, Result<bool, Round>)>,
+    last: Option<(TileId, Result<bool, RetryEpoch>)>,
     logged: Box<heapless::HistoryBuf<TileId, 256>>,
 }
 
@@ -36,7 +37,7 @@ impl Loader {
     }
 
     pub fn fill(&mut self, mut parcel: Parcel) -> Parcel {
-        let (cell, round) = (parcel.cell, self.storage.round());
+        let (cell, round) = (parcel.cell, self.storage.epoch());
         let tile = cell.ancestor(cell.z.saturating_sub(self.cuts));
         let found = match self.last {
             Some((id, found)) if id == tile && found.err().is_none_or(|it| it == round) => found,

@@ -17,8 +17,8 @@ use std::io;
 
 use crate::atlas::Urgency;
 use crate::board::Budget;
+use crate::map::{RetryEpoch, TileStore};
 use crate::mesh::{CellKey, Part, Recipe};
-use crate::tile::{Round, TileStore};
 use batch::Batch;
 use builder::{Built, Order, Outcome};
 use crowding::Crowding;
@@ -29,10 +29,10 @@ use residents::{Rank, Residents, State};
 pub(crate) use tile_index::TileIndex;
 use worker::{Desk, Worker};
 
-const MOST_ENTRIES: usize = 512;
-const MOST_WANTED: usize = 384;
+const MAX_ENTRIES: usize = 512;
+const MAX_WANTED: usize = 384;
 /// A stand-in outranks what is only prefetched, and gives way to anything in view.
-const STAND_IN_RANK: Rank = MOST_WANTED as Rank;
+const STAND_IN_RANK: Rank = MAX_WANTED as Rank;
 
 /// A mesh on its way to the GPU, over as many frames as it takes.
 struct Upload {
@@ -45,9 +45,9 @@ struct Upload {
 pub(crate) struct CellCache {
     residents: Residents,
     /// The view's cells, the most needed first, and then those to prefetch.
-    wanted: heapless::Vec<CellKey, MOST_WANTED>,
+    wanted: heapless::Vec<CellKey, MAX_WANTED>,
     in_view: usize,
-    round: Round,
+    round: RetryEpoch,
     crowding: Crowding,
     upload: Option<Upload>,
     batch: Batch,
@@ -60,7 +60,7 @@ impl CellCache {
             residents: Residents::new(budget.mesh_bytes, budget.table_bytes),
             wanted: heapless::Vec::new(),
             in_view: 0,
-            round: Round::default(),
+            round: RetryEpoch::default(),
             crowding: Crowding::new(budget.ground_cell_bytes()),
             upload: None,
             batch: Batch::default(),
@@ -85,7 +85,7 @@ impl CellCache {
     }
 
     /// Cells that failed in any other round are due to be tried again.
-    pub fn set_round(&mut self, round: Round) {
+    pub fn set_epoch(&mut self, round: RetryEpoch) {
         self.round = round;
     }
 
@@ -170,7 +170,7 @@ impl CellCache {
     }
 
     /// Whether a cell of the view has failed, and will be tried again in a round other than `round`.
-    pub fn has_retry_due(&self, round: Round) -> bool {
+    pub fn has_retry_due(&self, round: RetryEpoch) -> bool {
         let is_due = |&key: &CellKey| self.residents.is_due(key, round);
         self.worker.is_some() && self.wanted[..self.in_view].iter().any(is_due)
     }
@@ -237,7 +237,7 @@ impl CellCache {
             {
                 self.worker.iter().for_each(Worker::wait);
                 // It may have woken on another core, and the worker's is the likeliest.
-                crate::cores::claim_for_frames();
+                crate::os::cores::claim_for_frames();
             }
         }
     }

@@ -1,6 +1,6 @@
 //! Hands out ranges of a pool that was reserved at start.
 
-use super::MOST_ENTRIES;
+use super::MAX_ENTRIES;
 
 /// A part of a pool, in the pool's own unit.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -17,7 +17,7 @@ impl Span {
 
 pub(super) struct Pool {
     /// In order of address. Each cache entry holds at most one.
-    taken: heapless::Vec<Span, MOST_ENTRIES>,
+    taken: heapless::Vec<Span, MAX_ENTRIES>,
     size: usize,
     /// How much of the size may be in use.
     capacity: usize,

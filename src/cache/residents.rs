@@ -8,10 +8,10 @@ use std::ops::Range;
 
 use heapless::index_map::FnvIndexMap;
 
-use super::MOST_ENTRIES;
+use super::MAX_ENTRIES;
 use super::pool::{Pool, Span};
+use crate::map::RetryEpoch;
 use crate::mesh::{CellKey, Contents, Mesh, Tables};
-use crate::tile::Round;
 
 /// Lower is needed more.
 pub(super) type Rank = u16;
@@ -34,7 +34,7 @@ pub(super) enum State {
 struct Entry {
     state: State,
     /// The round in which the right tile last failed.
-    put_off_in: Option<Round>,
+    put_off_in: Option<RetryEpoch>,
     rank: Rank,
     needed_in_frame: u64,
     gpu: Span,
@@ -61,7 +61,7 @@ pub(crate) struct Resident<'a> {
 }
 
 pub(super) struct Residents {
-    entries: Box<FnvIndexMap<CellKey, Entry, MOST_ENTRIES>>,
+    entries: Box<FnvIndexMap<CellKey, Entry, MAX_ENTRIES>>,
     gpu: Pool,
     word_pool: Pool,
     words: Vec<u32>,
@@ -126,15 +126,15 @@ impl Residents {
         self.entries.get(&key).is_some_and(|entry| entry.put_off_in.is_some())
     }
 
-    pub fn is_due(&self, key: CellKey, round: Round) -> bool {
+    pub fn is_due(&self, key: CellKey, round: RetryEpoch) -> bool {
         let put_off_in = self.entries.get(&key).and_then(|entry| entry.put_off_in);
         put_off_in.is_some_and(|failed| failed != round)
     }
 
     /// Notes that a cell's tile failed in `round`. What there is of the cell stays.
-    pub fn put_off(&mut self, key: CellKey, rank: Option<Rank>, round: Round) {
+    pub fn put_off(&mut self, key: CellKey, rank: Option<Rank>, round: RetryEpoch) {
         if let Some(rank) = rank.filter(|_| !self.entries.contains_key(&key)) {
-            if self.entries.len() == MOST_ENTRIES {
+            if self.entries.len() == MAX_ENTRIES {
                 self.evict_one(Some(rank));
             }
             let _ = self
@@ -180,7 +180,7 @@ impl Residents {
         let word_count =
             mesh.tables().iter().map(|table| table.len()).sum::<usize>() + index_count.div_ceil(2);
         self.remove(key);
-        if self.entries.len() == MOST_ENTRIES {
+        if self.entries.len() == MAX_ENTRIES {
             self.evict_one(Some(rank))?;
         }
 

@@ -10,8 +10,8 @@ use std::sync::mpsc::{Receiver, SyncSender, TryRecvError, sync_channel};
 
 use heapless::index_map::FnvIndexMap;
 
-use crate::archive::{ArchiveError, Presence};
 use crate::geo::TileId;
+use crate::map::archive::{ArchiveError, Presence};
 
 const MAX_KNOWN: usize = 1024;
 const MAX_QUESTIONS: usize = 64;
@@ -46,7 +46,7 @@ impl TileIndex {
         let answer = move |&id: &TileId| (id, look_up(id).unwrap_or(Presence::of_tile(id)));
         std::thread::Builder::new().name("fogline-index".to_owned()).spawn(move || {
             asked.iter().try_for_each(|questions| {
-                crate::cores::make_way();
+                crate::os::cores::make_way();
                 reply.send(questions.iter().map(&answer).collect()).ok()
             })
         })?;

@@ -9,8 +9,8 @@ use std::thread::JoinHandle;
 
 use super::builder::{Builder, Built, Order};
 use crate::board::Budget;
+use crate::map::TileStore;
 use crate::mesh::{CellKey, Mesh, Recipe};
-use crate::tile::TileStore;
 
 /// One is filled while the other is uploaded.
 const STAGING_MESHES: usize = 2;
@@ -98,7 +98,7 @@ impl Worker {
         let thread =
             std::thread::Builder::new().name("fogline-tiles".to_owned()).spawn(move || {
                 while let Some((order, mesh)) = theirs.next_job() {
-                    crate::cores::make_way();
+                    crate::os::cores::make_way();
                     theirs.deliver(builder.build(order, mesh));
                 }
             })?;

@@ -7,8 +7,8 @@ use glam::{DVec2, FloatExt};
 use super::spring::Spring;
 use super::{Camera, TILE_PX, View, turn_deg};
 use crate::geo::Rect;
-use crate::guidance::{Guidance, Vehicle};
-use crate::route::Route;
+use crate::navigation::guidance::{Guidance, Vehicle};
+use crate::navigation::route::Route;
 
 /// How fast the springs are, in radians a second: for turning and for a change of mode, and for
 /// the zoom and tilt that follow the driving.

@@ -2,7 +2,7 @@
 
 use glam::{Vec2, Vec3, Vec3A, Vec4, Vec4Swizzles};
 
-use crate::geo::Plot;
+use crate::geo::BoundingBox;
 
 #[derive(Clone, Copy)]
 pub(crate) struct Frustum {
@@ -37,27 +37,27 @@ impl Frustum {
 
     /// Whether any of the box may be inside.
     #[inline]
-    pub fn meets(&self, plot: Plot) -> bool {
+    pub fn meets(&self, plot: BoundingBox) -> bool {
         let ([middle, spread], steps) = (self.within_sides(plot), self.steps[1]);
         (middle + spread).cmpge(Vec4::ZERO).all()
             && (steps * plot.centre + steps.abs() * plot.half).element_sum() > -self.columns[3].w
     }
 
     /// Whether all of the box is between the sides.
-    pub fn holds(&self, plot: Plot) -> bool {
+    pub fn holds(&self, plot: BoundingBox) -> bool {
         let [middle, spread] = self.within_sides(plot);
         middle.cmpge(spread).all()
     }
 
     #[inline]
-    pub fn least_depth(&self, plot: Plot) -> f32 {
+    pub fn min_depth(&self, plot: BoundingBox) -> f32 {
         let steps = self.steps[0];
         self.columns[3].z + (steps * plot.centre - steps.abs() * plot.half).element_sum()
     }
 
     /// How far the box's middle is inside each side, and by how much its corners differ.
     #[inline]
-    fn within_sides(&self, Plot { centre, half }: Plot) -> [Vec4; 2] {
+    fn within_sides(&self, BoundingBox { centre, half }: BoundingBox) -> [Vec4; 2] {
         let [x, y, up, origin] = self.sides;
         [
             origin + x * centre.x + y * centre.y + up * centre.z,

@@ -12,9 +12,9 @@ use crate::geo::{Rect, metres_per_world_unit};
 const FOCAL: f64 = 3.0;
 const NEAR: f64 = 0.04;
 /// However close the zoom, the street ahead is not lost in haze.
-const LEAST_FAR_M: f64 = 900.0;
+const MIN_FAR_M: f64 = 900.0;
 /// Keeps the depth buffer's precision at the closest zooms.
-const MOST_FAR: f64 = 120.0;
+const MAX_FAR: f64 = 120.0;
 /// The smoothed edge of a line that is this far outside the picture may still reach into it.
 const FRINGE_PX: f64 = 2.0;
 
@@ -46,7 +46,7 @@ impl View {
         let centre = camera.centre.to_world();
         let unit_world = camera.world_per_px() * size_px.y * FOCAL / 2.0;
         let unit_m = unit_world * metres_per_world_unit(centre.y);
-        let far = view_distance.max((LEAST_FAR_M / unit_m).min(MOST_FAR));
+        let far = view_distance.max((MIN_FAR_M / unit_m).min(MAX_FAR));
 
         let ahead = direction(camera.bearing_deg);
         let (sin, cos) = camera.pitch_deg.to_radians().sin_cos();

@@ -19,9 +19,9 @@ pub struct Recorder {
     histogram: Vec<u32>,
     slowest: Duration,
     cpu_at_start: Duration,
-    most_draw_calls: u32,
-    most_triangles: u32,
-    most_shed: u32,
+    max_draw_calls: u32,
+    max_triangles: u32,
+    max_shed: u32,
 }
 
 impl Recorder {
@@ -56,9 +56,9 @@ impl Recorder {
         if self.first_whole_frame_ms.is_none() && stats.loading == 0 {
             self.first_whole_frame_ms = process_age().map(|age| milliseconds(age).round());
         }
-        self.most_draw_calls = self.most_draw_calls.max(stats.draw_calls);
-        self.most_triangles = self.most_triangles.max(stats.triangles);
-        self.most_shed = self.most_shed.max(stats.shed);
+        self.max_draw_calls = self.max_draw_calls.max(stats.draw_calls);
+        self.max_triangles = self.max_triangles.max(stats.triangles);
+        self.max_shed = self.max_shed.max(stats.shed);
     }
 
     pub fn frames(&self) -> u64 {
@@ -92,13 +92,13 @@ impl Recorder {
             },
             "cpu_ms_per_frame": if timed == 0 { 0.0 } else { milliseconds(cpu.div_f64(timed as f64)) },
             "peak_rss_mb": memory_mib("VmHWM:"),
-            "draw_calls": self.most_draw_calls,
-            "triangles": self.most_triangles,
+            "draw_calls": self.max_draw_calls,
+            "triangles": self.max_triangles,
             "atlas_binds": stats.atlas_binds,
             "budget": {
                 "limit_bytes": stats.limit_bytes,
                 "peak_bytes": stats.peak_bytes,
-                "shed": self.most_shed,
+                "shed": self.max_shed,
             },
             "labels": Vec::from_iter(labels),
         })

@@ -19,7 +19,7 @@ use crate::{output, report, service};
 const BASELINE: Duration = Duration::from_secs(600);
 /// With threads, llvmpipe keeps up to 10 MiB of old frames, by the luck of their timing.
 const LLVMPIPE_THREADS: &str = "LP_NUM_THREADS";
-const MOST_GROWTH_MIB: f64 = 2.0;
+const MAX_GROWTH_MIB: f64 = 2.0;
 const LEG: Duration = Duration::from_secs(30);
 const SPEED_MPS: f64 = 30.0;
 
@@ -42,7 +42,7 @@ impl Holdings {
     }
 
     fn has_grown_since(self, start: Self) -> bool {
-        self.rss_mb > start.rss_mb + MOST_GROWTH_MIB
+        self.rss_mb > start.rss_mb + MAX_GROWTH_MIB
             || self.gl_objects > start.gl_objects
             || self.file_descriptors > start.file_descriptors
     }
@@ -87,12 +87,12 @@ impl Leg {
 
 /// A few turns, from anywhere within `bounds`.
 fn wander(bounds: Bounds, rng: &mut fastrand::Rng) -> Result<Route, Error> {
-    const MOST_STEP_DEG: f64 = 0.008;
+    const MAX_STEP_DEG: f64 = 0.008;
     let mut between = |low: f64, high: f64| low + (high - low) * rng.f64();
     let mut place =
         LonLat::new(between(bounds.west, bounds.east), between(bounds.south, bounds.north));
     let corners = std::iter::repeat_with(|| {
-        let [east, north] = [1.0, 0.5].map(|share| share * between(-MOST_STEP_DEG, MOST_STEP_DEG));
+        let [east, north] = [1.0, 0.5].map(|share| share * between(-MAX_STEP_DEG, MAX_STEP_DEG));
         place = LonLat::new(
             turned_back(place.lon, east, bounds.west, bounds.east),
             turned_back(place.lat, north, bounds.south, bounds.north),
@@ -156,7 +156,7 @@ pub fn run(args: &SoakArgs) -> Result<(), Error> {
     });
     output::print(&figures.to_string())?;
     let limit =
-        format!("RSS grew by over {MOST_GROWTH_MIB} MiB, or GL objects or descriptors leaked");
+        format!("RSS grew by over {MAX_GROWTH_MIB} MiB, or GL objects or descriptors leaked");
     if has_grown { Err(Error::Soak(limit)) } else { Ok(()) }
 }
 

@@ -10,7 +10,7 @@ use crate::control::protocol::{Command, Fault, KeyName, ThemeName};
 /// Stands for the built-in route or fog.
 pub const DEMO: &str = "demo";
 /// Of a file that holds a route or fog.
-pub const MOST_DOCUMENT_BYTES: u64 = 32 << 20;
+pub const MAX_DOCUMENT_BYTES: u64 = 32 << 20;
 
 pub enum Stimulus {
     Nmea(Vec<u8>),

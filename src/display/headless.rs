@@ -9,9 +9,9 @@ use glutin::surface::{PbufferSurface, SurfaceAttributesBuilder};
 
 use super::surface::{self, Target};
 use super::{Display, DisplayError, Input};
-use crate::atlas::Image;
 use crate::board::Board;
 use crate::gl::{GlContext, RawOrder};
+use crate::image::Image;
 
 /// A display that nobody sees. Presenting a frame reads its pixels back.
 #[derive(Debug)]

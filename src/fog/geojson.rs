@@ -8,12 +8,12 @@ use serde::Deserialize;
 use serde_json::Value;
 use serde_json::value::RawValue;
 
-use super::{Bank, FogFault, MOST_BANK_EDGES};
+use super::{Bank, FogFault, MAX_BANK_EDGES};
+use crate::formats::geojson::{self, Feature, GeoJsonError, Geometry, Number, Position, Shape};
 use crate::geo::{LonLat, Rect, metres_per_world_unit, simplify};
-use crate::geojson::{self, Feature, GeoJsonError, Geometry, Number, Position, Shape};
-use crate::theme::Colour;
+use crate::image::Colour;
 
-const MOST_BANKS: usize = 64;
+const MAX_BANKS: usize = 64;
 const CIRCLE_SIDES: u32 = 32;
 const HEIGHTS_M: RangeInclusive<f64> = 0.0..=12_000.0;
 const NO_COORDINATES: &str = "its coordinates are missing, or not nested as its geometry needs";
@@ -48,9 +48,9 @@ fn add_banks(feature: &Feature, properties: &Value, banks: &mut Vec<Bank>) -> Re
     let wrong =
         |found| format!("its geometry is {found}; give a Polygon, or a Point with `radius_m`");
     let mut add = |rings| {
-        if banks.len() == MOST_BANKS {
+        if banks.len() == MAX_BANKS {
             return Err(format!(
-                "it makes more than {MOST_BANKS} banks; merge some or leave them out"
+                "it makes more than {MAX_BANKS} banks; merge some or leave them out"
             ));
         }
         bank(rings, properties).map(|bank| banks.push(bank))
@@ -126,7 +126,7 @@ fn bank(rings: Vec<Ring>, properties: &Value) -> Result<Bank, String> {
 /// Simplifies until there are few enough edges that any bank costs a frame the same.
 fn edges(mut rings: Vec<Ring>, breadth: f64) -> Vec<(DVec2, DVec2)> {
     let mut tolerance = breadth / 4096.0;
-    while rings.iter().map(|ring| ring.len() - 1).sum::<usize>() > MOST_BANK_EDGES {
+    while rings.iter().map(|ring| ring.len() - 1).sum::<usize>() > MAX_BANK_EDGES {
         for ring in &mut rings {
             let count = simplify(ring, tolerance, |_| false);
             ring.truncate(count);
@@ -246,7 +246,7 @@ mod tests {
         });
         let geometry = json!({"type": "Polygon", "coordinates": [Vec::from_iter(corners)]});
         let bank = parse(&feature(geometry, json!({})).to_string()).unwrap().remove(0);
-        assert!((5..=MOST_BANK_EDGES).contains(&bank.edges.len()));
+        assert!((5..=MAX_BANK_EDGES).contains(&bank.edges.len()));
         assert!(bank.bounds.size().x < 0.6 / 360.0);
     }
 }

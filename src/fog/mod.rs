@@ -7,12 +7,12 @@ use std::sync::Arc;
 
 use glam::DVec2;
 
+use crate::formats::text_file::{self, TextFileError};
 use crate::geo::Rect;
-use crate::text_file::{self, TextFileError};
-use crate::theme::Colour;
+use crate::image::Colour;
 
 const FILE_LIMIT_BYTES: u64 = 4 << 20;
-pub(crate) const MOST_BANK_EDGES: usize = 256;
+pub(crate) const MAX_BANK_EDGES: usize = 256;
 
 /// A fog file that cannot be used.
 #[derive(Debug, thiserror::Error)]

@@ -4,18 +4,18 @@
 //! y grows south from 85.05° N. An x outside 0..1 lies in a neighbouring copy of the world, which
 //! is how lines stay whole across the antimeridian.
 
+mod bounding_box;
 mod clip;
 mod lon_lat;
-mod plot;
 mod polygon;
 mod rect;
 mod simplify;
 mod tile_id;
 
+pub(crate) use bounding_box::BoundingBox;
 pub(crate) use clip::{RingClipper, along_edge, on_edge};
 pub use lon_lat::{Bounds, LonLat};
 pub(crate) use lon_lat::{MAX_LATITUDE_DEG, metres_per_world_unit};
-pub(crate) use plot::Plot;
 pub(crate) use polygon::{crosses, encloses};
 pub(crate) use rect::Rect;
 pub(crate) use simplify::{simplify, squared_distance};

@@ -10,8 +10,8 @@ use glow::HasContext;
 use super::DrawState;
 use super::digest::Digest;
 use super::tally::Tally;
-use crate::atlas::Image;
 use crate::board::Rotation;
+use crate::image::Image;
 
 /// Whatever keeps a context alive, and can make it current again.
 pub(crate) trait Owner {

@@ -4,7 +4,7 @@ use glow::HasContext;
 
 use super::loss::Home;
 use super::{GlContext, GlError};
-use crate::atlas::Image;
+use crate::image::Image;
 
 /// The texture units, by what is on them. The atlas has unit 0.
 #[derive(Clone, Copy, Debug)]

@@ -4,8 +4,8 @@ use glow::HasContext;
 
 use super::loss::Home;
 use super::{GlContext, GlError};
-use crate::atlas::Image;
 use crate::board::MipFilter;
+use crate::image::Image;
 
 /// It is bound to unit 0 when it is made, and stays there.
 pub(crate) struct Texture {

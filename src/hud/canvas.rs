@@ -10,7 +10,7 @@ use embedded_graphics::prelude::*;
 use embedded_graphics::primitives::{Circle, PrimitiveStyle, Triangle};
 use glam::{IVec2, Vec2};
 
-use crate::atlas::Image;
+use crate::image::Image;
 
 /// Along each side of a texel. The square is the bits of a `u16`.
 const SAMPLES: u32 = 4;

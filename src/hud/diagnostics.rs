@@ -12,8 +12,9 @@ use embedded_graphics::pixelcolor::BinaryColor;
 use embedded_graphics::prelude::*;
 use embedded_graphics::text::{Baseline, Text};
 
-use crate::atlas::{Image, Region};
-use crate::gnss::{Link, ReceiverStatus};
+use crate::atlas::Region;
+use crate::image::Image;
+use crate::navigation::gnss::{Link, ReceiverStatus};
 
 const FONT: MonoFont = FONT_7X13;
 const SHEET_COLUMNS: u32 = 16;
@@ -38,11 +39,11 @@ pub(crate) struct Row {
 }
 
 #[derive(Default)]
-pub(crate) struct Table(pub heapless::Vec<Row, { Table::MOST_ROWS }>);
+pub(crate) struct Table(pub heapless::Vec<Row, { Table::MAX_ROWS }>);
 
 impl Table {
     pub const COLUMNS: usize = 26;
-    pub const MOST_ROWS: usize = 13;
+    pub const MAX_ROWS: usize = 13;
     pub const LETTER_PX: [u32; 2] = [FONT.character_size.width, FONT.character_size.height];
 
     /// Words that do not fit are cut.

@@ -7,7 +7,7 @@ use glam::{Vec2, vec2};
 
 use super::readout::Readout;
 use super::tile::{PerTile, Tile};
-use crate::guidance::PositionState;
+use crate::navigation::guidance::PositionState;
 
 // In pixels at the reference density.
 const MARGIN: f32 = 12.0;
@@ -41,7 +41,7 @@ pub(crate) struct Plate {
 
 #[derive(Debug, Default)]
 pub(crate) struct Layout {
-    pub plates: heapless::Vec<Plate, { Layout::MOST_PLATES }>,
+    pub plates: heapless::Vec<Plate, { Layout::MAX_PLATES }>,
     /// Each with the pixel of its top left corner.
     pub tiles: heapless::Vec<(Tile, Vec2, Tone), { Tile::CHANGING.len() }>,
     scale: f32,
@@ -50,8 +50,8 @@ pub(crate) struct Layout {
 /// The panel follows the display's density, grows a little on a large one, and always fits.
 pub(super) fn scale(size_px: Vec2, pixel_scale: f32) -> f32 {
     let wanted = (size_px.min_element() / 540.0).clamp(pixel_scale, 1.35 * pixel_scale);
-    let least_room = if is_upright(size_px) { vec2(400.0, 660.0) } else { vec2(600.0, 400.0) };
-    wanted.min((size_px / least_room).min_element())
+    let min_room = if is_upright(size_px) { vec2(400.0, 660.0) } else { vec2(600.0, 400.0) };
+    wanted.min((size_px / min_room).min_element())
 }
 
 fn is_upright(size_px: Vec2) -> bool {
@@ -59,7 +59,7 @@ fn is_upright(size_px: Vec2) -> bool {
 }
 
 impl Layout {
-    pub const MOST_PLATES: usize = 7;
+    pub const MAX_PLATES: usize = 7;
 
     pub(super) fn new(
         size_px: Vec2,

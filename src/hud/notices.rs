@@ -6,9 +6,9 @@ use embedded_graphics::pixelcolor::Gray8;
 use embedded_graphics::prelude::*;
 use embedded_graphics::primitives::{PrimitiveStyle, Rectangle, RoundedRectangle};
 
-use crate::atlas::Image;
+use crate::image::Image;
+use crate::map::{Imagery, Map};
 use crate::text::{Fonts, typeset};
-use crate::tile::{Imagery, Map};
 
 const CREDIT_EM_PX: f32 = 10.5;
 const NOTICE_EM_PX: f32 = 16.0;
@@ -20,7 +20,7 @@ pub(crate) fn credit(
     imagery: Option<&Imagery>,
     fonts: &Fonts,
     pixel_scale: f32,
-    most_width_px: u32,
+    max_width_px: u32,
 ) -> Image {
     let of_imagery =
         imagery.and_then(|imagery| imagery.info.attribution.as_deref()).unwrap_or_default();
@@ -28,17 +28,17 @@ pub(crate) fn credit(
         fonts,
         &format!("{} {of_imagery}", map.attribution()),
         CREDIT_EM_PX * pixel_scale,
-        most_width_px,
+        max_width_px,
         2,
     )
 }
 
 /// Says where the map is, for when none of it is in view.
-pub(crate) fn off_the_map(map: &Map, fonts: &Fonts, pixel_scale: f32, most_width_px: u32) -> Image {
+pub(crate) fn off_the_map(map: &Map, fonts: &Fonts, pixel_scale: f32, max_width_px: u32) -> Image {
     let words = format!("The view is outside the map, which lies around {}", map.bounds().centre());
     let em_px = NOTICE_EM_PX * pixel_scale;
     let padding = (em_px * 0.75) as u32;
-    let text = typeset(fonts, &words, em_px, most_width_px.saturating_sub(2 * padding), 2);
+    let text = typeset(fonts, &words, em_px, max_width_px.saturating_sub(2 * padding), 2);
     let size = Size::new(text.width(), text.height()) + Size::new_equal(2 * padding);
 
     let mut canvas = Canvas(Image::filled(size.width, size.height, [0; 4]));

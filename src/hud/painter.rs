@@ -7,13 +7,13 @@ use super::readout::Content;
 use super::signs::Sign;
 use super::tile::Tile;
 use super::units::{Amount, duration};
-use crate::atlas::Image;
-use crate::route::{Maneuver, ManeuverKind, Side, Turn};
+use crate::image::Image;
+use crate::navigation::route::{Maneuver, ManeuverKind, Side, Turn};
 use crate::text::{ASCENT_EM, Fonts, typeset};
 
 /// The radius of the [`corner`], as a share of its side. The rest is for its shadow.
 pub(crate) const CORNER_SHARE: f32 = 0.6;
-const MOST_LANES: usize = 16;
+const MAX_LANES: usize = 16;
 const BOLD_EM: f32 = 0.035;
 
 /// Words with their size and ink, and whether they are bold.
@@ -72,7 +72,7 @@ impl Painter<'_> {
         match tile {
             Tile::Street => self.street(&street(maneuver)),
             Tile::Lanes => {
-                let count = maneuver.lanes.len().min(MOST_LANES);
+                let count = maneuver.lanes.len().min(MAX_LANES);
                 let pitch = (whole.x / count as f32).min(38.0);
                 for index in 0..count {
                     let centre = vec2((index as f32 + 0.5) * pitch, whole.y / 2.0);

@@ -14,10 +14,11 @@ use super::layout::{self, Layout};
 use super::painter::Painter;
 use super::readout::{Content, Readout};
 use super::tile::{PerTile, Tile};
-use crate::atlas::{Image, Region, Urgency};
+use crate::atlas::{Region, Urgency};
 use crate::board::{GuidanceKeys, Profile};
-use crate::guidance::Guidance;
-use crate::route::Route;
+use crate::image::Image;
+use crate::navigation::guidance::Guidance;
+use crate::navigation::route::Route;
 use crate::text::Fonts;
 
 struct Sheet {
@@ -75,14 +76,14 @@ impl Panel {
     pub fn new(profile: &Profile, atlas_px: u32) -> io::Result<Self> {
         let size_px = Vec2::new(profile.display.width as f32, profile.display.height as f32);
         let scale = layout::scale(size_px, profile.pixel_scale());
-        let texel_scale = scale.clamp(0.25, Tile::most_scale(atlas_px));
+        let texel_scale = scale.clamp(0.25, Tile::max_scale(atlas_px));
         let (mut sheet, mut thread) = (None, None);
         if profile.guidance.panel {
             let (orders, ordered) = sync_channel::<Box<Sheet>>(1);
             let (deliver, drawn) = sync_channel(1);
             std::thread::Builder::new().name("fogline-panel".to_owned()).spawn(move || {
                 ordered.iter().try_for_each(|mut sheet| {
-                    crate::cores::make_way();
+                    crate::os::cores::make_way();
                     sheet.draw(texel_scale);
                     deliver.send(sheet).ok()
                 })

@@ -3,8 +3,8 @@
 use super::tile::{PerTile, Tile};
 use super::units::{Amount, minutes};
 use crate::board::Units;
-use crate::guidance::{Guidance, PositionState, Progress};
-use crate::route::{ManeuverKind, Route};
+use crate::navigation::guidance::{Guidance, PositionState, Progress};
+use crate::navigation::route::{ManeuverKind, Route};
 
 /// Lanes and the maneuver after next are of no use from further off.
 const APPROACH_M: f64 = 800.0;

@@ -3,7 +3,7 @@
 use glam::{Affine2, Vec2, vec2};
 
 use super::canvas::{Canvas, Ink};
-use crate::route::{Maneuver, ManeuverKind, Side, Turn};
+use crate::navigation::route::{Maneuver, ManeuverKind, Side, Turn};
 
 const SIDE: f32 = 72.0;
 const ROAD_WIDTH: f32 = 9.0;

@@ -60,7 +60,7 @@ impl Tile {
     }
 
     /// The most texels that a pixel at the reference density can have.
-    pub fn most_scale(atlas_px: u32) -> f32 {
+    pub fn max_scale(atlas_px: u32) -> f32 {
         Regions::of_atlas(atlas_px).hud.width as f32 / SHEET[0] as f32
     }
 
@@ -88,7 +88,7 @@ mod tests {
         for atlas_px in [1024, 2048, 4096] {
             let tiles = Tile::CHANGING.into_iter().chain([Tile::Corner, Tile::Font]);
             let rimmed = Vec::from_iter(tiles.map(|tile| {
-                let region = tile.region(atlas_px, Tile::most_scale(atlas_px));
+                let region = tile.region(atlas_px, Tile::max_scale(atlas_px));
                 Region { width: region.width + 1, height: region.height + 1, ..region }
             }));
             for (index, &region) in rimmed.iter().enumerate() {

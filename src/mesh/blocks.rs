@@ -8,7 +8,7 @@ use glam::DVec2;
 use super::footprint::Footprint;
 use super::frame::{CELL_UNITS, packed, unpacked};
 use super::surfaces::Surfaces;
-use crate::geo::{Plot, Rect, TileId};
+use crate::geo::{BoundingBox, Rect, TileId};
 
 const BLOCK_LEVELS: u8 = 2;
 pub(crate) const BLOCKS: usize = 1 << (2 * BLOCK_LEVELS);
@@ -32,8 +32,8 @@ impl Block {
         Rect { min: unpacked(self.corners[0]), max: unpacked(self.corners[1]) }
     }
 
-    pub fn plot(&self) -> Plot {
-        Plot::new(self.corners, self.top_dm)
+    pub fn plot(&self) -> BoundingBox {
+        BoundingBox::new(self.corners, self.top_dm)
     }
 
     pub(super) fn take_in(&mut self, footprint: &Footprint, number: u16) {

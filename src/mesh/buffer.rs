@@ -29,7 +29,7 @@ pub(crate) struct Mesh {
     tables: [Vec<u32>; Mesh::TABLE_COUNT],
     /// Vertices since the last [`Self::start_batch`]. Indices count from there.
     batch_vertices: usize,
-    most_bytes: usize,
+    max_bytes: usize,
 }
 
 impl Mesh {
@@ -46,7 +46,7 @@ impl Mesh {
             tables: [6, 6, 8, 2]
                 .map(|percent| Vec::with_capacity(bytes * percent / 100 / size_of::<u32>())),
             batch_vertices: 0,
-            most_bytes: usize::MAX,
+            max_bytes: usize::MAX,
         }
     }
 
@@ -60,12 +60,12 @@ impl Mesh {
     }
 
     /// Empties it, and caps the bytes of the vertices and indices that come next.
-    pub(super) fn reset(&mut self, most_bytes: usize) {
+    pub(super) fn reset(&mut self, max_bytes: usize) {
         self.vertices.clear();
         self.indices.clear();
         self.simplified = false;
         self.tables.iter_mut().for_each(Vec::clear);
-        (self.contents, self.batch_vertices, self.most_bytes) = (Contents::Nothing, 0, most_bytes);
+        (self.contents, self.batch_vertices, self.max_bytes) = (Contents::Nothing, 0, max_bytes);
     }
 
     pub fn vertex_bytes(&self) -> &[u8] {
@@ -87,8 +87,7 @@ impl Mesh {
     /// How near its vertices are to their limit, from 0 to 1.
     pub(super) fn taken_share(&self) -> f64 {
         let of_buffer = self.vertices.len() as f64 / self.vertices.capacity() as f64;
-        of_buffer
-            .max((self.vertices.len() + 2 * self.indices.len()) as f64 / self.most_bytes as f64)
+        of_buffer.max((self.vertices.len() + 2 * self.indices.len()) as f64 / self.max_bytes as f64)
     }
 
     /// Starts vertices of another format, and returns their byte offset.
@@ -101,7 +100,7 @@ impl Mesh {
     #[inline]
     pub(super) fn vertex<V: Pod>(&mut self, vertex: V) -> Result<u16, Full> {
         let bytes = self.vertices.len() + size_of::<V>();
-        if bytes > self.vertices.capacity() || bytes + 2 * self.indices.len() > self.most_bytes {
+        if bytes > self.vertices.capacity() || bytes + 2 * self.indices.len() > self.max_bytes {
             return Err(Full);
         }
         // 0xffff restarts a primitive on some GPUs, whatever the GL version.

@@ -17,7 +17,7 @@ use super::skyline::Skyline;
 use super::walls::{VertexWriter, Walls};
 use super::{Full, Job, Mesh, Mesher, Recipe, Surfaces};
 use crate::geo::Rect;
-use crate::tile::{Building, Feature, Kind};
+use crate::map::{Building, Feature, Kind};
 
 /// The levels of building cells. The last has every detail, and serves every higher zoom.
 pub(crate) const BUILDING_LEVELS: RangeInclusive<u8> = 14..=16;

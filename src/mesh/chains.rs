@@ -3,17 +3,17 @@
 
 use glam::DVec2;
 
-use crate::tile::{Feature, Tile};
+use crate::map::{Feature, Tile};
 
-const MOST_PIECES: usize = 2048;
-const MOST_LINKS: usize = 96;
+const MAX_PIECES: usize = 2048;
+const MAX_LINKS: usize = 96;
 /// The cosine of the sharpest turn that a street is followed round, 50°.
-const LEAST_STRAIGHTNESS: f64 = 0.64;
+const MIN_STRAIGHTNESS: f64 = 0.64;
 
 /// The lines that are in no chain yet, each with its key.
 pub(super) struct Pieces<'a> {
     tile: Tile<'a>,
-    loose: heapless::Vec<(u32, &'a Feature), MOST_PIECES>,
+    loose: heapless::Vec<(u32, &'a Feature), MAX_PIECES>,
 }
 
 #[derive(Clone, Copy)]
@@ -44,7 +44,7 @@ impl<'a> Link<'a> {
     }
 }
 
-pub(super) struct Chain<'a>(heapless::Vec<Link<'a>, MOST_LINKS>);
+pub(super) struct Chain<'a>(heapless::Vec<Link<'a>, MAX_LINKS>);
 
 impl<'a> Chain<'a> {
     pub fn points(&self, tile: Tile<'a>) -> impl Iterator<Item = DVec2> {
@@ -55,7 +55,7 @@ impl<'a> Chain<'a> {
 impl<'a> Pieces<'a> {
     /// Only lines with the same key are joined.
     pub fn new(tile: Tile<'a>, keyed: impl Iterator<Item = (u32, &'a Feature)>) -> Self {
-        Self { tile, loose: keyed.take(MOST_PIECES).collect() }
+        Self { tile, loose: keyed.take(MAX_PIECES).collect() }
     }
 
     /// The straightest chain through `piece`, unless an earlier chain has taken that.
@@ -85,7 +85,7 @@ impl<'a> Pieces<'a> {
         let meeting = links
             .filter(|(_, link)| link.start(self.tile) == end)
             .map(|(index, link)| (-backwards.dot(link.heading(self.tile)), index, link))
-            .filter(|&(straightness, ..)| straightness > LEAST_STRAIGHTNESS);
+            .filter(|&(straightness, ..)| straightness > MIN_STRAIGHTNESS);
         let (_, index, link) = meeting.max_by(|a, b| a.0.total_cmp(&b.0))?;
         self.loose.swap_remove(index);
         Some(link)

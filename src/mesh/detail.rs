@@ -5,8 +5,7 @@
 //! how little it must leave out. The last leaves out anything, so every cell fits in the end.
 
 use super::Part;
-use crate::theme::LineClass;
-use crate::tile::Importance;
+use crate::map::{Importance, LineClass};
 
 /// A mesh that takes this share of its room is not worth another attempt.
 const FULL_ENOUGH: f64 = 0.85;

@@ -6,8 +6,8 @@ use glam::{DVec2, DVec3, I16Vec2, Vec2};
 use super::frame::{packed, unpacked};
 use super::outline::Outline;
 use super::{Full, Mesh, Surfaces, Tables};
-use crate::geo::{Plot, Rect, crosses, encloses, squared_distance};
-use crate::tile::Building;
+use crate::geo::{BoundingBox, Rect, crosses, encloses, squared_distance};
+use crate::map::Building;
 
 const FOOTPRINT_TABLE: usize = 0;
 const POINT_TABLE: usize = 1;
@@ -35,8 +35,8 @@ impl Footprint {
     }
 
     #[inline]
-    pub fn plot(&self) -> Plot {
-        Plot::new(self.corners, self.top_dm)
+    pub fn plot(&self) -> BoundingBox {
+        BoundingBox::new(self.corners, self.top_dm)
     }
 
     /// Whether another cell may hold another piece of the same building.

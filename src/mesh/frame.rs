@@ -3,7 +3,7 @@
 use glam::DVec2;
 
 use crate::geo::{Rect, TileId, metres_per_world_unit};
-use crate::tile::{EXTENT, Feature};
+use crate::map::{EXTENT, Feature};
 
 /// A cell's side in vertex units. Sixteen bits then reach one cell beyond it on every side.
 pub(crate) const CELL_UNITS: f64 = 16_384.0;

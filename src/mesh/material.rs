@@ -5,7 +5,8 @@ use glam::{DVec2, Vec3};
 
 use super::{FacadeVertex, PlainVertex, Recipe};
 use crate::atlas::Placed;
-use crate::theme::{Colour, Facade, Roof, TextureId};
+use crate::image::Colour;
+use crate::theme::{Facade, Roof, TextureId};
 
 /// Towards the sun, which stands in the south-west, with y south.
 const SUN: DVec2 = DVec2::new(-0.8, 0.6);

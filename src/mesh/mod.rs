@@ -28,9 +28,9 @@ use std::sync::Arc;
 
 use crate::atlas::Placements;
 use crate::geo::TileId;
+use crate::map::{Feature, Importance, Storage, Tile};
 use crate::text::Fonts;
 use crate::theme::Style;
-use crate::tile::{Feature, Importance, Storage, Tile};
 pub(crate) use blocks::{BLOCKS, Block, Buildings};
 pub(crate) use buffer::{Contents, Mesh, Tables};
 pub(crate) use buildings::{BUILDING_LEVELS, OVERHANG_WORLD};
@@ -74,7 +74,7 @@ pub(crate) struct Recipe {
     pub facades: bool,
     pub ground_patterns: bool,
     /// A share of the pool that lets a whole view's ground fit together.
-    pub most_ground_bytes: usize,
+    pub max_ground_bytes: usize,
 }
 
 impl Recipe {
@@ -88,7 +88,7 @@ impl Recipe {
             storage: Arc::default(),
             facades: true,
             ground_patterns: true,
-            most_ground_bytes: usize::MAX,
+            max_ground_bytes: usize::MAX,
         }
     }
 }

@@ -1,9 +1,9 @@
 //! The features of a cell, in the order they are meshed.
 
 use super::{Full, Job};
-use crate::tile::{Feature, Tile};
+use crate::map::{Feature, Tile};
 
-const MOST_FEATURES: usize = 24_000;
+const MAX_FEATURES: usize = 24_000;
 /// Enough for the largest pool of decoded tiles.
 const INDEX_BITS: u32 = 20;
 
@@ -12,7 +12,7 @@ pub(super) struct Order(Vec<u32>);
 
 impl Order {
     pub fn new() -> Self {
-        Self(Vec::with_capacity(MOST_FEATURES))
+        Self(Vec::with_capacity(MAX_FEATURES))
     }
 
     /// Picks the features that `key_of` gives a key, which must be under 4096, and sorts by it.
@@ -25,7 +25,7 @@ impl Order {
         self.0.clear();
         for (index, feature) in (0..1 << INDEX_BITS).zip(job.tile.features) {
             let Some(key) = key_of(feature).filter(|_| job.keeps(feature)) else { continue };
-            if self.0.len() == MOST_FEATURES {
+            if self.0.len() == MAX_FEATURES {
                 return Err(Full);
             }
             self.0.push(key << INDEX_BITS | index);

@@ -10,7 +10,7 @@ use super::frame::{packed, unpacked};
 use crate::geo::{Rect, RingClipper, on_edge, simplify};
 
 /// Bounds the triangulator's memory and time. A larger polygon is cut into quarters.
-const MOST_POINTS: usize = 4096;
+const MAX_POINTS: usize = 4096;
 /// A smaller polygon has little to gain by flipping edges, and a larger would take over 160 KiB.
 const REFINED_INDICES: RangeInclusive<usize> = 15..=2048;
 /// Outer rings are clipped this much wider than holes, so that the two never share an edge,
@@ -29,12 +29,12 @@ pub(super) struct Outline {
 impl Outline {
     pub fn new() -> Self {
         Self {
-            points: Vec::with_capacity(MOST_POINTS),
-            hole_starts: Vec::with_capacity(MOST_POINTS / 3),
+            points: Vec::with_capacity(MAX_POINTS),
+            hole_starts: Vec::with_capacity(MAX_POINTS / 3),
             rect: Rect::EMPTY,
             earcut: Earcut::new(),
             refiner: Refiner::new(),
-            triangles: Vec::with_capacity(5 * MOST_POINTS),
+            triangles: Vec::with_capacity(5 * MAX_POINTS),
         }
     }
 
@@ -75,7 +75,7 @@ impl Outline {
             let gap =
                 self.points[start..].last().map_or(f64::MAX, |last| last.distance_squared(point));
             let worth_keeping = gap > tolerance * tolerance || (gap > 0.0 && pinned(point));
-            if worth_keeping && self.points.len() < MOST_POINTS {
+            if worth_keeping && self.points.len() < MAX_POINTS {
                 self.points.push(point);
             }
         };
@@ -83,7 +83,7 @@ impl Outline {
             Some(rect) => RingClipper::clip(ring, rect, add),
             None => ring.for_each(&mut add),
         }
-        if self.points.len() == MOST_POINTS {
+        if self.points.len() == MAX_POINTS {
             return Err(Full);
         }
         // Closed while it is simplified, so that its last point may go too.
@@ -163,7 +163,7 @@ impl Outline {
                     run.push(at(enter));
                 }
                 run.push(at(leave));
-                if leave < 1.0 || run.len() == MOST_POINTS {
+                if leave < 1.0 || run.len() == MAX_POINTS {
                     flush(run)?;
                 }
             }

@@ -13,13 +13,13 @@ use super::stroke::Pen;
 use super::turn_arrow::{SPINE_POINTS, TurnArrow};
 use super::{Full, Mesh};
 use crate::geo::{Rect, metres_per_world_unit};
-use crate::guidance::Progress;
-use crate::route::Route;
+use crate::navigation::guidance::Progress;
+use crate::navigation::route::Route;
 use crate::theme::{LineStyle, Style};
 
 /// The window's side in vertex units, centred on zero.
 const WINDOW_UNITS: f64 = 64_000.0;
-const MOST_COARSENINGS: i32 = 8;
+const MAX_COARSENINGS: i32 = 8;
 /// The vehicle's marker hides a split that is this far from its middle.
 const SPLIT_SLACK_PX: f64 = 4.0;
 /// The arrow is shaped afresh when the zoom has changed its size by this share.
@@ -124,7 +124,7 @@ impl RouteMesh {
         self.arrow_spine = arrow.as_ref().map(|arrow| arrow.spine(&route));
         let tolerance = 0.15 * world_per_px / self.placement().1;
         // A route too tangled for the buffers is drawn coarser rather than cut short.
-        let _ = (0..MOST_COARSENINGS).find(|&step| {
+        let _ = (0..MAX_COARSENINGS).find(|&step| {
             self.stroke(&route, arrow.as_ref(), style, tolerance * 2.0_f64.powi(step)).is_ok()
         });
         true

@@ -9,7 +9,7 @@ const SIDE: usize = 512;
 /// A gap between two buildings that is narrower than this may be missed.
 pub(crate) const SKYLINE_TEXEL_UNITS: f64 = CELL_UNITS / SIDE as f64;
 /// A larger outline hides nothing, which bounds the work.
-const MOST_EDGES: usize = 512;
+const MAX_EDGES: usize = 512;
 pub(super) const STEP_DM: u16 = 5;
 
 pub(super) struct Skyline {
@@ -46,14 +46,14 @@ impl Skyline {
             let mut from = first;
             for to in points.chain([first]) {
                 edges += 1;
-                if edges <= MOST_EDGES {
+                if edges <= MAX_EDGES {
                     self.cross(from, to);
                 }
                 (low, high, from) = (low.min(to), high.max(to), to);
             }
         }
         let height =
-            if edges <= MOST_EDGES { u8::try_from(top_dm / STEP_DM).unwrap_or(u8::MAX) } else { 0 };
+            if edges <= MAX_EDGES { u8::try_from(top_dm / STEP_DM).unwrap_or(u8::MAX) } else { 0 };
         let words = first_past(low.x) / 64..first_past(high.x) / 64 + 1;
         for row in first_past(low.y)..first_past(high.y) {
             let (heights, mut start) = (&mut self.heights[row * SIDE..][..SIDE], None);

@@ -4,7 +4,8 @@ use glam::DVec2;
 
 use super::frame::packed;
 use super::{Full, LineVertex, Mesh};
-use crate::theme::{DayNight, LineStyle};
+use crate::image::DayNight;
+use crate::theme::LineStyle;
 
 /// The cosine of the sharpest turn that is mitred, 28°. Such a mitre is within 3% of round.
 const MITRE_LIMIT: f64 = 0.883;

@@ -5,7 +5,7 @@ use std::ops::Range;
 use glam::DVec2;
 
 use crate::geo::metres_per_world_unit;
-use crate::route::{ManeuverKind, Route};
+use crate::navigation::route::{ManeuverKind, Route};
 
 // In widths of the shaft.
 const BEFORE: f64 = 6.0;
@@ -13,7 +13,7 @@ const AFTER: f64 = 3.2;
 const HEAD_LENGTH: f64 = 2.5;
 const HEAD_HALF_WIDTH: f64 = 1.7;
 /// Seen from further off, the arrow would span several junctions.
-const MOST_WIDTH_M: f64 = 30.0;
+const MAX_WIDTH_M: f64 = 30.0;
 
 pub(crate) const SPINE_POINTS: usize = 7;
 
@@ -31,7 +31,7 @@ impl TurnArrow {
     pub fn new(route: &Route, maneuver: usize, vehicle_m: f64, width_m: f64) -> Option<Self> {
         use ManeuverKind::{Arrive, Depart, Ferry, Waypoint};
         let next = route.maneuvers().get(maneuver)?;
-        if matches!(next.kind, Depart | Arrive | Waypoint | Ferry) || width_m > MOST_WIDTH_M {
+        if matches!(next.kind, Depart | Arrive | Waypoint | Ferry) || width_m > MAX_WIDTH_M {
             return None;
         }
         // The head must not wrap round the turn after this one.

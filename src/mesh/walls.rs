@@ -9,17 +9,17 @@ use super::outline::edges;
 use super::skyline::{SKYLINE_TEXEL_UNITS, STEP_DM, Skyline};
 use super::{FacadeVertex, Full, Mesh, Standing, Wall};
 use crate::geo::{Rect, along_edge};
-use crate::tile::Building;
+use crate::map::Building;
 
 const STOREY_M: f64 = 3.3;
 const BAY_M: f64 = 3.1;
 /// The cosine of the sharpest corner that a row of windows carries on round, 30°.
 const SMOOTH_CORNER: f64 = 0.866;
 /// FP16 resolves a facade's texels within 8 repeats of zero. Larger walls are cut into panels.
-const MOST_REPEATS: f64 = 14.0;
+const MAX_REPEATS: f64 = 14.0;
 const FOOT_LIGHT: f32 = 0.8;
 /// A wall is cut in two, at the cost of two vertices, if neighbours cover this share of it.
-const LEAST_COVERED_SHARE: f64 = 0.4;
+const MIN_COVERED_SHARE: f64 = 0.4;
 
 /// The length whose size on screen decides when a facade fades to its mean colour.
 ///
@@ -137,7 +137,7 @@ impl Walls<'_> {
         let (top, base) = (f64::from(self.building.top_dm), f64::from(self.building.base_dm));
         let covered_from = (top - self.covered_dm([from, to], normal)) / (top - base).max(1.0);
 
-        let counts = (span / MOST_REPEATS).as_uvec2() + 1;
+        let counts = (span / MAX_REPEATS).as_uvec2() + 1;
         let panels = counts.as_dvec2();
         for panel in 0..counts.element_product() {
             let corner = DVec2::new((panel % counts.x).into(), (panel / counts.x).into());
@@ -157,7 +157,7 @@ impl Walls<'_> {
             };
             let [upper, lower] = [corner.y, corner.y + 1.0].map(|edge| edge / panels.y);
             let cut = match covered_from.max(upper) {
-                cut if lower - cut >= LEAST_COVERED_SHARE * (lower - upper) => cut,
+                cut if lower - cut >= MIN_COVERED_SHARE * (lower - upper) => cut,
                 _ => lower,
             };
             if cut == upper && !self.keeps_covered {

@@ -12,9 +12,9 @@ use glam::{Vec3, Vec4};
 use super::overlay::UnitQuad;
 use super::shaders::GAS_OVER;
 use super::{Lighting, depth};
-use crate::atlas::Image;
 use crate::camera::View;
 use crate::gl::{DepthTest, DrawState, GlContext, GlError, Program, Surface, Uniform, Unit};
+use crate::image::Image;
 use crate::scene::{FALLOFF, GasBuffer, Weather, rising};
 
 /// `k` and `d`, as in `shaders/building.frag`.

@@ -5,8 +5,8 @@ use glam::{Mat4, Vec2, Vec3, Vec4};
 use super::fog::{FogPass, Gas};
 use super::overlay::UnitQuad;
 use super::shaders::{BUILDING, PLAIN_FORMAT};
-use crate::atlas::Image;
 use crate::gl::{Buffer, Program, Uniform};
+use crate::image::Image;
 use crate::mesh::PlainVertex;
 use crate::scene::{GasBuffer, Puff};
 use crate::{Board, Display, Headless};
@@ -55,7 +55,7 @@ impl Disc {
 
 /// The grey of a pixel of wall at `depth`, straight from the formulas.
 fn reference(discs: &[Disc], pixel: Vec2, depth: f32) -> f32 {
-    let (s, j, most_opacity, c, k, d) = (0.025, 14.0, 0.86, 1.0, 0.9, 0.16);
+    let (s, j, max_opacity, c, k, d) = (0.025, 14.0, 0.86, 1.0, 0.9, 0.16);
     let nearest =
         (0..discs.len()).min_by(|&a, &b| discs[a].depth.total_cmp(&discs[b].depth)).unwrap();
     let others =
@@ -64,7 +64,7 @@ fn reference(discs: &[Disc], pixel: Vec2, depth: f32) -> f32 {
                 / (1.0 + j * (disc.depth - discs[nearest].depth))
         });
     let gas = discs[nearest].luminance + others.sum::<f32>();
-    let op = most_opacity
+    let op = max_opacity
         * (1.0 - (-c * discs.iter().map(|disc| disc.opacity_at(pixel)).sum::<f32>()).exp());
     let (dz, a0) = (depth - discs[nearest].depth, 1.0 - op);
     let a = if dz >= 0.0 {

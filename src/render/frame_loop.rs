@@ -9,7 +9,7 @@ use super::{Frame, Lighting, Renderer, Stall, Stats};
 use crate::atlas::Urgency;
 use crate::board::Budget;
 use crate::cache::ImageryCache;
-use crate::route::Route;
+use crate::navigation::route::Route;
 use crate::scene::FOREVER_S;
 use crate::theme::Look;
 
@@ -103,7 +103,7 @@ impl Renderer {
     pub(super) fn prepare(&mut self, now: Duration) -> (Lighting, Stall) {
         let elapsed_s = self.scene.advance(now);
         self.recipe.storage.set_time(now);
-        self.cache.set_round(self.recipe.storage.round());
+        self.cache.set_epoch(self.recipe.storage.epoch());
         let towards_night = if self.look == Look::Night { elapsed_s } else { -elapsed_s };
         self.night = (self.night + towards_night / DUSK_S).clamp(0.0, 1.0);
 

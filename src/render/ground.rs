@@ -21,7 +21,7 @@ const PATTERN_GONE_PX: f64 = 32.0;
 /// A coarser cell has too many repeats for FP16.
 const PATTERNS_FROM_LEVEL: u8 = 15;
 /// In clip space.
-const LEAST_SPLIT_HEIGHT: f64 = 0.4;
+const MIN_SPLIT_HEIGHT: f64 = 0.4;
 
 #[derive(Clone, Copy)]
 struct Cell<'a> {
@@ -36,7 +36,7 @@ impl Cell<'_> {
     /// The parts of it below and above a row of clip space, if two draws would pay.
     fn split_at(self, clip_y: f64) -> (Self, Option<Self>) {
         let Rect { min, max } = self.window;
-        if (clip_y - min.y).min(max.y - clip_y) < LEAST_SPLIT_HEIGHT {
+        if (clip_y - min.y).min(max.y - clip_y) < MIN_SPLIT_HEIGHT {
             return (self, None);
         }
         let within = |min, max| Self { window: Rect { min, max }, ..self };

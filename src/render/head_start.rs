@@ -4,8 +4,8 @@ use std::thread::JoinHandle;
 
 use crate::board::Board;
 use crate::camera::{Camera, View};
+use crate::map::{Map, TileStore};
 use crate::scene::{Coverage, building_cover, ground_cover};
-use crate::tile::{Map, TileStore};
 
 /// For whoever knows the first camera, and will wait for its whole picture.
 #[derive(Debug)]
@@ -22,10 +22,10 @@ impl HeadStart {
         let covers = [ground_cover(&view, coverage, None).0, building_cover(&view, coverage)];
         let mut store =
             TileStore::new(map.clone(), language.map(str::to_owned), Default::default(), &budget);
-        crate::cores::claim_for_frames();
+        crate::os::cores::claim_for_frames();
         let thread =
             std::thread::Builder::new().name("fogline-tiles".to_owned()).spawn(move || {
-                crate::cores::make_way();
+                crate::os::cores::make_way();
                 store.read_ahead(covers.iter().flatten().map(|placed| placed.cell));
                 store
             });

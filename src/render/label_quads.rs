@@ -5,9 +5,10 @@ use glam::{Vec2, Vec3};
 
 use crate::atlas::Region;
 use crate::cache::GlyphCache;
-use crate::scene::{BADGE_EM, HALO_EM, Label, MOST_QUADS, Pane};
+use crate::image::Colour;
+use crate::map::LabelClass;
+use crate::scene::{BADGE_EM, HALO_EM, Label, MAX_QUADS, Pane};
 use crate::text::{EM, ICON_PX, Icon, SDF_RANGE_PX};
-use crate::theme::{Colour, LabelClass};
 
 /// The side of the disc and of the rounded square within their fields.
 const PLATE_TEXELS: f32 = 30.0;
@@ -27,7 +28,7 @@ pub(super) struct LabelVertex {
     halo: [u8; 4],
 }
 
-pub(super) type Quads = heapless::Vec<[LabelVertex; 4], MOST_QUADS>;
+pub(super) type Quads = heapless::Vec<[LabelVertex; 4], MAX_QUADS>;
 
 /// Icons lie in rows at the foot of their region, under the vehicle marker.
 pub(super) fn icon_corner(icons: Region, icon: Icon) -> [u32; 2] {

@@ -10,17 +10,18 @@ use glam::{Vec2, Vec3};
 use super::label_quads::{QuadWriter, Quads, icon_corner};
 use super::shaders::{COVER_FORMAT, LABEL_FORMAT};
 use super::{Frame, Lighting, depth};
-use crate::atlas::{Image, Regions};
+use crate::atlas::Regions;
 use crate::board::Occluded;
 use crate::cache::GlyphCache;
 use crate::gl::{Blend, Buffer, DepthTest, DrawState, GlContext, GlError, Texture, Uniform};
-use crate::scene::{Label, Labels, MOST_COVER_VERTICES, MOST_QUADS};
+use crate::image::Image;
+use crate::scene::{Label, Labels, MAX_COVER_VERTICES, MAX_QUADS};
 use crate::text::{ICON_PX, Icon, SLOT_PX, icon_field};
 
 const GHOST_OPACITY: f32 = 0.62;
-const INDEX_BYTES: usize = MOST_QUADS * 6 * 2;
+const INDEX_BYTES: usize = MAX_QUADS * 6 * 2;
 const BUFFER_BYTES: usize =
-    INDEX_BYTES + MOST_QUADS * 4 * LABEL_FORMAT.stride + MOST_COVER_VERTICES * size_of::<Vec3>();
+    INDEX_BYTES + MAX_QUADS * 4 * LABEL_FORMAT.stride + MAX_COVER_VERTICES * size_of::<Vec3>();
 
 pub(super) struct LabelPass {
     /// Written in turn, so that a write never waits for the GPU to finish the frame before.
@@ -50,7 +51,7 @@ impl LabelPass {
             );
         }
         let indices = Vec::from_iter(
-            (0..MOST_QUADS as u16).flat_map(|quad| [0, 1, 2, 0, 2, 3].map(|i| 4 * quad + i)),
+            (0..MAX_QUADS as u16).flat_map(|quad| [0, 1, 2, 0, 2, 3].map(|i| 4 * quad + i)),
         );
         let buffers = [Buffer::new(gl, BUFFER_BYTES)?, Buffer::new(gl, BUFFER_BYTES)?];
         buffers.iter().for_each(|buffer| buffer.write(0, bytemuck::cast_slice(&indices)));

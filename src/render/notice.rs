@@ -5,9 +5,10 @@ use glam::{Affine2, UVec2, Vec2, Vec3, Vec4};
 use super::overlay::put;
 use super::shaders::SPRITE;
 use super::sprites::{Sprites, size_of_region};
-use crate::atlas::{Image, Region};
+use crate::atlas::Region;
 use crate::board::{Board, MipFilter};
 use crate::gl::{GlContext, GlError, Program, Texture};
+use crate::image::Image;
 use crate::text::{Fonts, typeset};
 
 /// Every GPU has textures this large. A larger screen magnifies the page.
@@ -17,7 +18,7 @@ const HEADING_INK: Vec4 = Vec4::new(1.0, 0.72, 0.25, 1.0);
 const HEADING_EMS: f32 = 1.4;
 /// The text starts with this many ems to the page's shorter side, and shrinks until it fits.
 const EMS_A_SIDE: f32 = 19.0;
-const LEAST_EM_PX: f32 = 9.0;
+const MIN_EM_PX: f32 = 9.0;
 
 /// A heading and some text, turned and mirrored as the board's picture is.
 ///
@@ -77,7 +78,7 @@ fn set(heading: &str, text: &str, room: UVec2) -> [Image; 2] {
             stacked(&Vec::from_iter(paragraphs), (em_px * 0.6) as u32)
         };
         let images = [column(heading, em_px * HEADING_EMS), column(text, em_px)];
-        if images[0].height() + images[1].height() <= room.y || em_px <= LEAST_EM_PX {
+        if images[0].height() + images[1].height() <= room.y || em_px <= MIN_EM_PX {
             return images;
         }
         em_px *= 0.9;

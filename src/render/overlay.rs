@@ -5,18 +5,19 @@ use glam::{Affine2, Vec2, Vec3, Vec4};
 use super::shaders::CORNER_FORMAT;
 use super::sprites::{Inks, Sprites, size_of_region};
 use super::{Frame, Lighting, diagnostics};
-use crate::atlas::{Image, Region, Regions, vehicle_marker};
+use crate::atlas::{Region, Regions, vehicle_marker};
 use crate::gl::{Buffer, GlContext, GlError, Texture};
-use crate::guidance::{PositionState, Vehicle};
 use crate::hud::{self, Layout, Panel, Plate, Table, Tile, Tone};
+use crate::image::Image;
+use crate::map::{Imagery, Map};
+use crate::navigation::guidance::{PositionState, Vehicle};
 use crate::scene::{Pane, Scene};
 use crate::text::Fonts;
 use crate::theme::Style;
-use crate::tile::{Imagery, Map};
 
 const MARKER_PX: f32 = 64.0;
 /// The marker leans with the ground only this far, so that it stays easy to read.
-const MARKER_MOST_PITCH_DEG: f64 = 42.0;
+const MARKER_MAX_PITCH_DEG: f64 = 42.0;
 const MARGIN_PX: f32 = 4.0;
 const CREDIT_PADDING_PX: Vec2 = Vec2::new(3.0, 1.0);
 const CREDIT_PLATE_OPACITY: f32 = 0.62;
@@ -101,7 +102,7 @@ impl Overlay {
         let room = Regions::of_atlas(self.atlas_px).hud;
         let height = Tile::sheet(self.atlas_px).y - room.y;
         // Four lines of text must fit above the panel's tiles, however dense the display.
-        let scale = self.pixel_scale.min(Tile::most_scale(self.atlas_px));
+        let scale = self.pixel_scale.min(Tile::max_scale(self.atlas_px));
         let width_px = (room.width - 2).min(display_width_px);
         let credit = hud::credit(map, imagery, fonts, scale, width_px);
         let credit = put(atlas, Region { height: height / 2, ..room }, &credit);
@@ -123,7 +124,7 @@ impl Overlay {
     }
 
     /// The parts of the screen that labels must keep off.
-    pub fn reserved(&self, scene: &Scene) -> heapless::Vec<Pane, { Layout::MOST_PLATES + 2 }> {
+    pub fn reserved(&self, scene: &Scene) -> heapless::Vec<Pane, { Layout::MAX_PLATES + 2 }> {
         let pose = scene.vehicle.and_then(|vehicle| marker_pose(scene, vehicle));
         let half = size_of_region(self.marker) * Vec2::new(0.38, 0.3);
         let plates = self.layout().plates.into_iter().chain(self.credit_plate(scene));
@@ -232,7 +233,7 @@ pub(super) fn put(atlas: &Texture, room: Region, sprite: &Image) -> Region {
 fn marker_pose(scene: &Scene, vehicle: Vehicle) -> Option<Affine2> {
     let view = &scene.view;
     let pixel = view.pixel_of(view.nearest_copy(vehicle.position.to_world()))?;
-    let lean = view.camera.pitch_deg.min(MARKER_MOST_PITCH_DEG).to_radians().cos();
+    let lean = view.camera.pitch_deg.min(MARKER_MAX_PITCH_DEG).to_radians().cos();
     let turn = (vehicle.heading_deg - view.camera.bearing_deg).to_radians();
     let leaning =
         Affine2::from_scale_angle_translation(Vec2::new(1.0, lean as f32), 0.0, pixel.as_vec2());

@@ -13,7 +13,7 @@ use crate::mesh::SPINE_POINTS;
 use crate::scene::{Pane, Scene};
 
 /// The panel's plates, the credit, the marker, and the pieces of the turn arrow.
-const MOST_RESERVED: usize = Layout::MOST_PLATES + 2 + SPINE_POINTS - 1;
+const MAX_RESERVED: usize = Layout::MAX_PLATES + 2 + SPINE_POINTS - 1;
 
 /// The passes that keep something from frame to frame.
 pub(super) struct Passes {
@@ -53,7 +53,7 @@ impl Passes {
     }
 
     /// The parts of the screen that labels must keep off.
-    pub fn reserved(&self, scene: &Scene, pixel_scale: f32) -> heapless::Vec<Pane, MOST_RESERVED> {
+    pub fn reserved(&self, scene: &Scene, pixel_scale: f32) -> heapless::Vec<Pane, MAX_RESERVED> {
         let arrow = self.route.reserved(&scene.view, pixel_scale);
         self.overlay.reserved(scene).into_iter().chain(arrow).collect()
     }

@@ -15,14 +15,14 @@ use crate::cache::{CellCache, GlyphCache, ImageryCache, TileIndex};
 use crate::camera::Camera;
 use crate::fog::Fog;
 use crate::gl::{GlContext, GlError, Texture};
-use crate::guidance::{Guidance, PositionState, Vehicle};
 use crate::hud::{Diagnostics, Panel};
+use crate::map::{Imagery, Map, TileStore};
 use crate::mesh::Recipe;
-use crate::route::Route;
+use crate::navigation::guidance::{Guidance, PositionState, Vehicle};
+use crate::navigation::route::Route;
 use crate::scene::{Coverage, Scene};
 use crate::text::Fonts;
 use crate::theme::{Look, Theme};
-use crate::tile::{Imagery, Map, TileStore};
 
 /// A renderer that cannot be set up as asked.
 #[derive(Debug, thiserror::Error)]
@@ -138,7 +138,7 @@ impl Renderer {
         let budget = map.budget_on(&self.board, self.imagery.as_ref().map_or(0, imagery_bytes))?;
         self.slots = None;
         self.claim_context();
-        self.recipe.most_ground_bytes = budget.ground_cell_bytes();
+        self.recipe.max_ground_bytes = budget.ground_cell_bytes();
         // The old worker's pools must be free before the new ones are reserved.
         self.cache.stop();
         let Recipe { language, storage, .. } = self.recipe.clone();
@@ -196,7 +196,7 @@ impl Renderer {
 
     /// Comes before any GL work, since a host may have drawn since the last.
     pub(super) fn claim_context(&self) {
-        crate::cores::claim_for_frames();
+        crate::os::cores::claim_for_frames();
         self.gl.make_current();
         if self.gl.is_shared() && !self.is_context_lost() {
             self.gl.reset_state();

@@ -3,17 +3,18 @@
 use glam::{DVec2, Mat4, Vec3, Vec4};
 
 use super::shaders::{BUILDING, FACADE_FORMAT};
-use crate::atlas::{Atlas, Image, Placed, mips};
+use crate::atlas::{Atlas, Placed, mips};
 use crate::board::MipFilter;
 use crate::gl::{Buffer, Program, Shader, Texture, Uniform};
+use crate::image::{Colour, Image};
 use crate::mesh::{FacadeVertex, PlainVertex};
-use crate::theme::{Colour, Facade, TextureId};
+use crate::theme::{Facade, TextureId};
 use crate::{Board, Display, Headless, Theme};
 
 const SIDE_PX: u32 = 400;
 const FILTERS: [MipFilter; 2] = [MipFilter::Nearest, MipFilter::Linear];
 /// One pixel in a thousand.
-const MOST_WRONG: f64 = 0.001;
+const MAX_WRONG: f64 = 0.001;
 
 /// A dark window in a pale wall.
 fn window_tile() -> Image {
@@ -162,8 +163,8 @@ fn the_atlas_matches_a_lone_texture_from_8_to_200_pixels_and_ordinary_mips_do_no
                 error * 100.0,
                 control * 100.0
             );
-            assert!(error <= MOST_WRONG, "{filter:?} at {repeat_px} px: {error}");
-            assert!(control > MOST_WRONG, "the control shows no seam at {repeat_px} px");
+            assert!(error <= MAX_WRONG, "{filter:?} at {repeat_px} px: {error}");
+            assert!(control > MAX_WRONG, "the control shows no seam at {repeat_px} px");
         }
     }
 }
@@ -191,7 +192,7 @@ fn every_built_in_texture_matches_its_lone_self_under_the_default_filter() {
         let [mut wall, mut reference] = built_in_walls(&atlas, id, default_filter());
         let errors = SIZES_PX.map(|repeat_px| error_at(repeat_px, &mut wall, &mut reference));
         println!("{id:?}: {:.2?} %", errors.map(|error| error * 100.0));
-        assert!(errors.iter().all(|&error| error <= MOST_WRONG), "{id:?}: {errors:?}");
+        assert!(errors.iter().all(|&error| error <= MAX_WRONG), "{id:?}: {errors:?}");
     }
 }
 
@@ -200,7 +201,7 @@ fn a_facade_matches_its_lone_self_under_the_linear_filter() {
     let id = TextureId::Facade(Facade::Plaster);
     let [mut wall, mut reference] = built_in_walls(&built_in_atlas(), id, MipFilter::Linear);
     let errors = SIZES_PX.map(|repeat_px| error_at(repeat_px, &mut wall, &mut reference));
-    assert!(errors.iter().all(|&error| error <= MOST_WRONG), "{errors:?}");
+    assert!(errors.iter().all(|&error| error <= MAX_WRONG), "{errors:?}");
 }
 
 /// The root mean square of each pixel's second difference in time, as a wall slides by slowly.
@@ -260,7 +261,7 @@ fn a_small_texture_fades_to_its_mean_where_unfaded_it_stripes_and_shimmers() {
     for repeat_px in [7.7, 7.0, 6.3, 5.6, 5.2] {
         let error = error_at(repeat_px, &mut wall, &mut reference);
         println!("fading, {repeat_px} px: {:.3}%", error * 100.0);
-        assert!(error <= MOST_WRONG, "at {repeat_px} px: {error}");
+        assert!(error <= MAX_WRONG, "at {repeat_px} px: {error}");
     }
     let mut unfaded_faults = 0;
     for repeat_px in [4.9, 3.7, 3.1, 2.3, 1.9, 1.3] {

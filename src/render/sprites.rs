@@ -10,9 +10,9 @@ use crate::gl::{Buffer, DrawState, GlContext, GlError, Program, Uniform};
 use crate::hud::{CORNER_SHARE, Layout, Plate, Table, Tile};
 
 /// The panel's; those of the credit, the marker and the notice; and the diagnostics'.
-const MOST_QUADS: usize =
-    9 * (Layout::MOST_PLATES + 2) + Tile::CHANGING.len() + 3 + Table::MOST_ROWS * Table::COLUMNS;
-const INDEX_BYTES: usize = MOST_QUADS * size_of::<[u16; 6]>();
+const MAX_QUADS: usize =
+    9 * (Layout::MAX_PLATES + 2) + Tile::CHANGING.len() + 3 + Table::MAX_ROWS * Table::COLUMNS;
+const INDEX_BYTES: usize = MAX_QUADS * size_of::<[u16; 6]>();
 
 /// The premultiplied colours that a sprite's red, green and blue stand for.
 pub(super) type Inks = [Vec4; 3];
@@ -28,14 +28,14 @@ pub(super) struct SpriteVertex {
 pub(super) struct Sprites {
     /// Used in turn, so that a write never waits for the last frame's draw.
     buffers: [Buffer; 2],
-    quads: Box<heapless::Vec<[SpriteVertex; 4], MOST_QUADS>>,
+    quads: Box<heapless::Vec<[SpriteVertex; 4], MAX_QUADS>>,
 }
 
 impl Sprites {
     pub fn new(gl: &GlContext) -> Result<Self, GlError> {
-        let bytes = INDEX_BYTES + MOST_QUADS * size_of::<[SpriteVertex; 4]>();
+        let bytes = INDEX_BYTES + MAX_QUADS * size_of::<[SpriteVertex; 4]>();
         let buffers = [Buffer::new(gl, bytes)?, Buffer::new(gl, bytes)?];
-        let indices = (0..MOST_QUADS as u16).map(|quad| [0, 1, 2, 0, 2, 3].map(|i| 4 * quad + i));
+        let indices = (0..MAX_QUADS as u16).map(|quad| [0, 1, 2, 0, 2, 3].map(|i| 4 * quad + i));
         let indices = Vec::from_iter(indices);
         buffers.iter().for_each(|buffer| buffer.write(0, bytemuck::cast_slice(&indices)));
         Ok(Self { buffers, quads: Box::default() })

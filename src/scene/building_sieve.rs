@@ -10,14 +10,14 @@ use super::index_list::IndexList;
 use super::sight::{CellSight, Sight};
 use super::{BuildingCell, Sunk, rising_depths};
 use crate::camera::{Frustum, View};
-use crate::geo::{Plot, Rect};
+use crate::geo::{BoundingBox, Rect};
 use crate::mesh::{BLOCKS, Block, SKYLINE_TEXEL_UNITS, Standing, Surfaces, grain_m};
 
 /// As in `shaders/building.vert`.
 const GRAIN_GONE_PX: f32 = 5.0;
 const ROOF_GRAIN_M: f32 = 5.0;
 /// Covered walls are drawn where a gap that the mesher may have missed would be wider than this.
-const LEAST_GAP_PX: f64 = 2.0;
+const MIN_GAP_PX: f64 = 2.0;
 /// A block is taken whole when it is this many of its own radii away, and so seen from one side.
 const WHOLE_BLOCK_RADII: f32 = 6.0;
 
@@ -57,7 +57,7 @@ pub(super) struct BuildingSieve<'a> {
     units_per_dm: f32,
     /// The least that a grain in metres times the eye's distance from its surface must be, at a
     /// depth of 1, for texture to show.
-    least_grain: f32,
+    min_grain: f32,
     /// How near the eye, in cell units, covered walls are drawn.
     gaps_show_within: f32,
     /// Those in view, the nearest first.
@@ -90,12 +90,12 @@ impl<'a> BuildingSieve<'a> {
             sight: sight.and_then(|sight| sight.in_cell(placement)),
             eye: lens.eye,
             units_per_dm: lens.units_per_dm * cell.item.risen,
-            least_grain: if cell.buildings.textured {
+            min_grain: if cell.buildings.textured {
                 GRAIN_GONE_PX / lens.px_per_grain
             } else {
                 f32::INFINITY
             },
-            gaps_show_within: (gap_px / LEAST_GAP_PX * view.unit_world / unit_world) as f32,
+            gaps_show_within: (gap_px / MIN_GAP_PX * view.unit_world / unit_world) as f32,
             blocks,
         }
     }
@@ -174,11 +174,11 @@ impl<'a> BuildingSieve<'a> {
     }
 
     #[inline]
-    fn aspect(&self, plot: Plot) -> Aspect {
+    fn aspect(&self, plot: BoundingBox) -> Aspect {
         let to_eye = self.eye.truncate() - plot.centre.truncate();
         let (distance, grain) = (to_eye.length(), 16.0 * grain_m(plot.top_dm()) + 1.0);
         let slack = grain * (plot.radius() + 2.0) + distance;
-        let least = self.least_grain * self.frustum.least_depth(plot).max(0.01).powi(2);
+        let least = self.min_grain * self.frustum.min_depth(plot).max(0.01).powi(2);
         let drop = self.eye.z - plot.top_dm() * self.units_per_dm;
         Aspect {
             to_eye: to_eye.as_ivec2(),
@@ -189,7 +189,7 @@ impl<'a> BuildingSieve<'a> {
         }
     }
 
-    fn gaps_show(&self, plot: Plot) -> bool {
+    fn gaps_show(&self, plot: BoundingBox) -> bool {
         let across = ((self.eye.truncate() - plot.centre.truncate()).abs() - plot.half.truncate())
             .max(Vec2::ZERO);
         across.extend(self.eye.z).length() < self.gaps_show_within

@@ -9,11 +9,11 @@ use glam::DVec2;
 use crate::cache::{ImageryCache, TileIndex};
 use crate::camera::View;
 use crate::geo::{Rect, TileId};
+use crate::map::Map;
 use crate::mesh::{BUILDING_LEVELS, CELL_UNITS, DEEPEST_GROUND_LEVEL};
-use crate::tile::Map;
 use descent::{Content, Descent, Rule};
 
-pub(crate) const MOST_CELLS: usize = 64;
+pub(crate) const MAX_CELLS: usize = 64;
 /// The zoom whose scale is the smallest that buildings are drawn at.
 const BUILDINGS_FROM_ZOOM: f64 = 13.2;
 
@@ -98,7 +98,7 @@ pub(crate) fn rising_depths(view: &View) -> Range<f64> {
 
 /// Cells, the nearest first. They overlap only where a region that has only deep tiles lies on a
 /// coarser cell of ground.
-pub(crate) type Cover = heapless::Vec<PlacedCell, MOST_CELLS>;
+pub(crate) type Cover = heapless::Vec<PlacedCell, MAX_CELLS>;
 
 /// What the archive's index has told of a view, beyond its cells.
 #[derive(Clone, Copy, Debug, Default)]
@@ -189,7 +189,7 @@ mod tests {
     fn a_map_with_only_deep_tiles_shows_the_nearest_when_zoomed_out() {
         let view = view(2.3, 3.0, 0.0, 0.0);
         let cells = ground_cover(&view, planet(14), None).0;
-        assert_eq!(cells.len(), MOST_CELLS);
+        assert_eq!(cells.len(), MAX_CELLS);
         assert!(cells[0].cell.z == 14 && cells[0].rect().contains(view.centre));
     }
 }

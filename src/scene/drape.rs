@@ -10,7 +10,7 @@ use crate::geo::TileId;
 /// A texel is drawn at up to this many pixels, where there are slots enough.
 const SHARPEST_TEXEL_PX: f64 = 1.45;
 const COARSENING: f64 = 1.2;
-const MOST_COARSENINGS: i32 = 24;
+const MAX_COARSENINGS: i32 = 24;
 /// The share of the slots that the view may take. The rest hold stand-ins and the ends of fades.
 const VIEW_SHARE: f64 = 0.65;
 
@@ -30,7 +30,7 @@ impl Drape {
         let last = if is_new { 0 } else { self.coarsenings };
         let most = (cache.slot_count() as f64 * VIEW_SHARE) as usize;
         self.is_provisional = false;
-        for steps in (last - 1).max(0)..=MOST_COARSENINGS {
+        for steps in (last - 1).max(0)..=MAX_COARSENINGS {
             let (cover, findings) = cover_at(view, cache, steps);
             self.is_provisional |= findings.is_provisional;
             // A finer cover than the last must leave room to spare, or the two would take turns.

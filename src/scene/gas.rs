@@ -14,7 +14,7 @@ const SCATTER: f32 = 0.025;
 /// `j`: how fast gas ceases to count with its distance behind, in view units.
 pub(crate) const FALLOFF: f32 = 14.0;
 /// `A`.
-const MOST_OPACITY: f32 = 0.86;
+const MAX_OPACITY: f32 = 0.86;
 /// `c`.
 const ABSORPTION: f32 = 1.0;
 
@@ -127,7 +127,7 @@ impl Sums {
 
     fn resolved(&self, far: f32) -> [Vec4; LANES] {
         let luminance = self.nearest_luminance + SCATTER * self.others_light;
-        let opacity = MOST_OPACITY * (1.0 - (-ABSORPTION * self.opacity).exp());
+        let opacity = MAX_OPACITY * (1.0 - (-ABSORPTION * self.opacity).exp());
         let depth = (self.nearest_depth / far).sqrt();
         let texels = Mat4::from_cols(luminance, opacity, self.nearest_tint, depth).transpose();
         [texels.x_axis, texels.y_axis, texels.z_axis, texels.w_axis]
@@ -198,7 +198,7 @@ impl Mound {
     fn sample(&self, row: &mut [Sums], samples: &mut Vec<Sample>) {
         const NOWHERE: Vec4 = Vec4::splat(1e9);
         let ([middle, rim], start, step) = (self.depth_scales, self.row_start, self.to_disc.x_axis);
-        let (weights, most_opacity) = (self.margin_weights, self.opacity);
+        let (weights, max_opacity) = (self.margin_weights, self.opacity);
         let mut x = Vec4::new(0.0, 1.0, 2.0, 3.0) + (LANES * self.span.start) as f32;
         samples.extend(row[self.span.clone()].iter_mut().map(move |sums| {
             let nearness = start.z + step.z * x;
@@ -215,7 +215,7 @@ impl Mound {
                     depth * (middle + (rim - middle) * outward),
                     NOWHERE,
                 ),
-                opacity: most_opacity * thickness * thickness,
+                opacity: max_opacity * thickness * thickness,
             };
             sums.nearest_depth = sums.nearest_depth.min(sample.depth);
             sums.opacity += sample.opacity;

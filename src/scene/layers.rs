@@ -8,7 +8,7 @@ use std::cmp::Reverse;
 
 use super::cover::{Cover, Coverage};
 use super::fade::Fade;
-use super::{MOST_DRAWN, PlacedCell};
+use super::{MAX_DRAWN, PlacedCell};
 use crate::board::FadeKeys;
 use crate::geo::TileId;
 
@@ -44,8 +44,8 @@ pub(crate) struct Shortfall {
 #[derive(Default)]
 pub(crate) struct Layers {
     /// The finest first.
-    pub drawn: heapless::Vec<Layer, MOST_DRAWN>,
-    pub shortfalls: heapless::Vec<Shortfall, { super::cover::MOST_CELLS }>,
+    pub drawn: heapless::Vec<Layer, MAX_DRAWN>,
+    pub shortfalls: heapless::Vec<Shortfall, { super::cover::MAX_CELLS }>,
     last_cover: Cover,
 }
 
@@ -180,8 +180,8 @@ fn sources(
     wanted: &Cover,
     old: &[Layer],
     supply: &impl Supply,
-) -> heapless::Vec<(PlacedCell, u8), MOST_DRAWN> {
-    let mut sources = heapless::Vec::<(PlacedCell, u8), MOST_DRAWN>::new();
+) -> heapless::Vec<(PlacedCell, u8), MAX_DRAWN> {
+    let mut sources = heapless::Vec::<(PlacedCell, u8), MAX_DRAWN>::new();
     let mut offer = |found: PlacedCell, target: u8| {
         if !sources.is_full() && !sources.iter().any(|(source, _)| source.is(&found)) {
             sources.extend([(found, target)]);

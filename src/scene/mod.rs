@@ -29,18 +29,18 @@ use crate::board::{FadeKeys, Profile};
 use crate::cache::{CellCache, GlyphCache, ImageryCache, TileIndex};
 use crate::camera::{Camera, View, turn_deg};
 use crate::geo::{Rect, TileId};
-use crate::guidance::Vehicle;
 use crate::mesh::{CellKey, Part};
+use crate::navigation::guidance::Vehicle;
 use crate::theme::Style;
 pub(crate) use building_sieve::Finish;
 pub(crate) use buildings::BuildingCell;
 use buildings::BuildingItem;
-use cover::{Cover, Findings, MOST_CELLS};
+use cover::{Cover, Findings, MAX_CELLS};
 pub(crate) use cover::{Coverage, PlacedCell, building_cover, ground_cover, rising_depths};
 use drape::Drape;
 pub(crate) use gas::{FALLOFF, GasBuffer};
 pub(crate) use gatherer::{Gatherer, Vertices};
-pub(crate) use labels::{BADGE_EM, HALO_EM, Label, Labels, MOST_COVER_VERTICES, MOST_QUADS, Pane};
+pub(crate) use labels::{BADGE_EM, HALO_EM, Label, Labels, MAX_COVER_VERTICES, MAX_QUADS, Pane};
 pub(crate) use layers::{Layer, Shortfall};
 use layers::{Layers, Supply, previews};
 pub(crate) use picks::{BuildingPick, GroundPick, Picks};
@@ -57,7 +57,7 @@ pub(crate) const FOREVER_S: f64 = 1000.0;
 /// A wall that moves catches the eye more than a colour that changes, so it takes longer.
 const RISE_DURATIONS: f64 = 1.5;
 /// Stand-ins may be more than the cells that they stand in for.
-pub(crate) const MOST_DRAWN: usize = MOST_CELLS + MOST_CELLS / 2;
+pub(crate) const MAX_DRAWN: usize = MAX_CELLS + MAX_CELLS / 2;
 /// In the order that they are needed, so that far buildings are what is shed.
 const PARTS: [Part; 3] = [Part::Ground, Part::Labels, Part::Buildings];
 
@@ -76,7 +76,7 @@ pub(crate) struct Scene {
     pub is_new: bool,
     has_labels: bool,
     /// The nearest first.
-    buildings: heapless::Vec<BuildingItem, MOST_DRAWN>,
+    buildings: heapless::Vec<BuildingItem, MAX_DRAWN>,
     coverage: Option<Coverage>,
     index: Option<TileIndex>,
     covers: [Cover; PARTS.len()],

@@ -9,12 +9,11 @@ use super::{BuildingCell, FOREVER_S, Finish, Picks, Scene};
 use crate::atlas::Atlas;
 use crate::cache::CellCache;
 use crate::geo::Rect;
+use crate::map::{Importance, LineClass, TileStore};
 use crate::mesh::{
-    CELL_UNITS, CellKey, Clump, Contents, FacadeVertex, Part, Recipe, Standing, Wall,
+    CELL_UNITS, CellKey, Clump, Contents, FacadeVertex, FillVertex, LineVertex, Part, PlainVertex,
+    Recipe, Standing, Wall,
 };
-use crate::mesh::{FillVertex, LineVertex, PlainVertex};
-use crate::theme::LineClass;
-use crate::tile::{Importance, TileStore};
 use crate::{Board, Camera, LonLat, Map, Theme};
 
 /// A loaded scene, with a copy of what the GPU would hold.

@@ -7,8 +7,8 @@ use glam::DVec2;
 use crate::camera::{Camera, View, turn_deg};
 
 /// The prediction goes no further than this, in view units, and turns no more than this.
-const MOST_TRAVEL: f64 = 1.0;
-const MOST_TURN_DEG: f64 = 20.0;
+const MAX_TRAVEL: f64 = 1.0;
+const MAX_TURN_DEG: f64 = 20.0;
 
 #[derive(Default)]
 pub(super) struct Motion {
@@ -23,7 +23,7 @@ impl Motion {
         let Some((last, then)) = self.last.replace((view.camera, now)) else { return };
         let elapsed_s = now.saturating_sub(then).as_secs_f64();
         let travel = view.centre - view.nearest_copy(last.centre.to_world());
-        let is_a_jump = travel.length() > MOST_TRAVEL * view.unit_world;
+        let is_a_jump = travel.length() > MAX_TRAVEL * view.unit_world;
         let per_s = if elapsed_s == 0.0 || is_a_jump { 0.0 } else { 1.0 / elapsed_s };
         self.velocity = travel * per_s;
         self.turning_deg_per_s = turn_deg(last.bearing_deg, view.camera.bearing_deg) * per_s;
@@ -31,8 +31,8 @@ impl Motion {
 
     /// The camera `ahead_s` from now, unless it is standing still.
     pub fn predict(&self, view: &View, ahead_s: f64) -> Option<Camera> {
-        let travel = (self.velocity * ahead_s).clamp_length_max(MOST_TRAVEL * view.unit_world);
-        let turn_deg = (self.turning_deg_per_s * ahead_s).clamp(-MOST_TURN_DEG, MOST_TURN_DEG);
+        let travel = (self.velocity * ahead_s).clamp_length_max(MAX_TRAVEL * view.unit_world);
+        let turn_deg = (self.turning_deg_per_s * ahead_s).clamp(-MAX_TURN_DEG, MAX_TURN_DEG);
         let turned = Camera { bearing_deg: view.camera.bearing_deg + turn_deg, ..view.camera };
         let moves = travel.length() > view.camera.world_per_px() || turn_deg.abs() > 0.1;
         moves.then(|| turned.centred_on(view.centre + travel))

@@ -8,10 +8,10 @@ use fastrand::Rng;
 use glam::{DVec2, DVec3, FloatExt, Vec3};
 
 use crate::camera::View;
-use crate::fog::{Bank, MOST_BANK_EDGES};
+use crate::fog::{Bank, MAX_BANK_EDGES};
 use crate::geo::{Rect, encloses, squared_distance};
 
-pub(crate) const MOST_PUFFS: usize = 320;
+pub(crate) const MAX_PUFFS: usize = 320;
 /// How far a lattice reaches to either side of its own distance, in doublings.
 const LATTICE_REACH: f64 = 0.75;
 /// A puff's radius, in spacings.
@@ -19,7 +19,7 @@ const RADIUS: f64 = 1.2;
 /// No lattice is finer than the one for this distance, in view units.
 const NEAREST: f64 = 0.45;
 /// A narrow bank gets a finer lattice than its distance calls for, by up to so many doublings.
-const MOST_REFINEMENT: f64 = 2.0;
+const MAX_REFINEMENT: f64 = 2.0;
 /// The summed opacity straight down through a bank of density 1 is about twice this.
 const OPACITY: f64 = 1.5;
 /// Lattice points looked at in a frame, for each puff allowed.
@@ -40,7 +40,7 @@ pub(crate) struct Puff {
     pub distance: f32,
 }
 
-pub(crate) type Puffs = heapless::Vec<Puff, MOST_PUFFS>;
+pub(crate) type Puffs = heapless::Vec<Puff, MAX_PUFFS>;
 
 pub(super) struct Scatterer<'a> {
     view: &'a View,
@@ -72,9 +72,8 @@ impl<'a> Scatterer<'a> {
             |distance: f64| (self.coarseness * distance.max(NEAREST) * view.unit_world).log2();
         // Whole, so that a small bank has one lattice and not two.
         let coarsest = (bank.breadth / 2.5).log2().floor();
-        let level_for = |distance: f64| {
-            coarsest.clamp(level_at(distance) - MOST_REFINEMENT, level_at(distance))
-        };
+        let level_for =
+            |distance: f64| coarsest.clamp(level_at(distance) - MAX_REFINEMENT, level_at(distance));
         let reach = view.seen.extended(view.eye_world().truncate()).shifted(-shift);
 
         let levels = (level_for(0.0) - LATTICE_REACH).ceil() as i32
@@ -82,7 +81,7 @@ impl<'a> Scatterer<'a> {
         for level in levels {
             let spacing = f64::from(level).exp2();
             let refinement =
-                if f64::from(level) + LATTICE_REACH > coarsest { MOST_REFINEMENT } else { 0.0 };
+                if f64::from(level) + LATTICE_REACH > coarsest { MAX_REFINEMENT } else { 0.0 };
             let radius = spacing / self.coarseness * (LATTICE_REACH + refinement).exp2();
             let round_the_eye =
                 Rect::square(view.eye_world().truncate() - shift - radius, 2.0 * radius);
@@ -125,7 +124,7 @@ impl<'a> Scatterer<'a> {
         let view = self.view;
         let across = RADIUS * spacing * (0.85 + 0.3 * rng.f64());
         let top_m = bank.top_m - (bank.top_m - bank.base_m) * 0.25 * rng.f64();
-        // Round the eye, a deep bank is cut down to below it. Puffs that held the eye could not be
+        // RetryEpoch the eye, a deep bank is cut down to below it. Puffs that held the eye could not be
         // drawn, and would leave a hole in the fog on the ground.
         let under_the_eye_m =
             (0.62 * view.eye_world().z).clamp(bank.base_m.lerp(top_m, 0.02), top_m);
@@ -190,7 +189,7 @@ pub(crate) fn rising(through: f64) -> f64 {
 
 /// The part of a bank's outline that is near the view.
 struct Outline {
-    edges: heapless::Vec<(DVec2, DVec2), MOST_BANK_EDGES>,
+    edges: heapless::Vec<(DVec2, DVec2), MAX_BANK_EDGES>,
     reference: DVec2,
     holds_reference: bool,
 }

@@ -8,16 +8,16 @@ use glam::{Affine2, DVec2, Mat2, Vec2, Vec4};
 
 use super::{BuildingCell, Sinkings, rising_depths};
 use crate::camera::{View, direction};
-use crate::geo::{Plot, Rect};
+use crate::geo::{BoundingBox, Rect};
 
 const ROWS: usize = 64;
 const COLUMNS: f64 = u128::BITS as f64;
 /// From more nearly above, buildings hide little and tangents grow without bound.
-const LEAST_PITCH_DEG: f64 = 40.0;
+const MIN_PITCH_DEG: f64 = 40.0;
 /// Of the eye's height. Lower buildings hide little more than they stand on.
-const LEAST_HEIGHT_SHARE: f64 = 0.2;
+const MIN_HEIGHT_SHARE: f64 = 0.2;
 /// In view units. Nearer than this, a building may be cut open by the near plane.
-const LEAST_AHEAD: f32 = 0.08;
+const MIN_AHEAD: f32 = 0.08;
 /// In clip space, for rounding and for the overlap of cells.
 const MARGIN: f64 = 0.01;
 /// In rows and columns, for the smoothed edges of lines.
@@ -40,7 +40,7 @@ pub(super) struct Sight<'a> {
     /// From the foot of the picture up, in clip space.
     row_height: f64,
     /// At the picture's lower corners.
-    most_tangent: f64,
+    max_tangent: f64,
     /// The lower edge of each row, and then the top.
     edges: [Edge; ROWS + 1],
     hidden: [u128; ROWS],
@@ -50,7 +50,7 @@ pub(super) struct Sight<'a> {
 impl<'a> Sight<'a> {
     /// With nothing hidden yet. `None` where the view is too steep for it to pay.
     pub fn new(view: &'a View) -> Option<Self> {
-        if view.camera.pitch_deg < LEAST_PITCH_DEG {
+        if view.camera.pitch_deg < MIN_PITCH_DEG {
             return None;
         }
         let mut sight = Self {
@@ -58,20 +58,20 @@ impl<'a> Sight<'a> {
             ahead: direction(view.camera.bearing_deg),
             depth_per_ahead: view.eye.truncate().length(),
             row_height: (view.far_edge_ndc().min(1.0) + 1.0) / ROWS as f64,
-            most_tangent: 0.0,
+            max_tangent: 0.0,
             edges: [Edge::default(); ROWS + 1],
             hidden: [0; ROWS],
             skyline: [Crest { slope: f32::MIN, ahead: 0.0 }; COLUMNS as usize],
         };
         sight.edges = std::array::from_fn(|row| sight.edge_of_row(row));
-        sight.most_tangent = sight.edges[0].half_width / sight.edges[0].ahead;
+        sight.max_tangent = sight.edges[0].half_width / sight.edges[0].ahead;
         Some(sight)
     }
 
     pub fn hide_behind(&mut self, cell: &BuildingCell, sinkings: &Sinkings) {
         let (view, placed) = (self.view, cell.item.placed);
         let (eye_dm, rising) = (10.0 * view.eye_world().z, rising_depths(view));
-        let is_tall = |top_dm: u16| f64::from(top_dm) > LEAST_HEIGHT_SHARE * eye_dm;
+        let is_tall = |top_dm: u16| f64::from(top_dm) > MIN_HEIGHT_SHARE * eye_dm;
         let from_eye = self.to_places(placed.placement());
         let blocks = cell.blocks().filter(|block| {
             let top_m = f64::from(block.top_dm) / 10.0;
@@ -86,7 +86,7 @@ impl<'a> Sight<'a> {
                 (least, most) = (least.min(place), most.max(place));
             }
             // Beyond where they stand whole, buildings lean into the ground.
-            if least.y > LEAST_AHEAD && self.depth_at(most.y.into()) < rising.end {
+            if least.y > MIN_AHEAD && self.depth_at(most.y.into()) < rising.end {
                 let share = f64::from(sinkings.height_share(cell, footprint)) / eye_dm;
                 let heights = [footprint.base_dm, footprint.top_dm].map(|dm| f64::from(dm) * share);
                 self.hide_behind_solid(
@@ -137,7 +137,7 @@ impl<'a> Sight<'a> {
             let open = bits(first, last + 1.0) & !hidden;
             if open != 0 {
                 for column in [open.trailing_zeros(), u128::BITS - open.leading_zeros()] {
-                    let tangent = (2.0 * f64::from(column) / COLUMNS - 1.0) * self.most_tangent;
+                    let tangent = (2.0 * f64::from(column) / COLUMNS - 1.0) * self.max_tangent;
                     window =
                         window.extended(near.in_picture(tangent)).extended(far.in_picture(tangent));
                 }
@@ -153,7 +153,7 @@ impl<'a> Sight<'a> {
             sight: self,
             eye_dm: (10.0 * self.view.eye_world().z) as f32,
             to_places: self.to_places(placement),
-            columns_per_tangent: (COLUMNS / 2.0 / self.most_tangent) as f32,
+            columns_per_tangent: (COLUMNS / 2.0 / self.max_tangent) as f32,
             depth: [self.depth_per_ahead, self.depth_at(0.0)].map(|term| term as f32),
             row: [rows_per_nearness + self.row_height.recip(), rows_per_nearness]
                 .map(|term| term as f32),
@@ -178,7 +178,7 @@ impl<'a> Sight<'a> {
     }
 
     fn column_at(&self, tangent: f64) -> f64 {
-        (tangent / self.most_tangent + 1.0) * COLUMNS / 2.0
+        (tangent / self.max_tangent + 1.0) * COLUMNS / 2.0
     }
 
     fn edge_of_row(&self, row: usize) -> Edge {
@@ -206,7 +206,7 @@ pub(super) struct CellSight<'a> {
 
 impl CellSight<'_> {
     #[inline]
-    pub fn hides_ground(&self, plot: Plot) -> bool {
+    pub fn hides_ground(&self, plot: BoundingBox) -> bool {
         let Some((columns, ahead)) = self.span_of(plot) else { return false };
         let rows = self.row[0] - self.row[1] / (ahead * self.depth[0] + self.depth[1]);
         let [first, end] =
@@ -217,7 +217,7 @@ impl CellSight<'_> {
 
     /// Whether nearer buildings hide all of a box.
     #[inline]
-    pub fn hides(&self, plot: Plot) -> bool {
+    pub fn hides(&self, plot: BoundingBox) -> bool {
         let Some((columns, ahead)) = self.span_of(plot) else { return false };
         let slope = ((plot.top_dm() / self.eye_dm - 1.0) / ahead).max_element();
         let mut crests =
@@ -227,7 +227,7 @@ impl CellSight<'_> {
 
     /// Its first column and the one past its last, and how far ahead it starts and ends.
     #[inline]
-    fn span_of(&self, plot: Plot) -> Option<(Vec2, Vec2)> {
+    fn span_of(&self, plot: BoundingBox) -> Option<(Vec2, Vec2)> {
         let centre = self.to_places.transform_point2(plot.centre.truncate());
         let half = self.to_places.matrix2.abs() * plot.half.truncate();
         let (min, max) = (centre - half, centre + half);
@@ -237,7 +237,7 @@ impl CellSight<'_> {
             * self.columns_per_tangent
             + Vec2::new(-FRINGE, 1.0 + FRINGE)
             + COLUMNS as f32 / 2.0;
-        (min.y > LEAST_AHEAD).then_some((columns, Vec2::new(min.y, max.y)))
+        (min.y > MIN_AHEAD).then_some((columns, Vec2::new(min.y, max.y)))
     }
 }
 
@@ -305,7 +305,7 @@ mod tests {
         let hundredths = (view.eye_world().truncate(), view.unit_world / 100.0);
         let hides = |ahead: i16, eye_heights: f64| {
             let top_dm = (10.0 * view.eye_world().z * eye_heights) as u16;
-            let plot = Plot::new([[-2, -ahead - 4], [2, -ahead]], top_dm);
+            let plot = BoundingBox::new([[-2, -ahead - 4], [2, -ahead]], top_dm);
             sight.in_cell(hundredths).unwrap().hides(plot)
         };
         assert!(hides(100, 0.5) && hides(100, 1.02));
@@ -318,7 +318,7 @@ mod tests {
 
         #[test]
         fn every_pixel_of_ground_that_shows_is_in_its_window(
-            (bearing_deg, pitch_deg) in (0.0..360.0, LEAST_PITCH_DEG..75.0),
+            (bearing_deg, pitch_deg) in (0.0..360.0, MIN_PITCH_DEG..75.0),
             (x, y, side) in (-1.5..1.0, -1.5..1.0, 0.05..3.0),
             (tangent, width, ahead, top) in (-1.5..0.5, 0.0..2.5, 0.1..1.5, 0.2..1.5),
         ) {

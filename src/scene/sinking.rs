@@ -7,7 +7,7 @@ use crate::camera::View;
 use crate::geo::Rect;
 use crate::mesh::Footprint;
 
-pub(super) const MOST_SINKING: usize = 48;
+pub(super) const MAX_SINKING: usize = 48;
 const SINK_S: f64 = 0.35;
 /// A building stays down this long after it last hid the vehicle, so that none bobs.
 const HOLD_S: f64 = 0.7;
@@ -44,7 +44,7 @@ pub(crate) struct Sunk {
 
 #[derive(Default)]
 pub(crate) struct Sinkings {
-    all: heapless::Vec<Sinking, MOST_SINKING>,
+    all: heapless::Vec<Sinking, MAX_SINKING>,
     /// Two metres, in the world: the most that simplifying moves a building.
     slack: f64,
 }
@@ -111,7 +111,7 @@ impl Sinkings {
     }
 
     /// The sunk buildings of a cell.
-    pub fn in_cell(&self, cell: &BuildingCell) -> heapless::Vec<Sunk, MOST_SINKING> {
+    pub fn in_cell(&self, cell: &BuildingCell) -> heapless::Vec<Sunk, MAX_SINKING> {
         let placed = cell.item.placed;
         let near_any =
             |world: Rect| self.all.iter().any(|s| s.world.grown(self.slack).meets(world));
@@ -120,6 +120,6 @@ impl Sinkings {
             let amount = self.amount(cell, &cell.footprints.all[number])?;
             Some(Sunk { number: number as u16, amount })
         });
-        sunk.take(MOST_SINKING).collect()
+        sunk.take(MAX_SINKING).collect()
     }
 }

@@ -11,7 +11,7 @@ pub(super) struct Source {
     pub region: TileId,
 }
 
-const MOST_LEVELS_DOWN: u8 = 2;
+const MAX_LEVELS_DOWN: u8 = 2;
 
 /// Offers `cell` if it is ready; or else its nearest ready ancestor; or else ready descendants.
 pub(super) fn resolve(
@@ -24,7 +24,7 @@ pub(super) fn resolve(
         Some(found) if found == cell || !cell.children().into_iter().all(is_ready) => {
             offer(Source { cell: found, region: cell });
         }
-        _ => descend(cell, MOST_LEVELS_DOWN, is_ready, offer),
+        _ => descend(cell, MAX_LEVELS_DOWN, is_ready, offer),
     }
 }
 

@@ -7,12 +7,12 @@ use super::puffs::{Puffs, Scatterer, rising};
 use crate::board::Profile;
 use crate::camera::View;
 use crate::fog::{Bank, Fog};
-use crate::theme::Colour;
+use crate::image::Colour;
 
 const CHANGE_S: f64 = 3.0;
 /// Clear air, as far as a map can tell.
 const CLEAREST_M: f64 = 100_000.0;
-const MOST_BANKS_IN_VIEW: usize = 16;
+const MAX_BANKS_IN_VIEW: usize = 16;
 /// Under this opacity, faint detail on the ground is lost.
 const VEILING_OPACITY: f32 = 0.28;
 /// Places in the picture, as shares of its size.
@@ -100,7 +100,7 @@ impl Weather {
             is_seen.then(|| (view.distance_to(bounds), bank, shift, strength))
         }));
         in_view.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
-        in_view.truncate(MOST_BANKS_IN_VIEW);
+        in_view.truncate(MAX_BANKS_IN_VIEW);
 
         // The gas buffer has one channel for colour, so the two nearest colours serve all.
         let mut colours = in_view.iter().map(|(_, bank, ..)| bank.colour);

@@ -5,9 +5,9 @@ use unicode_segmentation::UnicodeSegmentation;
 
 pub(super) const ELLIPSIS: char = '…';
 /// Enough for a Tibetan stack or pointed Hebrew.
-const MOST_MARKS_IN_A_ROW: usize = 4;
+const MAX_MARKS_IN_A_ROW: usize = 4;
 /// Enough for an Indic conjunct of four consonants.
-const MOST_GRAPHEME_CHARS: usize = 12;
+const MAX_GRAPHEME_CHARS: usize = 12;
 
 /// Whether `c` steers shaping and needs no glyph: a joiner or a variation selector.
 pub(super) fn is_invisible(c: char) -> bool {
@@ -23,13 +23,13 @@ fn is_unwanted(c: char) -> bool {
             | '\u{fff0}'..='\u{fffc}' | '\u{fffe}' | '\u{ffff}' | '\u{e0000}'..='\u{e007f}')
 }
 
-/// `raw` with single spaces and no controls, in at most `most_bytes` and `most_letters` graphemes
-/// other than spaces. The work depends on `most_bytes`, not on the length of `raw`.
-pub(super) fn clean(raw: &str, most_bytes: usize, most_letters: usize) -> String {
+/// `raw` with single spaces and no controls, in at most `max_bytes` and `max_letters` graphemes
+/// other than spaces. The work depends on `max_bytes`, not on the length of `raw`.
+pub(super) fn clean(raw: &str, max_bytes: usize, max_letters: usize) -> String {
     let mut chars = raw.chars();
-    let mut kept = String::with_capacity(raw.len().min(2 * most_bytes));
+    let mut kept = String::with_capacity(raw.len().min(2 * max_bytes));
     let mut marks = 0;
-    for c in chars.by_ref().take(4 * most_bytes) {
+    for c in chars.by_ref().take(4 * max_bytes) {
         if c.is_whitespace() {
             if !kept.is_empty() && !kept.ends_with(' ') {
                 kept.push(' ');
@@ -37,33 +37,33 @@ pub(super) fn clean(raw: &str, most_bytes: usize, most_letters: usize) -> String
         } else if !is_unwanted(c) {
             let is_mark = !c.is_ascii() && (is_invisible(c) || bidi_class(c) == BidiClass::NSM);
             marks = if is_mark { marks + 1 } else { 0 };
-            if marks <= MOST_MARKS_IN_A_ROW {
+            if marks <= MAX_MARKS_IN_A_ROW {
                 kept.push(c);
             }
         }
     }
     let mut is_cut = chars.next().is_some();
-    let (mut text, mut letters) = (String::with_capacity(kept.len().min(most_bytes)), 0);
+    let (mut text, mut letters) = (String::with_capacity(kept.len().min(max_bytes)), 0);
     for grapheme in kept.trim_end().graphemes(true) {
-        let end = grapheme.char_indices().nth(MOST_GRAPHEME_CHARS).map(|(at, _)| at);
+        let end = grapheme.char_indices().nth(MAX_GRAPHEME_CHARS).map(|(at, _)| at);
         let grapheme = &grapheme[..end.unwrap_or(grapheme.len())];
         letters += usize::from(grapheme != " ");
-        if letters > most_letters || text.len() + grapheme.len() > most_bytes {
+        if letters > max_letters || text.len() + grapheme.len() > max_bytes {
             is_cut = true;
             break;
         }
         text.push_str(grapheme);
     }
     if is_cut && !text.is_empty() {
-        cut(&mut text, most_bytes - ELLIPSIS.len_utf8());
+        cut(&mut text, max_bytes - ELLIPSIS.len_utf8());
     }
     text
 }
 
-/// Keeps the whole graphemes within `most_bytes`, and adds an ellipsis.
-pub(super) fn cut(text: &mut String, most_bytes: usize) {
+/// Keeps the whole graphemes within `max_bytes`, and adds an ellipsis.
+pub(super) fn cut(text: &mut String, max_bytes: usize) {
     let ends = text.grapheme_indices(true).map(|(at, grapheme)| at + grapheme.len());
-    let end = ends.take_while(|&end| end <= most_bytes).last().unwrap_or(0);
+    let end = ends.take_while(|&end| end <= max_bytes).last().unwrap_or(0);
     text.truncate(text[..end].trim_end_matches([' ', ELLIPSIS]).len());
     text.push(ELLIPSIS);
 }

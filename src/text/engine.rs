@@ -10,10 +10,10 @@ use super::itemise::Cluster;
 use super::{Fonts, GlyphKey};
 
 /// A face's lookup caches grow with use, so only the latest faces and plans are kept.
-const MOST_OPEN_FACES: usize = 3;
-const MOST_PLANS_A_FACE: usize = 8;
+const MAX_OPEN_FACES: usize = 3;
+const MAX_PLANS_A_FACE: usize = 8;
 /// A damaged font can multiply glyphs without end.
-const MOST_GLYPHS_A_CHAR: usize = 8;
+const MAX_GLYPHS_A_CHAR: usize = 8;
 /// Positions come back in this many steps of an em.
 const STEPS_PER_EM: i32 = 4096;
 
@@ -82,12 +82,12 @@ impl Engine {
             if level.is_rtl() { Direction::RightToLeft } else { Direction::LeftToRight };
         let reopen = || Some(OpenFace { face, font: fonts.open(face)?, plans: Vec::new() });
         let OpenFace { font, plans, .. } =
-            recent(open, MOST_OPEN_FACES, |open| open.face == face, reopen).ok_or(first)?;
+            recent(open, MAX_OPEN_FACES, |open| open.face == face, reopen).ok_or(first)?;
         let key = (script, direction);
         let compile =
             || Some((key, ShapePlan::new(font, direction, Some(script), language.as_ref(), &[])));
         let (_, plan) =
-            recent(plans, MOST_PLANS_A_FACE, |plan| plan.0 == key, compile).ok_or(first)?;
+            recent(plans, MAX_PLANS_A_FACE, |plan| plan.0 == key, compile).ok_or(first)?;
 
         buffer.clear();
         for (index, cluster) in run.iter().enumerate() {
@@ -101,10 +101,10 @@ impl Engine {
         buffer.set_flags(
             BufferFlags::REMOVE_DEFAULT_IGNORABLES | BufferFlags::DO_NOT_INSERT_DOTTED_CIRCLE,
         );
-        let most_glyphs = MOST_GLYPHS_A_CHAR * buffer.len();
+        let max_glyphs = MAX_GLYPHS_A_CHAR * buffer.len();
         let font = ShaperFont::new(font).with_scale(STEPS_PER_EM);
         let outcome = harfrust::shape(&font, buffer, ShapeOptions::new().plan(Some(plan)));
-        if outcome.is_err() || buffer.len() > most_glyphs {
+        if outcome.is_err() || buffer.len() > max_glyphs {
             *buffer = Buffer::new();
             return Err(first);
         }

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use super::fonts::MOST_FACES;
+use super::fonts::MAX_FACES;
 
 /// A font file that cannot be used.
 #[derive(Debug, thiserror::Error)]
@@ -35,8 +35,6 @@ pub enum FontFault {
     #[error("has no glyph outlines; give a scalable font, not a bitmap or colour emoji one")]
     NoOutlines,
     /// With its faces there would be more than can be told apart.
-    #[error(
-        "brings the number of font faces above {MOST_FACES}; give fewer or smaller collections"
-    )]
+    #[error("brings the number of font faces above {MAX_FACES}; give fewer or smaller collections")]
     TooManyFaces,
 }

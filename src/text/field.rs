@@ -9,7 +9,7 @@ use super::outline::{Edge, crossings, for_each_span};
 pub(crate) const SDF_RANGE_PX: f32 = 4.0;
 /// How far to each side of an edge to look for ink.
 const PROBE_PX: f32 = 0.004;
-const MOST_CUTS_AN_EDGE: usize = 32;
+const MAX_CUTS_AN_EDGE: usize = 32;
 
 pub(super) fn encode(inside_px: f32) -> u8 {
     (255.0 * (0.5 + inside_px / (2.0 * SDF_RANGE_PX)) + 0.5) as u8
@@ -85,7 +85,7 @@ fn for_each_border(edges: &[Edge], mut border: impl FnMut(Edge)) {
 }
 
 /// The fractions along an edge at which others, except its neighbours, cross or touch it.
-fn cuts(edges: &[Edge], index: usize) -> heapless::Vec<f32, MOST_CUTS_AN_EDGE> {
+fn cuts(edges: &[Edge], index: usize) -> heapless::Vec<f32, MAX_CUTS_AN_EDGE> {
     let [a, b] = edges[index];
     let (low, high) = (a.min(b) - PROBE_PX, a.max(b) + PROBE_PX);
     let mut cuts = heapless::Vec::new();

@@ -11,7 +11,7 @@ use read_fonts::{FileRef, FontRef, TableProvider};
 
 use super::{FontError, FontFault};
 
-pub(super) const MOST_FACES: usize = 64;
+pub(super) const MAX_FACES: usize = 64;
 
 type FontBytes = Arc<dyn AsRef<[u8]> + Send + Sync>;
 
@@ -124,7 +124,7 @@ impl Fonts {
     /// or truncated while these fonts exist; renaming another file over it is safe.
     pub fn add_file(&mut self, path: impl AsRef<Path>) -> Result<(), FontError> {
         let path = path.as_ref();
-        let faces = read_faces(path, MOST_FACES - self.faces.len())
+        let faces = read_faces(path, MAX_FACES - self.faces.len())
             .map_err(|fault| FontError { path: path.to_owned(), fault })?;
         Arc::make_mut(&mut self.faces).extend(faces);
         Ok(())
@@ -152,7 +152,7 @@ impl Fonts {
     }
 }
 
-fn read_faces(path: &Path, most_faces: usize) -> Result<Vec<Face>, FontFault> {
+fn read_faces(path: &Path, max_faces: usize) -> Result<Vec<Face>, FontFault> {
     // Opening a pipe would block, and an empty file has no mapping.
     let metadata = std::fs::metadata(path)?;
     if !metadata.is_file() || metadata.len() < 4 {
@@ -169,7 +169,7 @@ fn read_faces(path: &Path, most_faces: usize) -> Result<Vec<Face>, FontFault> {
         Ok(FileRef::Collection(collection)) if !collection.is_empty() => collection.len(),
         _ => return Err(FontFault::Truncated),
     };
-    if count as usize > most_faces {
+    if count as usize > max_faces {
         return Err(FontFault::TooManyFaces);
     }
     let face = |index| {

@@ -26,6 +26,6 @@ pub(crate) use {
     fonts::GlyphKey,
     icons::{ICON_PX, Icon, icon_field},
     raster::{GlyphImage, Rasteriser, SLOT_PX},
-    shaper::{EM, MOST_GLYPHS, MOST_TEXT_BYTES, PlacedGlyph, ShapeError, Shaped, Shaper},
+    shaper::{EM, MAX_GLYPHS, MAX_TEXT_BYTES, PlacedGlyph, ShapeError, Shaped, Shaper},
     typeset::{ASCENT_EM, typeset},
 };

@@ -8,10 +8,10 @@ use super::engine::recent;
 use super::{Fonts, GlyphKey};
 
 /// Several times what the densest Han character needs. A glyph with more counts as broken.
-pub(super) const MOST_EDGES: usize = 2048;
-const MOST_OPEN_FACES: usize = 4;
-const MOST_SCRATCH_BYTES: usize = 64 << 10;
-const MOST_REACH_EM: f32 = 16.0;
+pub(super) const MAX_EDGES: usize = 2048;
+const MAX_OPEN_FACES: usize = 4;
+const MAX_SCRATCH_BYTES: usize = 64 << 10;
+const MAX_REACH_EM: f32 = 16.0;
 /// How far an edge may stray from its curve.
 const TOLERANCE_PX: f32 = 0.03;
 
@@ -32,9 +32,9 @@ impl Outliner {
     pub fn flatten(&mut self, key: GlyphKey, em_px: f32) -> Option<&mut [Edge]> {
         let reopen = || Some((key.face(), self.fonts.open(key.face())?));
         let (_, font) =
-            recent(&mut self.open, MOST_OPEN_FACES, |open| open.0 == key.face(), reopen)?;
+            recent(&mut self.open, MAX_OPEN_FACES, |open| open.0 == key.face(), reopen)?;
         let glyph = font.outline_glyphs().get(key.glyph())?;
-        if glyph.required_memory_size() > MOST_SCRATCH_BYTES {
+        if glyph.required_memory_size() > MAX_SCRATCH_BYTES {
             return None;
         }
         self.edges.clear();
@@ -42,9 +42,9 @@ impl Outliner {
         let mut pen = Pen { edges: &mut self.edges, scale, start: Vec2::ZERO, at: Vec2::ZERO };
         glyph.draw(&DrawOptions::new(), DrawMemory::default(), &mut pen).ok()?;
         pen.close();
-        let is_near = |point: &Vec2| point.length() < MOST_REACH_EM * em_px;
+        let is_near = |point: &Vec2| point.length() < MAX_REACH_EM * em_px;
         let is_sound =
-            (1..MOST_EDGES).contains(&self.edges.len()) && self.edges.iter().flatten().all(is_near);
+            (1..MAX_EDGES).contains(&self.edges.len()) && self.edges.iter().flatten().all(is_near);
         is_sound.then_some(&mut self.edges)
     }
 }
@@ -90,7 +90,7 @@ struct Pen<'a> {
 
 impl Pen<'_> {
     fn edge_to(&mut self, to: Vec2) {
-        if to != self.at && self.edges.len() < MOST_EDGES {
+        if to != self.at && self.edges.len() < MAX_EDGES {
             self.edges.push([self.at, to]);
         }
         self.at = to;

@@ -9,7 +9,7 @@ pub(crate) const SLOT_PX: usize = 28;
 pub(crate) const SDF_EM_PX: f32 = 20.0;
 /// Room for the halo. A large glyph gives up the difference before it is shrunk.
 const PADDING_PX: f32 = 3.5;
-const LEAST_PADDING_PX: f32 = 3.0;
+const MIN_PADDING_PX: f32 = 3.0;
 
 #[derive(Clone)]
 pub(crate) struct GlyphImage {
@@ -40,7 +40,7 @@ impl Rasteriser {
         };
         let slot = Vec2::splat(SLOT_PX as f32);
         let [low, high] = bounds(edges);
-        let shrink = ((slot.x - 2.0 * LEAST_PADDING_PX) / (high - low).max_element()).min(1.0);
+        let shrink = ((slot.x - 2.0 * MIN_PADDING_PX) / (high - low).max_element()).min(1.0);
         let (low, high) = (low * shrink, high * shrink);
         // On whole texels, all letters sample their baseline and x-height alike.
         let snapped = (low - PADDING_PX).floor();

@@ -11,8 +11,8 @@ use super::{Fonts, GlyphKey};
 
 /// Layout units in an em.
 pub(crate) const EM: f32 = 256.0;
-pub(crate) const MOST_GLYPHS: usize = 48;
-pub(crate) const MOST_TEXT_BYTES: usize = 160;
+pub(crate) const MAX_GLYPHS: usize = 48;
+pub(crate) const MAX_TEXT_BYTES: usize = 160;
 
 pub(super) const LINE_PITCH_EM: f32 = 1.2;
 const CAP_HEIGHT_EM: f32 = 0.73;
@@ -28,11 +28,11 @@ pub(crate) struct PlacedGlyph {
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Shaped {
     /// Line by line, from left to right. Spaces and invisible characters have none.
-    pub glyphs: heapless::Vec<PlacedGlyph, MOST_GLYPHS>,
+    pub glyphs: heapless::Vec<PlacedGlyph, MAX_GLYPHS>,
     /// A box about the centre that encloses the ink, in layout units.
     pub size: [u16; 2],
     /// As cleaned and shortened, in logical order.
-    pub text: heapless::String<MOST_TEXT_BYTES>,
+    pub text: heapless::String<MAX_TEXT_BYTES>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
@@ -57,20 +57,19 @@ impl Shaper {
 
     /// Lays out `text`, in up to three lines if it is wider than `wrap_em`.
     pub fn shape(&mut self, text: &str, wrap_em: Option<f32>) -> Result<Shaped, ShapeError> {
-        let mut text = clean(text, MOST_TEXT_BYTES, MOST_GLYPHS);
+        let mut text = clean(text, MAX_TEXT_BYTES, MAX_GLYPHS);
         loop {
             let lines = self.lines(&text, wrap_em).map_err(ShapeError::Uncovered)?;
             let glyphs = lines.iter().flat_map(|line| &line.glyphs);
             match glyphs.clone().count() {
                 0 => return Err(ShapeError::Empty),
-                1..=MOST_GLYPHS => return Ok(centred(&lines, &text)),
+                1..=MAX_GLYPHS => return Ok(centred(&lines, &text)),
                 _ => {}
             }
             // Only shaping tells how many glyphs a text has. Each cut makes it shorter.
             let mut bytes = Vec::from_iter(glyphs.map(|glyph| glyph.byte));
             bytes.sort_unstable();
-            let end =
-                bytes[MOST_GLYPHS - 1].min(text.len().saturating_sub(ELLIPSIS.len_utf8() + 1));
+            let end = bytes[MAX_GLYPHS - 1].min(text.len().saturating_sub(ELLIPSIS.len_utf8() + 1));
             if end == 0 {
                 return Err(ShapeError::Empty);
             }
@@ -81,10 +80,10 @@ impl Shaper {
     fn lines(&mut self, text: &str, wrap_em: Option<f32>) -> Result<Vec<Line>, char> {
         let clusters = self.itemiser.itemise(text)?;
         let whole = self.engine.shape_line(text, &clusters)?;
-        let Some(most_em) = wrap_em.filter(|&most_em| whole.width_em > most_em) else {
+        let Some(max_em) = wrap_em.filter(|&max_em| whole.width_em > max_em) else {
             return Ok(vec![whole]);
         };
-        let lines = Wrapper::new(&clusters, &whole.advances_em).balanced(most_em);
+        let lines = Wrapper::new(&clusters, &whole.advances_em).balanced(max_em);
         lines.into_iter().map(|line| self.engine.shape_line(text, &clusters[line])).collect()
     }
 }

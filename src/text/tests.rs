@@ -125,7 +125,7 @@ fn a_wide_glyph_is_shrunk_and_an_unknown_one_is_blank() {
 fn typeset_text_wraps_within_its_limits_and_drops_what_no_font_has() {
     let set = |text: &str, lines| typeset(&Fonts::built_in(), text, 20.0, 120, lines);
     assert_eq!(set("Main 東京 St", 1), set("Main St", 1));
-    assert_eq!(set("東京", 1), crate::atlas::Image::filled(1, 1, [0; 4]));
+    assert_eq!(set("東京", 1), crate::image::Image::filled(1, 1, [0; 4]));
     let long = set(&"Main Street ".repeat(2000), 3);
     assert!((100..=120).contains(&long.width()) && long.height() == 72);
     // A capital I is 0.089 em by 0.729 em.

@@ -10,38 +10,38 @@ use super::itemise::Itemiser;
 use super::outline::{Edge, Outliner, bounds, for_each_span};
 use super::shaper::LINE_PITCH_EM;
 use super::wrap::Wrapper;
-use crate::atlas::Image;
+use crate::image::Image;
 
 /// More than a screen holds.
-const MOST_BYTES: usize = 8 << 10;
-const MOST_EM_PX: f32 = 512.0;
+const MAX_BYTES: usize = 8 << 10;
+const MAX_EM_PX: f32 = 512.0;
 /// From the top of the picture to the first baseline.
 pub(crate) const ASCENT_EM: f32 = 0.95;
 const SAMPLE_ROWS: usize = 8;
 
-/// Anti-aliased, premultiplied white text, wrapped to `most_width_px`.
+/// Anti-aliased, premultiplied white text, wrapped to `max_width_px`.
 ///
-/// What does not fit `most_lines` gives way to an ellipsis, and characters that no font has are
+/// What does not fit `max_lines` gives way to an ellipsis, and characters that no font has are
 /// dropped. Lines start at the side their script starts at. The picture is as wide as the text and
 /// about 1.2 em high a line; with nothing to show it is one transparent pixel.
 pub(crate) fn typeset(
     fonts: &Fonts,
     text: &str,
     em_px: f32,
-    most_width_px: u32,
-    most_lines: usize,
+    max_width_px: u32,
+    max_lines: usize,
 ) -> Image {
     let nothing = || Image::filled(1, 1, [0; 4]);
-    if em_px.is_nan() || em_px <= 0.0 || most_width_px == 0 {
+    if em_px.is_nan() || em_px <= 0.0 || max_width_px == 0 {
         return nothing();
     }
-    let em_px = em_px.min(MOST_EM_PX);
+    let em_px = em_px.min(MAX_EM_PX);
     let itemiser = Itemiser::new(fonts, None);
-    let text = clean(text, MOST_BYTES, usize::MAX);
+    let text = clean(text, MAX_BYTES, usize::MAX);
     let covered = text.graphemes(true).filter(|grapheme| itemiser.face_for(grapheme).is_some());
-    let text = clean(&String::from_iter(covered), MOST_BYTES, usize::MAX);
-    let most_em = most_width_px as f32 / em_px;
-    let lines = break_lines(&itemiser, &mut Engine::new(fonts, None), &text, most_em, most_lines);
+    let text = clean(&String::from_iter(covered), MAX_BYTES, usize::MAX);
+    let max_em = max_width_px as f32 / em_px;
+    let lines = break_lines(&itemiser, &mut Engine::new(fonts, None), &text, max_em, max_lines);
     let lines = lines.unwrap_or_default();
     if lines.iter().all(|line| line.glyphs.is_empty()) {
         return nothing();
@@ -67,7 +67,7 @@ pub(crate) fn typeset(
     low.y = low.y.max(-pitch_px);
     high.y = high.y.min((lines.len() + 1) as f32 * pitch_px);
     let size = (high - low).as_uvec2();
-    let mut image = Image::filled(size.x.clamp(1, most_width_px), size.y, [0; 4]);
+    let mut image = Image::filled(size.x.clamp(1, max_width_px), size.y, [0; 4]);
     let mut outliner = Outliner::new(fonts);
     for (start, glyph) in placed {
         if let Some(edges) = outliner.flatten(glyph.key, em_px) {
@@ -83,18 +83,18 @@ fn break_lines(
     itemiser: &Itemiser,
     engine: &mut Engine,
     text: &str,
-    most_em: f32,
-    most_lines: usize,
+    max_em: f32,
+    max_lines: usize,
 ) -> Result<Vec<Line>, char> {
     let clusters = itemiser.itemise(text)?;
     let wrapper = Wrapper::new(&clusters, &engine.shape_line(text, &clusters)?.advances_em);
     let (mut lines, mut start) = (Vec::new(), 0);
-    while start < clusters.len() && lines.len() < most_lines {
-        let end = wrapper.fill(start, most_em);
-        if end < clusters.len() && lines.len() + 1 == most_lines {
+    while start < clusters.len() && lines.len() < max_lines {
+        let end = wrapper.fill(start, max_em);
+        if end < clusters.len() && lines.len() + 1 == max_lines {
             // The ellipsis takes an em. The whole text is itemised again to keep its direction.
             let fitting = (start..clusters.len())
-                .take_while(|&end| wrapper.width_em(start..end) <= most_em - 1.0);
+                .take_while(|&end| wrapper.width_em(start..end) <= max_em - 1.0);
             let mut text = text.to_owned();
             cut(&mut text, clusters[fitting.last().unwrap_or(start)].bytes.start);
             let clusters = itemiser.itemise(&text)?;

@@ -10,7 +10,7 @@ const NEVER_STARTS_A_LINE: &str =
     "、。，．・：；？！ー々〜）」』】〉》〕ぁぃぅぇぉっゃゅょァィゥェォッャュョヶ…,.:;!?)]";
 const NEVER_ENDS_A_LINE: &str = "（「『【〈《〔([";
 /// A further line must narrow the label by this much to be worth its height.
-const LEAST_GAIN_EM: f32 = 1.0;
+const MIN_GAIN_EM: f32 = 1.0;
 
 /// Measures and breaks one paragraph. Lines are ranges of its clusters.
 pub(super) struct Wrapper<'a> {
@@ -28,8 +28,8 @@ impl<'a> Wrapper<'a> {
         Self { clusters, offsets_em: std::iter::once(0.0).chain(ends).collect() }
     }
 
-    /// The fewest lines, up to three, that fit `most_em`, as equal in width as can be.
-    pub fn balanced(&self, most_em: f32) -> Vec<Range<usize>> {
+    /// The fewest lines, up to three, that fit `max_em`, as equal in width as can be.
+    pub fn balanced(&self, max_em: f32) -> Vec<Range<usize>> {
         let count = self.clusters.len();
         let breaks = Vec::from_iter((1..count).filter(|&at| self.breaks_before(at)));
         let halves = breaks.iter().map(|&a| [0..a, a..count]);
@@ -42,7 +42,7 @@ impl<'a> Wrapper<'a> {
         let mut best = Vec::from_iter(std::iter::once(0..count));
         for lines in [self.most_even(halves), self.most_even(thirds)].into_iter().flatten() {
             let (before, after) = (widest(&best), widest(&lines));
-            if before > most_em && (after <= most_em || after < before - LEAST_GAIN_EM) {
+            if before > max_em && (after <= max_em || after < before - MIN_GAIN_EM) {
                 best = lines;
             }
         }
@@ -60,10 +60,10 @@ impl<'a> Wrapper<'a> {
         costed.min_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, lines)| lines.to_vec())
     }
 
-    /// Where the fullest line from `start` ends. A word wider than `most_em` is broken anywhere.
-    pub fn fill(&self, start: usize, most_em: f32) -> usize {
+    /// Where the fullest line from `start` ends. A word wider than `max_em` is broken anywhere.
+    pub fn fill(&self, start: usize, max_em: f32) -> usize {
         let count = self.clusters.len();
-        let fitting = (start + 1..=count).take_while(|&end| self.width_em(start..end) <= most_em);
+        let fitting = (start + 1..=count).take_while(|&end| self.width_em(start..end) <= max_em);
         let most = fitting.last().unwrap_or(start + 1);
         (start + 1..=most).rfind(|&end| end == count || self.breaks_before(end)).unwrap_or(most)
     }

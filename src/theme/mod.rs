@@ -3,19 +3,17 @@
 //! One theme holds both looks. Meshes carry both sets of colours, and lit windows are a mask in
 //! the facades' alpha, so that dusk is a change of uniforms and never a reload.
 
-mod classes;
-mod colour;
 mod style;
 mod sun;
+mod textures;
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use crate::settings::{Settings, SettingsError, SettingsFault};
-pub(crate) use classes::{AreaClass, Facade, LabelClass, LineClass, Pattern, Roof, TextureId};
-pub(crate) use colour::{Colour, DayNight};
+use crate::formats::settings::{Settings, SettingsError, SettingsFault};
 pub use style::Look;
 pub(crate) use style::{LabelStyle, LineStyle, Style};
+pub(crate) use textures::{Facade, Pattern, Roof, TextureId};
 
 const DEFAULTS: &str = include_str!("../../assets/themes/default.toml");
 const HEAD_UP: &str = include_str!("../../assets/themes/hud.toml");
@@ -73,6 +71,7 @@ impl Theme {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::map::{AreaClass, LineClass};
 
     fn load(text: &str) -> Result<Theme, SettingsError> {
         let file = tempfile::NamedTempFile::new().unwrap();

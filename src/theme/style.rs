@@ -4,8 +4,10 @@ use std::collections::BTreeMap;
 
 use serde::Deserialize;
 
-use super::{AreaClass, Colour, DayNight, Facade, LabelClass, LineClass, Pattern, Roof, TextureId};
-use crate::settings::{SettingsFault, check_range};
+use super::{Facade, Pattern, Roof, TextureId};
+use crate::formats::settings::{SettingsFault, check_range};
+use crate::image::{Colour, DayNight};
+use crate::map::{AreaClass, LabelClass, LineClass};
 
 /// Every map holds all of its classes, since a theme is laid over the complete default.
 #[derive(Clone, Debug, Deserialize)]

@@ -19,8 +19,8 @@ fn progress_never_leaps_where_a_route_meets_itself() {
         for seed in 0..20 {
             let receiver = Receiver { seed, has_speed: seed < 15, has_course: seed < 10, ..NOISY };
             let drive = record(Some(&route), &receiver.observe(&truth), truth.len());
-            let (least_m, most_m) = drive.progress_steps_m();
-            assert!(least_m >= 0.0 && most_m < 0.6, "{name} {seed}: {least_m} {most_m}");
+            let (min_m, most_m) = drive.progress_steps_m();
+            assert!(min_m >= 0.0 && most_m < 0.6, "{name} {seed}: {min_m} {most_m}");
             assert_eq!(drive.story(), ["arrived"], "{name} {seed}");
             assert_eq!(drive.announced(), Vec::from_iter(1..route.maneuvers().len()));
             assert!(!drive.frames[truth.len() - 20 * FPS].progress.unwrap().has_arrived);

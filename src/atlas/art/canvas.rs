@@ -2,7 +2,7 @@
 
 use glam::{Vec2, Vec4};
 
-use crate::atlas::Image;
+use crate::image::Image;
 
 /// The grey that all art starts from and keeps along its border.
 const GROUND: f32 = 236.0;

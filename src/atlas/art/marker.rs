@@ -2,7 +2,7 @@
 
 use glam::{Vec2, Vec3, Vec4};
 
-use crate::atlas::Image;
+use crate::image::Image;
 
 const DISC_RADIUS: f32 = 0.76;
 const TIP: Vec2 = Vec2::new(0.0, -0.56);

@@ -19,8 +19,8 @@ use super::listener::unblocked;
 use super::protocol::Command;
 use super::{Address, REQUESTS_PER_S, Token, reply};
 
-const MOST_REPLY_BYTES: usize = 128 << 20;
-const MOST_EVENTS: usize = 10_000;
+const MAX_REPLY_BYTES: usize = 128 << 20;
+const MAX_EVENTS: usize = 10_000;
 const RETRY: Duration = Duration::from_millis(200);
 /// How often a wait looks for an interrupt. A connection attempt cannot, so it is cut short.
 const INTERRUPT_CHECK: Duration = Duration::from_millis(100);
@@ -189,7 +189,7 @@ impl Client {
         let mut buffer = vec![0; 64 << 10];
         loop {
             while let Some(line) = self.received.pop_front() {
-                let event = line["event"].as_str().filter(|_| self.events.len() < MOST_EVENTS);
+                let event = line["event"].as_str().filter(|_| self.events.len() < MAX_EVENTS);
                 self.events.extend(event.map(str::to_owned));
                 let message = || line["message"].as_str().unwrap_or_default().to_owned();
                 match line["ok"].as_bool().filter(|_| is_wanted(&line)) {
@@ -208,7 +208,7 @@ impl Client {
             self.wait(PollFlags::IN, deadline)?;
             let count = moved(self.stream.read(&mut buffer))?;
             let mut bytes = &buffer[..count];
-            let lines = std::iter::from_fn(|| self.lines.next(&mut bytes, MOST_REPLY_BYTES));
+            let lines = std::iter::from_fn(|| self.lines.next(&mut bytes, MAX_REPLY_BYTES));
             self.received.extend(lines.flatten().flat_map(|line| serde_json::from_slice(&line)));
         }
     }

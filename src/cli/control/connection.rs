@@ -131,16 +131,16 @@ impl Connection {
         visit.allowance.spend(bytes.len() as f64 / BYTES_PER_REQUEST, now);
         loop {
             let is_stranger = token.is_some() && !visit.is_admitted;
-            let most_bytes = if is_stranger { MOST_GREETING_BYTES } else { MOST_LINE_BYTES };
-            let Some(line) = self.lines.next(&mut bytes, most_bytes) else { return Ok(()) };
+            let max_bytes = if is_stranger { MAX_GREETING_BYTES } else { MAX_LINE_BYTES };
+            let Some(line) = self.lines.next(&mut bytes, max_bytes) else { return Ok(()) };
             let line = line.map_err(|_| {
-                Refusal::new("too_long", format!("a line is at most {most_bytes} bytes"))
+                Refusal::new("too_long", format!("a line is at most {max_bytes} bytes"))
             })?;
             let is_blank = line.trim_ascii().is_empty();
             waiting_bytes += line.len();
             if !visit.allowance.spend(f64::from(!is_blank), now)
                 || visit.waiting.len() >= BURST
-                || waiting_bytes > MOST_WAITING_BYTES
+                || waiting_bytes > MAX_WAITING_BYTES
             {
                 return Err(flood());
             }
@@ -191,7 +191,7 @@ impl Connection {
     /// The next request, unless the client has enough under way or unread.
     pub fn next_request(&mut self, token: Option<&Token>) -> Option<Request> {
         let is_behind = self.backlog_bytes() > BACKLOG_BYTES;
-        if self.visit.under_way >= MOST_UNDER_WAY || self.visit.awaits_picture || is_behind {
+        if self.visit.under_way >= MAX_UNDER_WAY || self.visit.awaits_picture || is_behind {
             return None;
         }
         let request = protocol::parse(&self.visit.waiting.pop_front()?);
@@ -212,7 +212,7 @@ impl Connection {
     }
 
     pub fn tell(&mut self, event: &[u8]) {
-        if self.visit.wants_events && self.backlog_bytes() < MOST_BACKLOG_BYTES {
+        if self.visit.wants_events && self.backlog_bytes() < MAX_BACKLOG_BYTES {
             self.send(event.to_vec());
         }
     }

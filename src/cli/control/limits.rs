@@ -2,21 +2,21 @@
 
 use std::time::{Duration, Instant};
 
-pub const MOST_CLIENTS: usize = 8;
-pub const MOST_LINE_BYTES: usize = 1 << 20;
+pub const MAX_CLIENTS: usize = 8;
+pub const MAX_LINE_BYTES: usize = 1 << 20;
 /// Of a line from a client that has yet to give the token.
-pub const MOST_GREETING_BYTES: usize = 1 << 10;
+pub const MAX_GREETING_BYTES: usize = 1 << 10;
 pub const REQUESTS_PER_S: f64 = 1000.0;
 /// How many requests may come at once, and how many may wait their turn.
 pub const BURST: usize = 1000;
-pub const MOST_WAITING_BYTES: usize = 2 * MOST_LINE_BYTES;
+pub const MAX_WAITING_BYTES: usize = 2 * MAX_LINE_BYTES;
 /// So many bytes count as one more request.
 pub const BYTES_PER_REQUEST: f64 = 4096.0;
 /// Of one client's requests, how many the frame loop has at a time.
-pub const MOST_UNDER_WAY: usize = 16;
+pub const MAX_UNDER_WAY: usize = 16;
 /// With this much unread, a client's requests wait. With the second figure, it loses events.
 pub const BACKLOG_BYTES: usize = 64 << 10;
-pub const MOST_BACKLOG_BYTES: usize = 8 << 20;
+pub const MAX_BACKLOG_BYTES: usize = 8 << 20;
 
 pub const GREETING_TIME: Duration = Duration::from_secs(5);
 /// A client that reads nothing for this long is dropped.

@@ -15,7 +15,7 @@ impl Lines {
     pub fn next(
         &mut self,
         bytes: &mut &[u8],
-        most_bytes: usize,
+        max_bytes: usize,
     ) -> Option<Result<Vec<u8>, TooLong>> {
         while !bytes.is_empty() {
             let ends_a_line = |byte: &u8| matches!(byte, b'\n' | b'\r');
@@ -26,7 +26,7 @@ impl Lines {
             *bytes = &rest[rest.iter().take_while(|byte| ends_a_line(byte)).count()..];
             if self.is_skipping {
                 self.is_skipping = end.is_none();
-            } else if self.partial.len() + piece.len() > most_bytes {
+            } else if self.partial.len() + piece.len() > max_bytes {
                 *self = Self { partial: Vec::new(), is_skipping: end.is_none() };
                 return Some(Err(TooLong));
             } else {

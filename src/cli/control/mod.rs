@@ -22,7 +22,7 @@ mod token;
 
 pub use address::Address;
 pub use client::{Client, LinkError};
-pub use limits::{MOST_LINE_BYTES, REQUESTS_PER_S};
+pub use limits::{MAX_LINE_BYTES, REQUESTS_PER_S};
 pub use listener::ListenError;
 pub use port::{Order, Port, Ticket};
 pub use reply::Answer;

@@ -14,15 +14,15 @@ use fogline::Event;
 use rustix::event::{EventfdFlags, eventfd};
 use serde_json::Value;
 
-use super::limits::{MOST_CLIENTS, MOST_UNDER_WAY};
+use super::limits::{MAX_CLIENTS, MAX_UNDER_WAY};
 use super::listener::{ListenError, Listener, unblocked};
 use super::protocol::Refusal;
 use super::server::Server;
 use super::{Address, Answer, Token};
 use crate::stimulus::Prepared;
 
-pub(super) const MOST_ORDERS: usize = MOST_CLIENTS * MOST_UNDER_WAY;
-const MOST_EVENTS: usize = 256;
+pub(super) const MAX_ORDERS: usize = MAX_CLIENTS * MAX_UNDER_WAY;
+const MAX_EVENTS: usize = 256;
 
 /// Who is owed an answer.
 pub struct Ticket {
@@ -74,11 +74,11 @@ impl Port {
         token: Option<Token>,
     ) -> io::Result<Self> {
         let shared = Arc::new(Shared {
-            outgoing: ArrayQueue::new(MOST_ORDERS + MOST_EVENTS),
+            outgoing: ArrayQueue::new(MAX_ORDERS + MAX_EVENTS),
             bell: eventfd(0, EventfdFlags::CLOEXEC | EventfdFlags::NONBLOCK)?,
             is_closed: AtomicBool::new(false),
         });
-        let (sender, orders) = sync_channel(MOST_ORDERS);
+        let (sender, orders) = sync_channel(MAX_ORDERS);
         let mut server = Server::new(listener, token, sender, shared.clone());
         first.into_iter().for_each(|stream| server.admit(stream));
         let builder = std::thread::Builder::new().name("fogline-control".to_owned());
@@ -95,7 +95,7 @@ impl Port {
     }
 
     pub fn publish(&self, event: Event, time: Duration) {
-        if self.shared.outgoing.len() < MOST_EVENTS {
+        if self.shared.outgoing.len() < MAX_EVENTS {
             self.post(Outgoing::Event(event, time));
         }
     }

@@ -4,9 +4,9 @@ use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 
 pub const VERSION: u64 = 1;
-pub const MOST_NMEA_BYTES: usize = 16 << 10;
+pub const MAX_NMEA_BYTES: usize = 16 << 10;
 const LONGEST_STEP_S: f64 = 3600.0;
-const MOST_STEP_FRAMES: u32 = 10_000;
+const MAX_STEP_FRAMES: u32 = 10_000;
 /// The end of the year 9999.
 const LAST_UNIX_MS: u64 = 253_402_300_799_999;
 /// What `hello` lists, so that a client can tell whether a target has a later command.
@@ -176,7 +176,7 @@ impl Command {
             }
             Self::Step { seconds, frames, .. } => {
                 need((0.0..=LONGEST_STEP_S).contains(&seconds), "`seconds` runs from 0 to 3600")?;
-                need(frames <= MOST_STEP_FRAMES, "`frames` runs from 0 to 10000")
+                need(frames <= MAX_STEP_FRAMES, "`frames` runs from 0 to 10000")
             }
             Self::Screenshot { shrink, bits, .. } => {
                 need((1..=16).contains(&shrink), "`shrink` runs from 1 to 16")?;
@@ -184,7 +184,7 @@ impl Command {
             }
             Self::Nmea { ref text, ref base64 } => match (text, base64) {
                 (Some(data), None) | (None, Some(data)) => {
-                    need(data.len() <= MOST_NMEA_BYTES, "send at most 16 KiB of NMEA at a time")
+                    need(data.len() <= MAX_NMEA_BYTES, "send at most 16 KiB of NMEA at a time")
                 }
                 _ => Err("give either `text` or `base64`"),
             },

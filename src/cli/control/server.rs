@@ -11,9 +11,9 @@ use serde_json::Value;
 
 use super::connection::Connection;
 use super::lease::{Holder, Lease};
-use super::limits::{ACCEPT_INTERVAL, MOST_CLIENTS};
+use super::limits::{ACCEPT_INTERVAL, MAX_CLIENTS};
 use super::listener::Listener;
-use super::port::{MOST_ORDERS, Outgoing, Shared};
+use super::port::{MAX_ORDERS, Outgoing, Shared};
 use super::protocol::{Command, Refusal, Request};
 use super::{Order, Ticket, Token, reply};
 use crate::drive::event_json;
@@ -111,17 +111,17 @@ impl Server {
         self.accepted += 1;
         let is_serial = matches!(self.listener, Listener::Serial(..));
         self.connections.push(Connection::new(stream, self.accepted << 32, is_serial));
-        if self.connections.len() > MOST_CLIENTS {
+        if self.connections.len() > MAX_CLIENTS {
             let gives_way = |it: &Connection| !it.visit.is_admitted || it.visit.is_idle();
-            let index = self.connections.iter().position(gives_way).unwrap_or(MOST_CLIENTS);
-            let rule = format!("the port takes {MOST_CLIENTS} clients at a time");
+            let index = self.connections.iter().position(gives_way).unwrap_or(MAX_CLIENTS);
+            let rule = format!("the port takes {MAX_CLIENTS} clients at a time");
             self.connections.remove(index).refuse(&Refusal::new("busy", rule));
         }
     }
 
     fn forward(&mut self) {
         for connection in &mut self.connections {
-            while self.under_way < MOST_ORDERS
+            while self.under_way < MAX_ORDERS
                 && let Some(Request { id, command }) = connection.next_request(self.token.as_ref())
             {
                 let ticket = Ticket { visit: connection.visit.number, id };
@@ -139,7 +139,7 @@ impl Server {
     /// Restarts the drive if the client that leased it has gone.
     fn watch_lease(&mut self) {
         // With no room for the order, this waits for a later turn.
-        let Some(visit) = self.lease.visit().filter(|_| self.under_way < MOST_ORDERS) else {
+        let Some(visit) = self.lease.visit().filter(|_| self.under_way < MAX_ORDERS) else {
             return;
         };
         let holder = match self.connections.iter().find(|it| it.visit.number == visit) {

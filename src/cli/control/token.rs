@@ -5,15 +5,15 @@ use std::path::Path;
 use subtle::ConstantTimeEq;
 
 const VARIABLE: &str = "FOGLINE_TOKEN";
-const LEAST_BYTES: usize = 16;
-const MOST_BYTES: usize = 128;
+const MIN_BYTES: usize = 16;
+const MAX_BYTES: usize = 128;
 
 #[derive(Debug, thiserror::Error)]
 pub enum TokenError {
     #[error("{0}: {1}")]
     Unreadable(String, fogline::TextFileError),
     #[error(
-        "{0}: a token is one line of {LEAST_BYTES} to {MOST_BYTES} characters; make one with \
+        "{0}: a token is one line of {MIN_BYTES} to {MAX_BYTES} characters; make one with \
          `head -c 24 /dev/urandom | base64`"
     )]
     Unfit(String),
@@ -38,7 +38,7 @@ impl Token {
             _ => return Ok(None),
         };
         let text = text.trim();
-        if !(LEAST_BYTES..=MOST_BYTES).contains(&text.len()) || text.contains(char::is_control) {
+        if !(MIN_BYTES..=MAX_BYTES).contains(&text.len()) || text.contains(char::is_control) {
             return Err(TokenError::Unfit(origin));
         }
         Ok(Some(Self(text.to_owned())))
@@ -50,7 +50,7 @@ impl Token {
 
     /// Takes the same time wherever the two differ, and whatever the token's length.
     pub fn matches(&self, offer: &str) -> bool {
-        let padded = |text: &str| -> [u8; MOST_BYTES] {
+        let padded = |text: &str| -> [u8; MAX_BYTES] {
             std::array::from_fn(|at| text.as_bytes().get(at).copied().unwrap_or(0))
         };
         (padded(&self.0).ct_eq(&padded(offer)) & self.0.len().ct_eq(&offer.len())).into()

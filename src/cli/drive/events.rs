@@ -11,7 +11,7 @@ use serde_json::json;
 
 use crate::output;
 
-const MOST_WAITING: usize = 256;
+const MAX_WAITING: usize = 256;
 
 type Timed = (Event, Duration);
 
@@ -25,7 +25,7 @@ pub struct EventLines(Option<(SyncSender<Timed>, JoinHandle<()>)>);
 
 impl EventLines {
     pub fn start() -> io::Result<Self> {
-        let (sender, events) = sync_channel::<Timed>(MOST_WAITING);
+        let (sender, events) = sync_channel::<Timed>(MAX_WAITING);
         let thread =
             std::thread::Builder::new().name("fogline-events".to_owned()).spawn(move || {
                 for (event, time) in events {

@@ -7,7 +7,7 @@ use std::sync::mpsc::{Receiver, sync_channel};
 use std::time::Duration;
 
 use crate::control::protocol::Command;
-use crate::stimulus::{MOST_DOCUMENT_BYTES, Prepared};
+use crate::stimulus::{MAX_DOCUMENT_BYTES, Prepared};
 
 const INTERVAL: Duration = Duration::from_millis(200);
 
@@ -36,7 +36,7 @@ pub fn watch(path: PathBuf) -> io::Result<Receiver<Prepared>> {
 
 fn read(path: &Path) -> Result<Prepared, String> {
     let text =
-        fogline::tooling::read_text_file(path, MOST_DOCUMENT_BYTES).map_err(|e| e.to_string())?;
+        fogline::tooling::read_text_file(path, MAX_DOCUMENT_BYTES).map_err(|e| e.to_string())?;
     Prepared::new(Command::Route { text: Some(text) })
 }
 

@@ -6,7 +6,7 @@ use serde_json::{Value, json};
 use super::Session;
 use super::clock::Clock;
 use crate::control::protocol::COMMAND_NAMES;
-use crate::control::{MOST_LINE_BYTES, REQUESTS_PER_S};
+use crate::control::{MAX_LINE_BYTES, REQUESTS_PER_S};
 use crate::report::milliseconds;
 use crate::stimulus::unix_ms;
 
@@ -18,7 +18,7 @@ pub fn identity(session: &Session) -> Value {
         "board": json!(session.stage.board)["name"],
         "size": session.stage.board.size_px(),
         "commands": Vec::from_iter(COMMAND_NAMES.split(' ')),
-        "most_line_bytes": MOST_LINE_BYTES,
+        "most_line_bytes": MAX_LINE_BYTES,
         "most_requests_per_s": REQUESTS_PER_S,
     })
 }

@@ -10,7 +10,7 @@ use crate::picture::Picture;
 
 pub const USUAL_SLACK_LEVELS: u8 = 9;
 const SQUARE_PX: u32 = 8;
-const MOST_ODD_IN_A_SQUARE: usize = 20;
+const MAX_ODD_IN_A_SQUARE: usize = 20;
 
 pub struct Comparison {
     /// The expected picture in pale grey, with the odd pixels marked.
@@ -53,7 +53,7 @@ impl Comparison {
             let odd = || square(at, SQUARE_PX).filter(|&index| is_odd[index]);
             let count = odd().count();
             worst = worst.max((count, at));
-            if count > MOST_ODD_IN_A_SQUARE {
+            if count > MAX_ODD_IN_A_SQUARE {
                 odd().for_each(|index| picture.pixels[index] = [220, 0, 0]);
             }
         }
@@ -61,7 +61,7 @@ impl Comparison {
     }
 
     pub fn is_alike(&self) -> bool {
-        self.worst.0 <= MOST_ODD_IN_A_SQUARE
+        self.worst.0 <= MAX_ODD_IN_A_SQUARE
     }
 }
 
@@ -72,7 +72,7 @@ impl fmt::Display for Comparison {
             0 => write!(f, "no odd pixels"),
             all => write!(
                 f,
-                "{all} odd pixels, {count} of them in the square at {x},{y}, where {MOST_ODD_IN_A_SQUARE} are allowed"
+                "{all} odd pixels, {count} of them in the square at {x},{y}, where {MAX_ODD_IN_A_SQUARE} are allowed"
             ),
         }
     }

@@ -8,12 +8,12 @@ use toml::value::Datetime;
 
 use super::expect::Expectations;
 use super::scenario::{self, ScenarioError, Step};
-use crate::control::MOST_LINE_BYTES;
+use crate::control::MAX_LINE_BYTES;
 use crate::control::protocol::{Command, Data};
 use crate::error::Error;
-use crate::stimulus::{DEMO, MOST_DOCUMENT_BYTES, Prepared, route_of};
+use crate::stimulus::{DEMO, MAX_DOCUMENT_BYTES, Prepared, route_of};
 
-pub(super) const MOST_SCENARIO_BYTES: u64 = 1 << 20;
+pub(super) const MAX_SCENARIO_BYTES: u64 = 1 << 20;
 
 pub struct Script {
     pub name: String,
@@ -60,7 +60,7 @@ impl Script {
     }
 
     fn load(path: &Path) -> Result<Self, String> {
-        let text = fogline::tooling::read_text_file(path, MOST_SCENARIO_BYTES)
+        let text = fogline::tooling::read_text_file(path, MAX_SCENARIO_BYTES)
             .map_err(|e| e.to_string())?;
         let scenario = scenario::parse(&text).map_err(|error| error.to_string())?;
         let mut script = Self {
@@ -117,7 +117,7 @@ impl Script {
             _ => {
                 let path = self.folder().join(name);
                 self.files.push(path.clone());
-                let text = fogline::tooling::read_text_file(&path, MOST_DOCUMENT_BYTES);
+                let text = fogline::tooling::read_text_file(&path, MAX_DOCUMENT_BYTES);
                 let made =
                     text.map_err(|cause| cause.to_string()).and_then(|text| make(Some(text)));
                 made.map_err(|cause| format!("{}: {cause}", path.display()))
@@ -128,7 +128,7 @@ impl Script {
 
 fn sendable(command: Command) -> Result<Command, String> {
     // The version and the id take the rest.
-    if serde_json::json!(command).to_string().len() + 64 > MOST_LINE_BYTES {
+    if serde_json::json!(command).to_string().len() + 64 > MAX_LINE_BYTES {
         return Err("it is over the 1 MiB that a request may be; simplify it".to_owned());
     }
     Prepared::new(command).map(|prepared| prepared.command)

@@ -6,7 +6,7 @@ use serde_json::json;
 use toml::Spanned;
 
 use super::scenario::parse;
-use super::script::MOST_SCENARIO_BYTES;
+use super::script::MAX_SCENARIO_BYTES;
 use crate::error::Error;
 
 pub struct ScenarioSummary {
@@ -17,7 +17,7 @@ pub struct ScenarioSummary {
 impl ScenarioSummary {
     pub fn read(path: &Path) -> Result<Self, Error> {
         let fault = |cause: String| Error::Scenario { path: path.to_owned(), cause };
-        let text = fogline::tooling::read_text_file(path, MOST_SCENARIO_BYTES);
+        let text = fogline::tooling::read_text_file(path, MAX_SCENARIO_BYTES);
         let text = text.map_err(|error| fault(error.to_string()))?;
         let scenario = parse(&text).map_err(|error| fault(error.to_string()))?;
         let steps = || scenario.steps.iter().map(Spanned::get_ref);

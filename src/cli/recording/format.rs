@@ -11,7 +11,7 @@ use crate::control::protocol::Command;
 pub const KIND: &str = "fogline-recording";
 pub const VERSION: u64 = 1;
 /// The longest route, with every quote escaped.
-const MOST_LINE_BYTES: u64 = 80 << 20;
+const MAX_LINE_BYTES: u64 = 80 << 20;
 
 #[derive(Debug, Deserialize, Serialize)]
 pub struct Header<Scenery> {
@@ -159,7 +159,7 @@ impl<R: BufRead> Reader<R> {
             self.text.clear();
             self.line += 1;
             let count =
-                (&mut self.source).take(MOST_LINE_BYTES).read_until(b'\n', &mut self.text)?;
+                (&mut self.source).take(MAX_LINE_BYTES).read_until(b'\n', &mut self.text)?;
             if count == 0 || !self.text.trim_ascii().is_empty() {
                 return Ok(count > 0);
             }

@@ -14,10 +14,10 @@ use crate::args::DriveArgs;
 use crate::error::Error;
 use crate::scenery::Scenery;
 use crate::stage::Stage;
-use crate::stimulus::{DEMO, MOST_DOCUMENT_BYTES};
+use crate::stimulus::{DEMO, MAX_DOCUMENT_BYTES};
 
 /// About a minute of frames.
-const MOST_WAITING: usize = 4096;
+const MAX_WAITING: usize = 4096;
 /// How much a killed process loses, and how much a power cut does.
 const FLUSH_INTERVAL: Duration = Duration::from_millis(250);
 const SYNC_INTERVAL: Duration = Duration::from_secs(5);
@@ -55,7 +55,7 @@ impl Tape {
             write_line(&mut file, &header).and_then(|()| file.flush()).map(|()| file)
         };
         let file = begin().map_err(|cause| Error::Write { path: path.to_owned(), cause })?;
-        let (entries, queue) = sync_channel(MOST_WAITING);
+        let (entries, queue) = sync_channel(MAX_WAITING);
         let builder = std::thread::Builder::new().name("fogline-tape".to_owned());
         let thread = builder.spawn(move || write_all(file, &queue)).map_err(Error::Thread)?;
         Ok(Self { path: path.to_owned(), entries: Some(entries), thread: Some(thread) })
@@ -94,7 +94,7 @@ impl Drop for Tape {
 
 fn read_again(path: &Path) -> Result<String, Error> {
     let text =
-        path.is_file().then(|| fogline::tooling::read_text_file(path, MOST_DOCUMENT_BYTES).ok());
+        path.is_file().then(|| fogline::tooling::read_text_file(path, MAX_DOCUMENT_BYTES).ok());
     text.flatten().ok_or_else(|| Error::NotRecordable(path.to_owned()))
 }
 

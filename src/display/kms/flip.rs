@@ -10,7 +10,7 @@ pub(super) const FLIP_TIMEOUT: Duration = Duration::from_secs(1);
 const BUSY_RETRIES: u32 = 3;
 const BUSY_PAUSE: Duration = Duration::from_millis(20);
 const FAILURE_PAUSE: Duration = Duration::from_millis(100);
-pub(super) const MOST_FAILURES: u32 = 30;
+pub(super) const MAX_FAILURES: u32 = 30;
 
 /// The part of a card that shows frames.
 pub(super) trait Scanout {
@@ -125,7 +125,7 @@ impl<S: Scanout> Flipper<S> {
         }
         // A late report of a lost flip must not pass for that of the next.
         self.scanout.await_flip(if result.is_ok() { Duration::ZERO } else { FAILURE_PAUSE });
-        if self.failures < MOST_FAILURES { Ok(()) } else { result }
+        if self.failures < MAX_FAILURES { Ok(()) } else { result }
     }
 
     /// Notices a lost flip that no later frame is coming to find. Never waits.

@@ -20,7 +20,7 @@ use super::terminal::Foreground;
 use crate::board::Board;
 
 /// Seconds of a finger's movement, should a frame be slow.
-const MOST_WAITING: usize = 512;
+const MAX_WAITING: usize = 512;
 
 /// How input is shared with the console.
 pub(super) struct ConsoleSharing {
@@ -38,7 +38,7 @@ pub(super) struct Inputs {
 
 impl Inputs {
     pub fn start(board: &Board, sharing: ConsoleSharing) -> io::Result<Self> {
-        let ((sender, reports), alive) = (sync_channel(MOST_WAITING), Arc::new(()));
+        let ((sender, reports), alive) = (sync_channel(MAX_WAITING), Arc::new(()));
         let reader = Reader {
             board: board.clone(),
             sender,

@@ -7,7 +7,7 @@ use crate::board::{Board, Rotation};
 use crate::display::Input;
 use crate::display::touch::Touches;
 
-const MOST_SLOTS: usize = 16;
+const MAX_SLOTS: usize = 16;
 
 /// What a panel says of itself.
 #[derive(Clone, Copy, Debug)]
@@ -36,7 +36,7 @@ pub(super) struct Panel {
     calibration: DAffine2,
     rotation: Rotation,
     picture_px: [u32; 2],
-    slots: [Slot; MOST_SLOTS],
+    slots: [Slot; MAX_SLOTS],
     slot: usize,
     /// The kernel has dropped events, and the report under way is incomplete.
     is_torn: bool,
@@ -50,7 +50,7 @@ impl Panel {
             calibration: board.profile.touch.matrix().unwrap_or_default(),
             rotation: board.profile.display.rotation,
             picture_px: board.size_px(),
-            slots: [Slot { raw: axes.present, ..Slot::default() }; MOST_SLOTS],
+            slots: [Slot { raw: axes.present, ..Slot::default() }; MAX_SLOTS],
             slot: 0,
             is_torn: false,
             touches: Touches::default(),

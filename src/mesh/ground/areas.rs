@@ -6,15 +6,16 @@ use super::blanket::Blanket;
 use super::clumps::{Clumper, Role};
 use super::{Ground, is_visible_area, tolerance};
 use crate::geo::Rect;
+use crate::image::DayNight;
+use crate::map::{Area, AreaClass, Feature, Importance, Kind};
 use crate::mesh::frame::{CELL, packed};
 use crate::mesh::outline::Outline;
 use crate::mesh::{FillVertex, Full, Job, Mesh, Mesher, Recipe};
-use crate::theme::{AreaClass, DayNight, TextureId};
-use crate::tile::{Area, Feature, Importance, Kind};
+use crate::theme::TextureId;
 
 /// Neighbours overlap by this much, so that rounding opens no crack between them.
 const OVERLAP_UNITS: f64 = 8.0;
-const MOST_QUARTERINGS: u8 = 5;
+const MAX_QUARTERINGS: u8 = 5;
 const CLASS_KEYS: u32 = 16;
 const SIZE_KEYS: u32 = 120;
 
@@ -147,7 +148,7 @@ fn visit_square(
     match outline.load_polygon(rings, bounds, rect, tolerance(job)) {
         Ok(false) => Ok(()),
         Ok(true) => visit(outline),
-        Err(Full) if half >= CELL.size().x / f64::from(1 << MOST_QUARTERINGS) => {
+        Err(Full) if half >= CELL.size().x / f64::from(1 << MAX_QUARTERINGS) => {
             [DVec2::ZERO, DVec2::X, DVec2::Y, DVec2::ONE].into_iter().try_for_each(|corner| {
                 let quarter = Rect::square(square.min + corner * half, half);
                 visit_square(outline, job, feature, quarter, visit)

@@ -6,16 +6,16 @@ use std::ops::Range;
 use bytemuck::{Pod, Zeroable};
 use glam::IVec2;
 
-use crate::geo::Plot;
+use crate::geo::BoundingBox;
+use crate::map::Importance;
 use crate::mesh::frame::packed;
 use crate::mesh::stroke::MAX_MITRE;
 use crate::mesh::{FillVertex, Full, LineVertex, Mesh, Tables};
-use crate::tile::Importance;
 
 const CLUMP_TABLE: usize = 2;
 /// With no more room than this left, a run of one role is not divided.
 const RESERVED_CLUMPS: usize = 192;
-const MOST_INDICES: u32 = 3 * 32;
+const MAX_INDICES: u32 = 3 * 32;
 /// Within a box whose two sides add up to this, triangles join though they make it much larger.
 const SMALL_UNITS: i32 = 2048;
 const END_BITS: u32 = 24;
@@ -60,7 +60,7 @@ impl Record {
 }
 
 pub(crate) struct Clump {
-    pub plot: Plot,
+    pub plot: BoundingBox,
     pub role: Role,
     pub indices: Range<usize>,
 }
@@ -72,7 +72,7 @@ impl Clump {
         all[numbers].iter().map(move |record| {
             let end = record.end() as usize;
             Self {
-                plot: Plot::new(record.corners, 0),
+                plot: BoundingBox::new(record.corners, 0),
                 role: Role((record.role_and_end >> END_BITS) as u8),
                 indices: std::mem::replace(&mut start, end)..end,
             }
@@ -131,7 +131,7 @@ impl Clumper {
         while self.start < mesh.index_count() {
             let takes_all = mesh.room_for::<Record>(CLUMP_TABLE) <= RESERVED_CLUMPS;
             let (mut bounds, mut end) = (self.triangle_at(mesh, self.start), self.start + 3);
-            while end < mesh.index_count() && (takes_all || end - self.start < MOST_INDICES) {
+            while end < mesh.index_count() && (takes_all || end - self.start < MAX_INDICES) {
                 let next = self.triangle_at(mesh, end);
                 let joined = bounds.joined(next);
                 let close_size = SMALL_UNITS.max(bounds.size().min(next.size()) * 3 / 2);

@@ -5,27 +5,26 @@
 
 use glam::DVec2;
 
-use crate::theme::AreaClass;
-use crate::tile::{Feature, Kind, Tile};
+use crate::map::{AreaClass, Feature, Kind, Tile};
 
 const GREEN: [AreaClass; 3] = [AreaClass::Park, AreaClass::Grass, AreaClass::Wood];
-const MOST_GREENS: usize = 256;
+const MAX_GREENS: usize = 256;
 /// In tile units. A smaller green is a flower bed.
-const LEAST_SIZE: f64 = 96.0;
+const MIN_SIZE: f64 = 96.0;
 
 pub(super) struct Greens<'a> {
     tile: Tile<'a>,
-    areas: heapless::Vec<&'a Feature, MOST_GREENS>,
+    areas: heapless::Vec<&'a Feature, MAX_GREENS>,
 }
 
 impl<'a> Greens<'a> {
     pub fn new(tile: Tile<'a>, is_near: impl Fn(&Feature) -> bool) -> Self {
         let is_green = |feature: &&Feature| {
             matches!(feature.kind, Kind::Area(area) if GREEN.contains(&area.class))
-                && feature.bounds().size().min_element() > LEAST_SIZE
+                && feature.bounds().size().min_element() > MIN_SIZE
                 && is_near(feature)
         };
-        Self { tile, areas: tile.features.iter().filter(is_green).take(MOST_GREENS).collect() }
+        Self { tile, areas: tile.features.iter().filter(is_green).take(MAX_GREENS).collect() }
     }
 
     pub fn hold_middle_of(&self, line: &Feature) -> bool {

@@ -9,13 +9,13 @@ use super::{
     DEEPEST_GROUND_LEVEL, Ground, LineMask, PIXEL_UNITS, is_visible_area, pens, tolerance,
 };
 use crate::geo::{Rect, along_edge};
+use crate::map::{Area, AreaClass, Feature, Importance, Kind, Line, LineClass};
 use crate::mesh::frame::{CELL, CELL_UNITS};
 use crate::mesh::order::Order;
 use crate::mesh::outline::Outline;
 use crate::mesh::stroke::Pen;
 use crate::mesh::{Full, Job, Mesh, Mesher};
-use crate::theme::{AreaClass, LineClass, Style};
-use crate::tile::{Area, Feature, Importance, Kind, Line};
+use crate::theme::Style;
 
 /// From afar a park's winding paths are faint, and would have more triangles than all its roads.
 const PATH_SLACK: f64 = 2.0;

@@ -16,7 +16,7 @@ mod pens;
 
 use super::frame::{CELL, CELL_UNITS};
 use super::{Full, Job, Mesh, Mesher};
-use crate::tile::Feature;
+use crate::map::Feature;
 pub(crate) use clumps::Clump;
 pub(super) use line_mask::LineMask;
 
@@ -44,7 +44,7 @@ pub(crate) struct Ground {
 }
 
 pub(super) fn build(mesher: &mut Mesher, job: &Job, mesh: &mut Mesh) -> Result<Ground, Full> {
-    mesh.reset(mesher.recipe.most_ground_bytes >> mesh.halvings);
+    mesh.reset(mesher.recipe.max_ground_bytes >> mesh.halvings);
     let mut ground = Ground::default();
     areas::add(mesher, job, &mut ground, mesh)?;
     lines::add(mesher, job, &mut ground, mesh)?;

@@ -2,11 +2,12 @@
 
 use glam::DVec2;
 
+use crate::image::DayNight;
+use crate::map::{AreaClass, Line};
 use crate::mesh::LineVertex;
 use crate::mesh::frame::packed;
 use crate::mesh::stroke::Pen;
-use crate::theme::{AreaClass, DayNight, Style};
-use crate::tile::Line;
+use crate::theme::Style;
 
 /// A hairline in the water's own colour, which anti-aliases the strongest edge on the ground.
 pub(super) fn shore(style: &Style) -> Pen {

@@ -12,20 +12,19 @@ use super::chains::Pieces;
 use super::frame::{CELL, CELL_UNITS};
 use super::{Full, Job, Mesh, Mesher};
 use crate::geo::Rect;
+use crate::map::{AreaClass, Feature, Kind, Label, LabelClass};
 use crate::text::{Fonts, ShapeError, Shaped, Shaper};
-use crate::theme::{AreaClass, LabelClass};
-use crate::tile::{Feature, Kind, Label};
 pub(crate) use table::{Anchor, LabelTable};
 
-const MOST_LABELS: u32 = 220;
+const MAX_LABELS: u32 = 220;
 /// Of each kind of point of interest, so that restaurants leave room for the rest.
-const MOST_OF_AN_INTEREST: usize = 16;
+const MAX_OF_AN_INTEREST: usize = 16;
 /// A cell stays in use until the zoom is this far past its level.
 const ZOOM_SPAN: f32 = 1.5;
 /// About 50 pixels: close enough to find the stretch of a street that can be seen.
 pub(crate) const ANCHOR_SPACING_UNITS: f64 = 800.0;
 const PATH_TOLERANCE_UNITS: f64 = 20.0;
-const LEAST_LAKE_M: f64 = 45.0;
+const MIN_LAKE_M: f64 = 45.0;
 const WRAP_EM: f32 = 8.5;
 /// A point of interest sits just under its building's roof, but no higher than this.
 const HIGHEST_INTEREST_DM: u16 = 240;
@@ -91,13 +90,13 @@ fn add_all(mesher: &mut Mesher, job: &Job, reach: Rect, mesh: &mut Mesh) -> Resu
     let mut of_class = [0; LabelClass::ALL.len()];
     for (_, feature) in order.iter(&job.tile) {
         let Kind::Label(label) = feature.kind else { continue };
-        if table::label_count(mesh) >= MOST_LABELS {
+        if table::label_count(mesh) >= MAX_LABELS {
             break;
         }
         let names = job.tile.names(label);
         if feature.is_point() {
             of_class[label.class as usize] += 1;
-            if !label.class.is_interest() || of_class[label.class as usize] <= MOST_OF_AN_INTEREST {
+            if !label.class.is_interest() || of_class[label.class as usize] <= MAX_OF_AN_INTEREST {
                 add_point(job, feature, label, namer.shape(names, Some(WRAP_EM)), mesh)?;
             }
         } else if let Some(chain) = pieces.take_chain(feature) {
@@ -150,8 +149,7 @@ fn is_a_fountain(job: &Job, place: DVec2) -> bool {
         |feature| matches!(feature.kind, Kind::Area(area) if area.class == AreaClass::Water),
     );
     let mut basins = waters.filter(|water| water.bounds().grown(4.0).contains(place));
-    basins
-        .any(|basin| job.frame.bounds(basin).size().max_element() * job.frame.unit_m < LEAST_LAKE_M)
+    basins.any(|basin| job.frame.bounds(basin).size().max_element() * job.frame.unit_m < MIN_LAKE_M)
 }
 
 /// An entrance is on the wall itself, so places just beside the point are tried too.

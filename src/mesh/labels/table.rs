@@ -3,11 +3,10 @@
 use bytemuck::{Pod, Zeroable};
 use glam::DVec2;
 
+use crate::map::{Label, LabelClass};
 use crate::mesh::frame::{packed, unpacked};
 use crate::mesh::{Full, Mesh, Tables};
 use crate::text::{PlacedGlyph, Shaped};
-use crate::theme::LabelClass;
-use crate::tile::Label;
 
 const RECORD_TABLE: usize = 0;
 const ANCHOR_TABLE: usize = 1;

@@ -10,11 +10,11 @@ use std::sync::mpsc::Receiver;
 use glam::{U8Vec3, Vec3};
 use serde::Serialize;
 
-use crate::atlas::Image;
 use crate::board::MipFilter;
 use crate::gl::{
     Attribute, Buffer, Component, GlContext, GlError, Program, Surface, Texture, Unit,
 };
+use crate::image::Image;
 use cases::Case;
 
 /// Of the framebuffer that is drawn in.

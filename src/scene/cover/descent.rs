@@ -6,11 +6,11 @@
 
 use std::ops::RangeInclusive;
 
-use super::{Cover, Coverage, Findings, MOST_CELLS, PlacedCell};
-use crate::archive::Presence;
+use super::{Cover, Coverage, Findings, MAX_CELLS, PlacedCell};
 use crate::cache::TileIndex;
 use crate::camera::View;
 use crate::geo::TileId;
+use crate::map::archive::Presence;
 use crate::mesh::OVERHANG_WORLD;
 
 /// Below this pitch, distance counts for less and less.
@@ -114,7 +114,7 @@ struct Node {
 pub(super) struct Descent<'a> {
     rule: &'a Rule<'a>,
     cells: Cover,
-    open: heapless::Vec<Node, { 2 * MOST_CELLS }>,
+    open: heapless::Vec<Node, { 2 * MAX_CELLS }>,
     search_splits: usize,
     is_outside_bounds: bool,
     findings: Findings,
@@ -151,7 +151,7 @@ impl<'a> Descent<'a> {
 
     fn visit(&mut self, Node { placed, reason }: Node) {
         let is_too_coarse = reason == Reason::View && self.rule.is_too_coarse(&placed);
-        let has_room = self.cells.len() + self.open.len() + 4 <= MOST_CELLS;
+        let has_room = self.cells.len() + self.open.len() + 4 <= MAX_CELLS;
         if is_too_coarse && (has_room || placed.cell.z < self.rule.first_level) {
             self.split(placed, Reason::View);
         } else if placed.cell.z < self.rule.first_level {
@@ -209,7 +209,7 @@ impl<'a> Descent<'a> {
         }
         // What the view itself asks for keeps its room.
         let reserved = self.open.iter().filter(|node| node.reason == Reason::View).count();
-        if self.cells.len() + reserved < MOST_CELLS {
+        if self.cells.len() + reserved < MAX_CELLS {
             self.add(placed);
         }
     }

@@ -7,19 +7,19 @@ use super::course::on_screen;
 use super::cover::Obstacles;
 use super::label::{Label, Phase};
 use super::sweep::{Candidate, OFF_ROUTE, table_of};
-use super::{KEEP_GAP_PX, Labels, MOST_QUADS, Pane, REFERENCE_AREA_PX, Setting};
+use super::{KEEP_GAP_PX, Labels, MAX_QUADS, Pane, REFERENCE_AREA_PX, Setting};
 use crate::board::Occluded;
 use crate::cache::{CellCache, GlyphCache};
+use crate::map::LabelClass;
 use crate::mesh::{ANCHOR_SPACING_UNITS, Anchor, LabelTable};
 use crate::scene::PlacedCell;
-use crate::theme::LabelClass;
 
 pub(super) const SAME_NAME_GAP_PX: f32 = 240.0;
 const GAP_PX: f32 = 7.0;
 /// Points of interest keep further from everything, and are few: they are not what one steers by.
 const INTEREST_GAP_PX: f32 = 22.0;
-const MOST_INTERESTS: usize = 7;
-const MOST_OF_ONE_INTEREST: usize = 2;
+const MAX_INTERESTS: usize = 7;
+const MAX_OF_ONE_INTEREST: usize = 2;
 /// A hidden label is shown as a ghost only if it is on the route, or there are fewer labels than
 /// this: names written across the towers that hide their streets tell a driver nothing.
 const SPARSE_LABELS: usize = 4;
@@ -30,14 +30,14 @@ const MINOR_STANDING: f32 = 0.5;
 /// A label is not displaced sooner than this after it appeared.
 const TENURE_S: f32 = 1.0;
 /// A badge, its symbol, or a shield's three pieces.
-const MOST_EXTRA_QUADS: usize = 3;
+const MAX_EXTRA_QUADS: usize = 3;
 
 /// Where else a name is tried along its street, in spacings from its anchor. The gap between another
 /// label and the picture's edge is often only just long enough.
 const SLIDES: [f64; 4] = [0.2, -0.2, 0.4, -0.4];
 
 /// In a fast turn nothing lasts long, and a label is asked to fit only this much further on.
-const MOST_DRIFT_PX: f32 = 45.0;
+const MAX_DRIFT_PX: f32 = 45.0;
 /// Nor is there time then to look for a better stretch than one that is this clear.
 const CLEAR_ENOUGH_IN_A_TURN: f32 = 0.55;
 
@@ -54,7 +54,7 @@ pub(super) struct Trial<'a> {
 }
 
 /// Under this a label counts as hidden. A piece of an icon says more than a piece of a name.
-pub(super) fn least_clear_share(label: &Label) -> f32 {
+pub(super) fn min_clear_share(label: &Label) -> f32 {
     if label.follows_a_line() { 0.4 } else { 0.3 }
 }
 
@@ -129,7 +129,7 @@ impl Labels {
             *work -= COVER_WORK;
             obstacles.clear_share(&claim.pane, label.home())
         };
-        let is_hidden = label.clear_share < least_clear_share(&label);
+        let is_hidden = label.clear_share < min_clear_share(&label);
         // A picture that is sparse only because it is turning needs no ghosts to fill it.
         let others = if setting.is_turning_fast() { SPARSE_LABELS } else { self.shown.len() };
         if is_hidden && !self.welcomes_ghost(&label, others) {
@@ -179,7 +179,7 @@ impl Labels {
         let ((world, height_m), size) = (label.place(), setting.view.size_px.as_vec2());
         let drift = setting.soon.map_or(Vec2::ZERO, |soon| {
             (on_screen(soon.project(world, height_m)).xy() - label.layout.anchor)
-                .clamp_length_max(MOST_DRIFT_PX)
+                .clamp_length_max(MAX_DRIFT_PX)
         });
         let is_free = [0.0, 0.5, 1.0].into_iter().all(|share| {
             let pane = Pane { centre: claim.pane.centre + drift * share, ..claim.pane };
@@ -215,8 +215,8 @@ impl Labels {
                 >= most as f32 * area_share
         };
         label.class.is_interest()
-            && (reaches(MOST_INTERESTS, &|other| other.class.is_interest())
-                || reaches(MOST_OF_ONE_INTEREST, &|other| other.class == label.class))
+            && (reaches(MAX_INTERESTS, &|other| other.class.is_interest())
+                || reaches(MAX_OF_ONE_INTEREST, &|other| other.class == label.class))
     }
 
     /// Takes the label in if there is room for all of it. If not, the least important gives way
@@ -231,8 +231,8 @@ impl Labels {
         let record = table.record(anchor);
         let shaped = table.glyphs(record);
         let counts = self.shown.iter().map(|other| other.slots.len()).chain([shaped.len()]);
-        let quads: usize = counts.map(|count| count + MOST_EXTRA_QUADS).sum();
-        let has_room = self.shown.len() < self.keys.most && quads <= MOST_QUADS;
+        let quads: usize = counts.map(|count| count + MAX_EXTRA_QUADS).sum();
+        let has_room = self.shown.len() < self.keys.most && quads <= MAX_QUADS;
         let Some(slots) =
             has_room.then(|| glyphs.hold(shaped.iter().map(|glyph| glyph.key))).flatten()
         else {

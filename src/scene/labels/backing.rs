@@ -10,7 +10,7 @@ use super::label::{Label, Phase};
 use super::{Pane, REFERENCE_AREA_PX};
 use crate::board::Profile;
 
-pub(crate) const MOST_COVER_VERTICES: usize = 9216;
+pub(crate) const MAX_COVER_VERTICES: usize = 9216;
 /// For a picture of the reference area, or a smaller one.
 const USUAL_VERTICES: f32 = 4608.0;
 /// As shares of the allowance.
@@ -18,7 +18,7 @@ const ADMITTED_UP_TO: f32 = 0.9;
 const FADING_UP_TO: f32 = 1.2;
 
 pub(crate) struct Backing {
-    vertices: heapless::Vec<Vec3, MOST_COVER_VERTICES>,
+    vertices: heapless::Vec<Vec3, MAX_COVER_VERTICES>,
     allowance: f32,
 }
 
@@ -26,7 +26,7 @@ impl Backing {
     pub(super) fn new(profile: &Profile) -> Self {
         let area_px = profile.display.width as f32 * profile.display.height as f32;
         let allowance = (USUAL_VERTICES * area_px / REFERENCE_AREA_PX)
-            .clamp(USUAL_VERTICES, MOST_COVER_VERTICES as f32 / FADING_UP_TO);
+            .clamp(USUAL_VERTICES, MAX_COVER_VERTICES as f32 / FADING_UP_TO);
         Self { vertices: heapless::Vec::new(), allowance }
     }
 

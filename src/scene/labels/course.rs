@@ -5,7 +5,7 @@ use glam::{DVec2, Vec2, Vec3, Vec3Swizzles};
 use super::Pane;
 use crate::camera::View;
 
-pub(super) const MOST_PATH_POINTS: usize = 17;
+pub(super) const MAX_PATH_POINTS: usize = 17;
 /// A road is followed no closer to the camera than this depth.
 const NEAREST_DEPTH: f32 = 0.15;
 /// How far past vertical a name may lean before it is turned round: 6°, so that one on the road
@@ -15,7 +15,7 @@ const LEAN: f32 = 0.1;
 /// A stretch of road in the world, with the label's anchor as one of its points.
 #[derive(Clone, Debug)]
 pub(super) struct Path {
-    pub points: heapless::Vec<DVec2, MOST_PATH_POINTS>,
+    pub points: heapless::Vec<DVec2, MAX_PATH_POINTS>,
     pub anchor: usize,
 }
 
@@ -49,7 +49,7 @@ impl Path {
 /// Pixels with their nearness, each at its distance along the course from the anchor.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Course {
-    points: heapless::Vec<(f32, Vec3), MOST_PATH_POINTS>,
+    points: heapless::Vec<(f32, Vec3), MAX_PATH_POINTS>,
     /// The share of the text that runs past the ends of the road.
     pub overhang: f32,
 }

@@ -16,13 +16,13 @@ use super::home::Home;
 use super::patch::{Cutter, Face, SAMPLES, outcode};
 use crate::board::Faces;
 use crate::camera::{Frustum, View};
-use crate::geo::Plot;
+use crate::geo::BoundingBox;
 use crate::mesh::Footprint;
-use crate::scene::{BuildingCell, MOST_DRAWN, Sinkings, rising_depths};
+use crate::scene::{BuildingCell, MAX_DRAWN, Sinkings, rising_depths};
 
 /// One frame's buildings, ready to be tested against panes.
 pub(super) struct Obstacles<'a> {
-    cells: heapless::Vec<Obstacle<'a>, MOST_DRAWN>,
+    cells: heapless::Vec<Obstacle<'a>, MAX_DRAWN>,
     view: &'a View,
     sinkings: &'a Sinkings,
     faces: Faces,
@@ -156,7 +156,7 @@ impl<'a> Obstacles<'a> {
         }
         // Seen from above, the floor is a back face too.
         let lid = if wants_back { base } else { top };
-        if lid != Vec4::ZERO || frustum.meets(Plot::new(footprint.corners, 0)) {
+        if lid != Vec4::ZERO || frustum.meets(BoundingBox::new(footprint.corners, 0)) {
             let on_lid = |corner| frustum.project(corner) + lid;
             for [a, b, c] in footprints.triangles(footprint) {
                 let (a, b, c) = (on_lid(a), on_lid(b), on_lid(c));

@@ -7,7 +7,7 @@ use crate::geo::Rect;
 use crate::mesh::Footprint;
 use crate::scene::BuildingCell;
 
-const MOST_PIECES: usize = 32;
+const MAX_PIECES: usize = 32;
 /// Pieces meet to within this many cell units, which is what rounding leaves between them.
 const SEAM_UNITS: f64 = 2.0;
 
@@ -18,7 +18,7 @@ struct Piece<'a, 'b> {
     world: Rect,
 }
 
-pub(super) struct Home<'a, 'b>(heapless::Vec<Piece<'a, 'b>, MOST_PIECES>);
+pub(super) struct Home<'a, 'b>(heapless::Vec<Piece<'a, 'b>, MAX_PIECES>);
 
 impl<'a, 'b> Home<'a, 'b> {
     pub fn around(

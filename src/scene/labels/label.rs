@@ -5,13 +5,14 @@
 
 use glam::{DVec2, Vec2, Vec3Swizzles};
 
-use super::course::{Course, MOST_PATH_POINTS, Path, on_screen};
+use super::course::{Course, MAX_PATH_POINTS, Path, on_screen};
 use super::{Pane, Setting};
 use crate::cache::SlotIndex;
+use crate::map::LabelClass;
 use crate::mesh::{Anchor, LabelTable};
 use crate::scene::PlacedCell;
-use crate::text::{EM, MOST_GLYPHS, MOST_TEXT_BYTES};
-use crate::theme::{LabelClass, LabelStyle};
+use crate::text::{EM, MAX_GLYPHS, MAX_TEXT_BYTES};
+use crate::theme::LabelStyle;
 
 /// Sizes in ems of the label's text.
 pub(crate) const HALO_EM: f32 = 0.115;
@@ -50,10 +51,10 @@ pub(crate) struct Layout {
 pub(crate) struct Label {
     pub class: LabelClass,
     pub style: LabelStyle,
-    pub text: heapless::String<MOST_TEXT_BYTES>,
+    pub text: heapless::String<MAX_TEXT_BYTES>,
     /// In the text's layout units.
-    pub origins: heapless::Vec<[i16; 2], MOST_GLYPHS>,
-    pub slots: heapless::Vec<SlotIndex, MOST_GLYPHS>,
+    pub origins: heapless::Vec<[i16; 2], MAX_GLYPHS>,
+    pub slots: heapless::Vec<SlotIndex, MAX_GLYPHS>,
     pub layout: Layout,
     pub opacity: f32,
     /// Of the back faces that stood before it when it was last looked at.
@@ -86,10 +87,10 @@ impl Label {
         let class = record.class();
         let line = || table.path(record).take(if class.is_shield() { 0 } else { usize::MAX });
         let after = (usize::from(anchor.segment) + 1).min(line().len());
-        let first = after.saturating_sub(MOST_PATH_POINTS / 2);
+        let first = after.saturating_sub(MAX_PATH_POINTS / 2);
         let points =
             line().take(after).skip(first).chain([anchor.point()]).chain(line().skip(after));
-        let points = points.take(MOST_PATH_POINTS).map(|point| origin + point * unit).collect();
+        let points = points.take(MAX_PATH_POINTS).map(|point| origin + point * unit).collect();
         Self {
             class,
             style: setting.style.labels[&class],

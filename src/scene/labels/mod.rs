@@ -22,9 +22,9 @@ use super::{BuildingCell, Sinkings};
 use crate::board::{LabelKeys, Occluded, Profile};
 use crate::cache::{CellCache, GlyphCache};
 use crate::camera::{View, turn_deg};
-use crate::route::Route;
+use crate::navigation::route::Route;
 use crate::theme::{LabelStyle, Style};
-pub(crate) use backing::{Backing, MOST_COVER_VERTICES};
+pub(crate) use backing::{Backing, MAX_COVER_VERTICES};
 use cover::Obstacles;
 use label::Phase;
 pub(crate) use label::{BADGE_EM, HALO_EM, Label};
@@ -34,8 +34,8 @@ use sweep::Sweep;
 
 /// A label is placed only where it will still fit this much later.
 pub(super) const FORESIGHT_S: f64 = 0.5;
-pub(crate) const MOST_LABELS: usize = 64;
-pub(crate) const MOST_QUADS: usize = 1024;
+pub(crate) const MAX_LABELS: usize = 64;
+pub(crate) const MAX_QUADS: usize = 1024;
 const FADE_S: f32 = 0.25;
 const ABSENCE_S: f64 = 1.05;
 /// A label starts to leave when another comes this close, so that it is gone before they touch.
@@ -43,7 +43,7 @@ const KEEP_GAP_PX: f32 = 3.0;
 /// Counts of labels and of their parts are for a picture of this many pixels.
 const REFERENCE_AREA_PX: f32 = 800.0 * 480.0;
 /// How long a label may stay all but hidden, so that a passing corner does not take it away.
-const MOST_HIDDEN_S: f32 = 0.3;
+const MAX_HIDDEN_S: f32 = 0.3;
 
 /// The depth that labels are placed out to: about where haze has taken a third of the map.
 pub(super) fn far(view: &View) -> f64 {
@@ -94,10 +94,10 @@ pub(super) struct Surroundings<'a, B> {
 
 pub(crate) struct Labels {
     /// In order of priority.
-    shown: heapless::Vec<Label, MOST_LABELS>,
+    shown: heapless::Vec<Label, MAX_LABELS>,
     pub backing: Backing,
     /// Names that have gone, and when they were last seen.
-    absent: heapless::Vec<(u32, f64), { 3 * MOST_LABELS }>,
+    absent: heapless::Vec<(u32, f64), { 3 * MAX_LABELS }>,
     sweep: Sweep,
     route: RouteAhead,
     keys: LabelKeys,
@@ -239,13 +239,13 @@ impl Labels {
         self.backing.clear();
         for label in self.shown.iter_mut().filter(|label| label.opacity > 0.0) {
             self.backing.add(label, obstacles);
-            let is_hidden = label.clear_share < 0.6 * admission::least_clear_share(label);
+            let is_hidden = label.clear_share < 0.6 * admission::min_clear_share(label);
             label.hidden_for_s = if is_hidden { label.hidden_for_s + elapsed_s } else { 0.0 };
         }
         // Half of the others count, so that a ghost outlasts the sparseness that let it in.
         let others = self.shown.len() / 2;
         for index in 0..self.shown.len() {
-            if self.shown[index].hidden_for_s > MOST_HIDDEN_S
+            if self.shown[index].hidden_for_s > MAX_HIDDEN_S
                 && !self.welcomes_ghost(&self.shown[index], others)
             {
                 self.shown[index].leave();

@@ -12,10 +12,10 @@ const SAMPLE_COLUMNS: u32 = 16;
 const SAMPLE_ROWS: Vec4 = Vec4::new(-0.6, 0.0, 0.6, 0.6);
 pub(super) const SAMPLES: u32 = 3 * SAMPLE_COLUMNS;
 /// Four cuts leave a quad with at most eight corners. The rest is for rounding.
-const MOST_CORNERS: usize = 16;
-const LEAST_DEPTH: f32 = 1e-3;
+const MAX_CORNERS: usize = 16;
+const MIN_DEPTH: f32 = 1e-3;
 /// Nearer the eye than this, a corner is too far out on screen to interpolate from.
-const LEAST_UNCUT_DEPTH: f32 = 0.05;
+const MIN_UNCUT_DEPTH: f32 = 0.05;
 
 /// A convex quad. A triangle repeats its last corner.
 pub(super) type Face = [Vec4; 4];
@@ -28,7 +28,7 @@ pub(super) fn outcode(point: Vec4) -> u32 {
 
 /// Room to cut faces in.
 #[derive(Default)]
-pub(super) struct Cutter([[Vec4; MOST_CORNERS]; 2]);
+pub(super) struct Cutter([[Vec4; MAX_CORNERS]; 2]);
 
 impl Cutter {
     /// The corners of what lies within the pane and partly before it, or none. Each is -1 to 1 along
@@ -56,7 +56,7 @@ impl Cutter {
 
     /// A bit for each sample of the pane that the face hides.
     pub fn samples_behind(&mut self, face: &Face) -> u64 {
-        if face[0].min(face[1]).min(face[2].min(face[3])).z > LEAST_UNCUT_DEPTH {
+        if face[0].min(face[1]).min(face[2].min(face[3])).z > MIN_UNCUT_DEPTH {
             hidden_samples(&[
                 on_pane(face[0]),
                 on_pane(face[1]),
@@ -71,25 +71,25 @@ impl Cutter {
 
 #[inline]
 fn on_pane(point: Vec4) -> Vec4 {
-    point.with_z(1.0) / point.z.max(LEAST_DEPTH)
+    point.with_z(1.0) / point.z.max(MIN_DEPTH)
 }
 
 /// Returns how many corners it has written to `cut`.
 #[inline]
-fn cut_to_side(corners: &[Vec4], side: usize, cut: &mut [Vec4; MOST_CORNERS]) -> usize {
+fn cut_to_side(corners: &[Vec4], side: usize, cut: &mut [Vec4; MAX_CORNERS]) -> usize {
     let (axis, sign) = (side / 2 % 2, [1.0, -1.0][side % 2]);
     let inside = |point: &Vec4| point.as_ref()[axis] * sign + point.z;
     let (mut from, mut count) = (&corners[corners.len() - 1], 0);
     let mut before = inside(from);
     for to in corners {
         let after = inside(to);
-        cut[count % MOST_CORNERS] = *from + (*to - *from) * (before / (before - after));
+        cut[count % MAX_CORNERS] = *from + (*to - *from) * (before / (before - after));
         count += usize::from((before < 0.0) != (after < 0.0));
-        cut[count % MOST_CORNERS] = *to;
+        cut[count % MAX_CORNERS] = *to;
         count += usize::from(after >= 0.0);
         (from, before) = (to, after);
     }
-    count % MOST_CORNERS
+    count % MAX_CORNERS
 }
 
 #[inline(always)]

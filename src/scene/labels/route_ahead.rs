@@ -3,7 +3,7 @@
 use glam::DVec2;
 
 use crate::geo::Rect;
-use crate::route::Route;
+use crate::navigation::route::Route;
 
 const STEP_M: f64 = 20.0;
 const STEPS: usize = 40;
@@ -11,7 +11,7 @@ const STEPS: usize = 40;
 const FIRST_M: f64 = 50.0;
 const ON_ROUTE_M: f64 = 9.0;
 /// The cosine of the widest angle between a street and the route that runs on it, 35°.
-const LEAST_ALIGNMENT: f64 = 0.82;
+const MIN_ALIGNMENT: f64 = 0.82;
 
 #[derive(Default)]
 pub(super) struct RouteAhead {
@@ -51,7 +51,7 @@ impl RouteAhead {
             world.distance_squared(pair[0].midpoint(pair[1]))
                 < ((ON_ROUTE_M + STEP_M / 4.0) * self.world_per_m).powi(2)
                 && (world - pair[0]).perp_dot(direction).abs() < ON_ROUTE_M * self.world_per_m
-                && (pair[1] - pair[0]).normalize_or_zero().dot(direction).abs() > LEAST_ALIGNMENT
+                && (pair[1] - pair[0]).normalize_or_zero().dot(direction).abs() > MIN_ALIGNMENT
         })?;
         Some(FIRST_M + STEP_M * step as f64)
     }

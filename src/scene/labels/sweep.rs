@@ -8,12 +8,12 @@ use glam::{DVec2, Vec2, Vec3Swizzles};
 use super::Setting;
 use super::course::on_screen;
 use crate::cache::CellCache;
+use crate::map::LabelClass;
 use crate::mesh::{Anchor, CellKey, LabelTable, Part};
 use crate::scene::PlacedCell;
 use crate::scene::cover::Cover;
-use crate::theme::LabelClass;
 
-const MOST_CANDIDATES: usize = 1536;
+const MAX_CANDIDATES: usize = 1536;
 /// Priorities under this belong to streets of the route.
 pub(super) const OFF_ROUTE: u32 = 1 << 24;
 /// A street of the route is best named this far ahead, in view units: near, yet there for a while.
@@ -38,7 +38,7 @@ pub(super) struct Candidate {
 #[derive(Default)]
 pub(super) struct Sweep {
     cells: Cover,
-    candidates: heapless::Vec<Candidate, MOST_CANDIDATES>,
+    candidates: heapless::Vec<Candidate, MAX_CANDIDATES>,
     next: usize,
     pub is_second_round: bool,
 }
@@ -92,7 +92,7 @@ impl Sweep {
     /// When the list is full its most remote quarter goes, and `cutoff` keeps their like out.
     fn offer(&mut self, candidate: Candidate, cutoff: &mut u16) {
         if self.candidates.is_full() {
-            let kept = MOST_CANDIDATES * 3 / 4;
+            let kept = MAX_CANDIDATES * 3 / 4;
             *cutoff =
                 self.candidates.select_nth_unstable_by_key(kept, |c| c.remoteness).1.remoteness;
             self.candidates.truncate(kept);

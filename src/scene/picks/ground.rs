@@ -7,12 +7,12 @@ use std::ops::Range;
 
 use crate::cache::CellCache;
 use crate::geo::Rect;
+use crate::map::Importance;
 use crate::mesh::{CellKey, Clump, Contents, FillVertex, Ground, LineVertex, Part};
 use crate::scene::ground_sieve::GroundSieve;
 use crate::scene::index_list::IndexList;
 use crate::scene::sight::Sight;
-use crate::scene::{MOST_DRAWN, Scene, Vertices};
-use crate::tile::Importance;
+use crate::scene::{MAX_DRAWN, Scene, Vertices};
 
 /// The indices of a cell's spare land.
 const SPARE_LAND_INDICES: usize = 6;
@@ -30,7 +30,7 @@ pub(crate) struct GroundPick {
     pub lines: Range<u32>,
 }
 
-pub(super) type GroundPicks = heapless::Vec<GroundPick, MOST_DRAWN>;
+pub(super) type GroundPicks = heapless::Vec<GroundPick, MAX_DRAWN>;
 
 /// The indices in sight, by tier. The last is the land's.
 type Demand = [usize; Importance::TIERS + 1];
@@ -73,10 +73,10 @@ impl GroundPicker<'_> {
         let mut shed = 0;
         for cell in self.cells() {
             let demand = self.demand(&cell);
-            let least_tier = if demand[borderline] <= room { borderline } else { borderline + 1 };
+            let min_tier = if demand[borderline] <= room { borderline } else { borderline + 1 };
             room = room.saturating_sub(demand[borderline]);
-            picks.extend([self.list_cell(&cell, least_tier, list)]);
-            shed += usize::from(demand[..least_tier].iter().any(|&count| count > 0));
+            picks.extend([self.list_cell(&cell, min_tier, list)]);
+            shed += usize::from(demand[..min_tier].iter().any(|&count| count > 0));
         }
         shed
     }
@@ -111,13 +111,13 @@ impl GroundPicker<'_> {
         demand
     }
 
-    fn list_cell(&self, cell: &Cell, least_tier: usize, list: &mut IndexList) -> GroundPick {
+    fn list_cell(&self, cell: &Cell, min_tier: usize, list: &mut IndexList) -> GroundPick {
         let (ground, sieve) = (cell.ground, &cell.sieve);
-        let is_kept = |clump: &Clump| clump.role.tier() >= least_tier;
+        let is_kept = |clump: &Clump| clump.role.tier() >= min_tier;
         let areas = |clumps| sieve.in_sight(clumps, 0.0).filter(is_kept);
         let patterned = sieve.list(areas(0..ground.patterned_end), list);
         // The cell has no land under its areas, and lines show only where something is.
-        let spare_land_end = if least_tier > 0 { ground.spare_land_end } else { ground.fills_end };
+        let spare_land_end = if min_tier > 0 { ground.spare_land_end } else { ground.fills_end };
         let spare_land = sieve.in_sight(ground.fills_end..spare_land_end, 0.0);
         let plain =
             sieve.list(areas(ground.patterned_end..ground.fills_end).chain(spare_land), list);

@@ -12,15 +12,15 @@ use super::building_sieve::{BuildingSieve, Finish};
 use super::buildings::BuildingItem;
 use super::index_list::IndexList;
 use super::sight::Sight;
-use super::sinking::MOST_SINKING;
-use super::{BuildingCell, MOST_DRAWN, Scene, Sunk, Vertices};
+use super::sinking::MAX_SINKING;
+use super::{BuildingCell, MAX_DRAWN, Scene, Sunk, Vertices};
 use crate::cache::CellCache;
 use crate::mesh::{FacadeVertex, PlainVertex};
 pub(crate) use ground::GroundPick;
 use ground::{GroundPicker, GroundPicks};
 
 /// Exceeded only where there are more cells than this.
-const MOST_BUILDING_DRAWS: usize = 20;
+const MAX_BUILDING_DRAWS: usize = 20;
 /// As many as `shaders/building.vert` can name.
 const SUNK_PER_DRAW: usize = 4;
 
@@ -35,7 +35,7 @@ pub(crate) struct BuildingPick {
 pub(crate) struct Picks {
     pub ground: GroundPicks,
     /// In the order to draw them.
-    pub buildings: heapless::Vec<BuildingPick, { 2 * MOST_DRAWN + MOST_SINKING }>,
+    pub buildings: heapless::Vec<BuildingPick, { 2 * MAX_DRAWN + MAX_SINKING }>,
     /// The cells that the list had no room for, or for all of.
     pub shed: usize,
     list: IndexList,
@@ -69,7 +69,7 @@ impl Picks {
         scene
             .building_cells(cache)
             .for_each(|cell| self.pick_buildings(&cell, scene, sight.as_ref()));
-        while self.buildings.len() > MOST_BUILDING_DRAWS && self.join_two_draws().is_some() {}
+        while self.buildings.len() > MAX_BUILDING_DRAWS && self.join_two_draws().is_some() {}
     }
 
     fn pick_buildings(&mut self, cell: &BuildingCell, scene: &Scene, sight: Option<&Sight>) {

@@ -28,9 +28,9 @@ fn reversing_keeps_the_heading_and_the_route() {
             let most_m = if reception.has_speed && back_mps > 1.5 { 16.0 } else { 24.0 };
             assert!(log.error_m(&car, backed - 1) < most_m, "{case}");
 
-            let most_deg = if reception.has_velocity() { 20.0 } else { 60.0 };
+            let max_deg = if reception.has_velocity() { 20.0 } else { 60.0 };
             let swing_deg = Log::of(None, &car, reception).swing_deg(stopped..car.now(), 90.0);
-            assert!(swing_deg < most_deg, "{swing_deg} deg, {case}");
+            assert!(swing_deg < max_deg, "{swing_deg} deg, {case}");
         }
     }
 }
@@ -86,8 +86,8 @@ fn a_car_that_turns_round_is_followed() {
                     "{name} {reception:?}"
                 );
                 let swing_deg = log.swing_deg(well_back..well_back + 5 * TICKS_PER_S, 270.0);
-                let most_deg = if reception.has_velocity() { 20.0 } else { 45.0 };
-                assert!(swing_deg < most_deg, "{swing_deg} deg, {name} {reception:?}");
+                let max_deg = if reception.has_velocity() { 20.0 } else { 45.0 };
+                assert!(swing_deg < max_deg, "{swing_deg} deg, {name} {reception:?}");
             }
         }
     }

@@ -3,7 +3,7 @@ use std::time::{Duration, Instant};
 use proptest::prelude::*;
 
 use super::fake::FakeCard;
-use crate::display::kms::flip::{FLIP_TIMEOUT, Flipper, MOST_FAILURES};
+use crate::display::kms::flip::{FLIP_TIMEOUT, Flipper, MAX_FAILURES};
 
 /// A screen that is showing frame 0.
 fn lit(buffers: u8) -> (FakeCard, Flipper<FakeCard>) {
@@ -94,7 +94,7 @@ fn a_card_that_refuses_every_mode_is_an_error_and_not_a_frozen_screen() {
     card.0.borrow_mut().refused_modes = u32::MAX;
     flipper.relight();
     let failed_at = (1..1000).find(|&number| flipper.show(card.frame(number)).is_err());
-    assert_eq!(failed_at, Some(MOST_FAILURES));
+    assert_eq!(failed_at, Some(MAX_FAILURES));
 }
 
 proptest! {

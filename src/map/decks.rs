@@ -1,0 +1,33 @@
+//! Raised areas cover the water beneath them, but not the lawn or the fountain that they carry.
+
+use super::decoded::OpenTile;
+use super::{Area, Feature, Kind};
+use crate::map::AreaClass;
+
+/// Bounds the work. The largest are taken, since they carry the most.
+const MAX_DECKS: usize = 128;
+
+pub(super) fn raise_what_stands_on_them(OpenTile { features, points, scratch: decks }: OpenTile) {
+    let is_raised = |feature: &Feature| matches!(feature.kind, Kind::Area(area) if area.is_raised);
+    decks.extend((0..).zip(&*features).filter(|(_, it)| is_raised(it)).map(|(index, _)| index));
+    decks.sort_unstable_by_key(|&index| {
+        (-features[index as usize].bounds().size().element_product() as i64, index)
+    });
+    decks.truncate(MAX_DECKS);
+    for index in 0..features.len() {
+        let feature = features[index];
+        let Kind::Area(area @ Area { is_raised: false, .. }) = feature.kind else { continue };
+        let carries = |deck: &Feature| {
+            // Water within the bounds of a real deck is a corner of the river that the tile has cut off.
+            let is_water_beneath = area.class == AreaClass::Water
+                && (feature.reaches_tile_edge()
+                    || matches!(deck.kind, Kind::Area(Area { class: AreaClass::Deck, .. })));
+            deck.bounds().grown(2.0).encloses(feature.bounds())
+                && !is_water_beneath
+                && deck.covers(points, feature.bounds().centre())
+        };
+        if decks.iter().any(|&deck| carries(&features[deck as usize])) {
+            features[index].kind = Kind::Area(Area { is_raised: true, ..area });
+        }
+    }
+}

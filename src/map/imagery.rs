@@ -1,0 +1,132 @@
+//! An open archive of imagery.
+
+use std::path::Path;
+use std::sync::{Arc, Mutex, PoisonError};
+
+use super::raster::{Raster, RasterError};
+use super::{MapError, MapFault};
+use crate::geo::{Bounds, TileId};
+use crate::map::archive::{Archive, ArchiveError, ArchiveInfo, Presence, TileType};
+
+const SMALL_TILE_PX: u32 = 256;
+const LARGE_TILE_PX: u32 = 512;
+
+/// A PMTiles or MBTiles archive of PNG, JPEG or WebP tiles of 256 or 512 pixels. Clones share the
+/// open file.
+#[derive(Clone)]
+pub struct Imagery {
+    pub(crate) archive: Arc<Mutex<Archive>>,
+    pub(crate) info: Arc<ArchiveInfo>,
+    pub(crate) origin: Arc<str>,
+    /// Whether tiles lie outside its bounds, so that it must not be cut at them.
+    pub(crate) has_stale_bounds: bool,
+    tile_px: u32,
+}
+
+impl Imagery {
+    /// Opens an archive for reading only, and learns the size of its tiles from the first sound one.
+    pub fn open(path: impl AsRef<Path>) -> Result<Self, MapError> {
+        let origin = path.as_ref().display().to_string();
+        let opened = Archive::open(path.as_ref()).map_err(MapFault::from);
+        match opened.and_then(|mut archive| Ok((detect_tile_px(&mut archive)?, archive))) {
+            Ok((tile_px, mut archive)) => {
+                archive.warn_if_unindexed(&origin);
+                Ok(Self {
+                    info: Arc::new(archive.info().clone()),
+                    // A damaged directory is reported when its tiles are read.
+                    has_stale_bounds: archive.has_stale_bounds().unwrap_or(false),
+                    archive: Arc::new(Mutex::new(archive)),
+                    origin: origin.into(),
+                    tile_px,
+                })
+            }
+            Err(cause) => Err(MapError { origin, cause }),
+        }
+    }
+
+    /// `"pmtiles"` or `"mbtiles"`.
+    pub fn container(&self) -> &str {
+        self.info.container
+    }
+
+    /// The format of its first tile, such as `"png"`, `"jpeg"` or `"webp"`.
+    pub fn format(&self) -> String {
+        self.info.tile_type.to_string().to_lowercase()
+    }
+
+    /// The name in its metadata.
+    pub fn name(&self) -> Option<&str> {
+        self.info.name.as_deref()
+    }
+
+    /// The credit in its metadata, which is shown on screen.
+    pub fn attribution(&self) -> Option<&str> {
+        self.info.attribution.as_deref()
+    }
+
+    /// The area that it says it covers.
+    pub fn bounds(&self) -> Bounds {
+        self.info.bounds
+    }
+
+    /// The lowest and the highest zoom that it has tiles for.
+    pub fn zooms(&self) -> std::ops::RangeInclusive<u8> {
+        self.info.min_zoom..=self.info.max_zoom
+    }
+
+    /// The side of a tile: 256 or 512.
+    pub fn tile_px(&self) -> u32 {
+        self.tile_px
+    }
+
+    /// As [`Archive::presence`].
+    pub(crate) fn presence(&self, square: TileId) -> Result<Presence, ArchiveError> {
+        self.archive.lock().unwrap_or_else(PoisonError::into_inner).presence(square)
+    }
+
+    /// The largest file of one tile: a little more than its pixels take uncompressed.
+    pub(crate) fn file_bytes(&self) -> usize {
+        file_bytes(self.tile_px)
+    }
+
+    /// All the heap that reading and decoding it takes.
+    pub(crate) fn memory_bytes(&self) -> usize {
+        // The file, its pixels, and half as much again within a decoder.
+        let decoding = self.file_bytes() * 7 / 2;
+        let archive = self.archive.lock().unwrap_or_else(PoisonError::into_inner);
+        Archive::MEMORY_BYTES + archive.extra_bytes(self.file_bytes()) + decoding
+    }
+}
+
+impl std::fmt::Debug for Imagery {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_tuple("Imagery").field(&self.origin).finish()
+    }
+}
+
+fn file_bytes(tile_px: u32) -> usize {
+    (tile_px * tile_px * 4 + 16 * 1024) as usize
+}
+
+fn detect_tile_px(archive: &mut Archive) -> Result<u32, MapFault> {
+    let tile_type = archive.info().tile_type;
+    if !matches!(tile_type, TileType::Png | TileType::Jpeg | TileType::Webp | TileType::Unknown) {
+        return Err(MapFault::NotImagery(tile_type.to_string()));
+    }
+    let (mut file, mut raster) =
+        (Vec::with_capacity(file_bytes(LARGE_TILE_PX)), Raster::new(LARGE_TILE_PX));
+    let mut fault = "the archive is empty".to_owned();
+    let mut largest_px = None;
+    for id in archive.sample_tiles()? {
+        let read = archive
+            .read_tile(id, &mut file)
+            .map_err(|error| RasterError::Damaged(error.to_string()));
+        match read.and_then(|_| raster.decode(&file)) {
+            // A smaller one may be a stand-in for an empty tile.
+            Ok(()) if raster.side_px() < SMALL_TILE_PX => largest_px = Some(SMALL_TILE_PX),
+            Ok(()) => return Ok(raster.side_px().next_power_of_two()),
+            Err(cause) => fault = format!("tile {id}: {cause}"),
+        }
+    }
+    largest_px.ok_or(MapFault::NoSoundTile(fault))
+}

@@ -1,0 +1,109 @@
+//! PNG, JPEG and WebP tiles, decoded into a buffer of fixed size.
+
+use std::io::Cursor;
+
+use zune_jpeg::JpegDecoder;
+use zune_jpeg::zune_core::colorspace::ColorSpace;
+use zune_jpeg::zune_core::options::DecoderOptions;
+
+use crate::image::{Image, rgba};
+
+/// Why an imagery tile is skipped.
+#[derive(Debug, thiserror::Error)]
+pub(crate) enum RasterError {
+    #[error("it is not a PNG, JPEG or WebP picture")]
+    Foreign,
+    #[error("it claims to be {0}x{1} pixels, and this archive's tiles may be {2}x{2} at most")]
+    Size(u32, u32, u32),
+    #[error("it does not decode: {0}")]
+    Damaged(String),
+}
+
+fn damaged(error: impl ToString) -> RasterError {
+    RasterError::Damaged(error.to_string())
+}
+
+/// The last tile decoded.
+pub(crate) struct Raster {
+    bytes: Vec<u8>,
+    most_px: u32,
+    side_px: u32,
+    samples: usize,
+}
+
+impl Raster {
+    pub fn new(most_px: u32) -> Self {
+        Self {
+            bytes: Vec::with_capacity((most_px * most_px * 4) as usize),
+            most_px,
+            side_px: 0,
+            samples: 4,
+        }
+    }
+
+    pub fn side_px(&self) -> u32 {
+        self.side_px
+    }
+
+    /// The size is checked before a decoder reserves anything for it.
+    pub fn decode(&mut self, file: &[u8]) -> Result<(), RasterError> {
+        match file {
+            [0x89, b'P', b'N', b'G', ..] => {
+                let mut decoder = png::Decoder::new_with_limits(
+                    Cursor::new(file),
+                    png::Limits { bytes: 1 << 20 },
+                );
+                decoder.set_transformations(png::Transformations::normalize_to_color8());
+                self.reserve(decoder.read_header_info().map_err(damaged)?.size(), 4)?;
+                let mut reader = decoder.read_info().map_err(damaged)?;
+                self.samples =
+                    reader.next_frame(&mut self.bytes).map_err(damaged)?.color_type.samples();
+                Ok(())
+            }
+            [0xff, 0xd8, ..] => {
+                let options = DecoderOptions::default()
+                    .jpeg_set_out_colorspace(ColorSpace::RGB)
+                    .set_strict_mode(true);
+                let mut decoder = JpegDecoder::new_with_options(Cursor::new(file), options);
+                decoder.decode_headers().map_err(damaged)?;
+                let size =
+                    decoder.info().map_or((0, 0), |info| (info.width.into(), info.height.into()));
+                self.reserve(size, 3)?;
+                decoder.decode_into(&mut self.bytes).map_err(damaged)
+            }
+            [b'R', b'I', b'F', b'F', ..] => {
+                let mut decoder =
+                    image_webp::WebPDecoder::new(Cursor::new(file)).map_err(damaged)?;
+                self.reserve(decoder.dimensions(), if decoder.has_alpha() { 4 } else { 3 })?;
+                decoder.read_image(&mut self.bytes).map_err(damaged)
+            }
+            _ => Err(RasterError::Foreign),
+        }
+    }
+
+    fn reserve(&mut self, (width, height): (u32, u32), samples: usize) -> Result<(), RasterError> {
+        if width != height || !(1..=self.most_px).contains(&width) {
+            return Err(RasterError::Size(width, height, self.most_px));
+        }
+        (self.side_px, self.samples) = (width, samples);
+        self.bytes.resize((width * width) as usize * samples, 0);
+        Ok(())
+    }
+
+    /// Fills `out` from one square of a grid of `parts` by `parts`, with premultiplied alpha.
+    pub fn cut(&self, [column, row]: [u32; 2], parts: u32, out: &mut Image) {
+        let side = out.width();
+        let source =
+            |part: u32, at: u32| ((part * side + at) * self.side_px / (parts * side)) as usize;
+        for y in 0..side {
+            let line = &self.bytes[source(row, y) * self.side_px as usize * self.samples..];
+            for (x, pixel) in (0..).zip(out.row_mut(y)) {
+                let [red, green, blue, alpha] =
+                    rgba(&line[source(column, x) * self.samples..][..self.samples]);
+                let scaled =
+                    |channel: u8| ((u16::from(channel) * u16::from(alpha) + 127) / 255) as u8;
+                *pixel = [scaled(red), scaled(green), scaled(blue), alpha];
+            }
+        }
+    }
+}

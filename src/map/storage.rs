@@ -1,0 +1,112 @@
+//! The one way that a renderer's threads read tiles: where faults are injected and counted.
+
+use std::io::{self, BufRead};
+use std::sync::atomic::Ordering::Relaxed;
+use std::sync::atomic::{AtomicBool, AtomicU32, AtomicUsize};
+use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::time::{Duration, Instant};
+
+use crate::geo::TileId;
+use crate::map::archive::{Archive, ArchiveError};
+
+/// A stretch of the frame clock. A tile that failed in one epoch is tried again in the next.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) struct RetryEpoch(u32);
+
+impl RetryEpoch {
+    const LENGTH_S: u64 = 2;
+
+    pub fn at(now: Duration) -> Self {
+        Self((now.as_secs() / Self::LENGTH_S) as u32)
+    }
+}
+
+/// Shared by the frame thread and the threads that read.
+#[derive(Debug, Default)]
+pub(crate) struct Storage {
+    delay_ms: AtomicU32,
+    epoch: AtomicU32,
+    pub fails_reads: AtomicBool,
+    pub is_gone: AtomicBool,
+    pub damages_tiles: AtomicBool,
+    /// Set until the worker has forgotten its decoded tiles, which would hide a fault.
+    pub flushes: AtomicBool,
+    /// Set until the worker has panicked.
+    pub panics: AtomicBool,
+    pub tile_errors: AtomicU32,
+    pub worker_restarts: AtomicU32,
+    pub decoded_bytes: AtomicUsize,
+}
+
+impl Storage {
+    /// A renderer is dropped only once its read is over, so no delay is longer.
+    const MAX_DELAY_MS: u128 = 10_000;
+
+    pub fn set_delay(&self, delay: Duration) {
+        self.delay_ms.store(delay.as_millis().min(Self::MAX_DELAY_MS) as u32, Relaxed);
+    }
+
+    pub fn epoch(&self) -> RetryEpoch {
+        RetryEpoch(self.epoch.load(Relaxed))
+    }
+
+    pub fn set_time(&self, now: Duration) {
+        self.epoch.store(RetryEpoch::at(now).0, Relaxed);
+    }
+
+    /// As [`Archive::read_tile`].
+    pub fn read(
+        &self,
+        archive: &Mutex<Archive>,
+        id: TileId,
+        out: &mut Vec<u8>,
+    ) -> Result<bool, ArchiveError> {
+        let is_there = self.reach(archive)?.read_tile(id, out)?;
+        if self.damages_tiles.load(Relaxed) {
+            // What an erased block of flash reads as.
+            out.fill(0xff);
+        }
+        Ok(is_there)
+    }
+
+    /// As [`Archive::stream_tile`].
+    pub fn stream(
+        &self,
+        archive: &Mutex<Archive>,
+        id: TileId,
+        window_limit_bytes: usize,
+        consume: &mut dyn FnMut(&mut dyn BufRead) -> io::Result<()>,
+    ) -> Result<bool, ArchiveError> {
+        let mut archive = self.reach(archive)?;
+        if self.damages_tiles.load(Relaxed) {
+            return Err(ArchiveError::Damaged("an injected fault".to_owned()));
+        }
+        archive.stream_tile(id, window_limit_bytes, consume)
+    }
+
+    fn reach<'a>(
+        &self,
+        archive: &'a Mutex<Archive>,
+    ) -> Result<MutexGuard<'a, Archive>, ArchiveError> {
+        self.hold_up();
+        let mut archive = archive.lock().unwrap_or_else(PoisonError::into_inner);
+        if self.is_gone.load(Relaxed) {
+            archive.distrust_file();
+            return Err(io::Error::from(rustix::io::Errno::NODEV).into());
+        }
+        if self.fails_reads.load(Relaxed) {
+            return Err(io::Error::from(rustix::io::Errno::IO).into());
+        }
+        Ok(archive)
+    }
+
+    /// Sleeps in slices, so that a delay which is lifted ends at once.
+    fn hold_up(&self) {
+        const SLICE: Duration = Duration::from_millis(20);
+        let start = Instant::now();
+        let delay = || Duration::from_millis(self.delay_ms.load(Relaxed).into());
+        while let Some(left) = delay().checked_sub(start.elapsed()).filter(|left| !left.is_zero()) {
+            std::thread::sleep(left.min(SLICE));
+        }
+    }
+}
