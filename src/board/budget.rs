@@ -1,11 +1,9 @@
 //! The division of a profile's memory into pools of fixed size.
 
-use std::fmt;
-
 use serde::Serialize;
 
-use super::Profile;
-use crate::map::archive::ExtraCause;
+use super::error::BudgetError;
+use super::profile::Profile;
 
 const KIB: usize = 1024;
 const MIB: usize = 1024 * KIB;
@@ -27,47 +25,6 @@ const MIN_CELL_BYTES_TO_GATHER: usize = 16 * MIB;
 /// A third colour buffer is worth having only beside a pool this large, from which a map's or
 /// imagery's decoder may yet take its memory.
 const MIN_MESH_BYTES_FOR_THIRD_BUFFER: usize = 6 * MIB;
-
-/// A budget too small for the profile's display and atlas, or for what a map needs besides.
-#[derive(Debug, thiserror::Error)]
-pub struct BudgetError {
-    origin: String,
-    total_mib: u32,
-    size_px: [u32; 2],
-    min_mib: u32,
-    /// The map's name and what it needs memory for, if another map would fit.
-    map: Option<Box<(String, ExtraCause)>>,
-}
-
-impl BudgetError {
-    pub(crate) fn blaming(self, map: &str, cause: ExtraCause) -> Self {
-        Self { map: Some(Box::new((map.to_owned(), cause))), ..self }
-    }
-}
-
-impl fmt::Display for BudgetError {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Self { origin, total_mib, size_px: [width, height], min_mib, .. } = self;
-        let raise = format!("raise `budget.total_mib` to {min_mib} or more");
-        match self.map.as_deref() {
-            None => write!(
-                f,
-                "{origin}: a budget of {total_mib} MiB is too small to start at {width}x{height}; \
-                 {raise}, or choose a smaller display"
-            ),
-            Some((map, ExtraCause::Compression(method))) => write!(
-                f,
-                "{map}: it is compressed with {method}, and {origin}'s budget of {total_mib} MiB is \
-                 too small for that decoder; build the map with gzip, or {raise}"
-            ),
-            Some((map, ExtraCause::WholeBlobs)) => write!(
-                f,
-                "{map}: its `tiles` has no row ids, so each tile is loaded whole, and {origin}'s \
-                 budget of {total_mib} MiB is too small for that; convert it to PMTiles, or {raise}"
-            ),
-        }
-    }
-}
 
 /// The pools of a memory budget, each in bytes. They add up to no more than the limit.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]

@@ -1,6 +1,6 @@
 //! Which built-in profile suits this machine, by its device tree.
 
-use super::Board;
+use super::load::Board;
 
 /// The first that matches counts. A Zero 2 W has the SoC of a Pi 3, and half its memory.
 const SIGNS: [(&str, &[&str]); 5] = [

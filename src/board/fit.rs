@@ -2,8 +2,9 @@
 
 use glam::UVec2;
 
+use super::load::Board;
 use super::profile::{DPI_RANGE, REFERENCE_DPI};
-use super::{Board, Orientation};
+use super::rotation::Orientation;
 use crate::formats::settings::SettingsError;
 
 const MIB: usize = 1 << 20;
@@ -51,7 +52,9 @@ impl Board {
             let total_mib = self.profile.budget.total_mib as usize + more_mib;
             fitted.set("budget.total_mib", &total_mib.to_string())?;
         }
-        Ok(Self { given: self.given.clone(), ..fitted })
+        // The keys that were set above are not the user's.
+        fitted.given.clone_from(&self.given);
+        Ok(fitted)
     }
 
     /// Gives the picture a size, with no screen to ask. A smaller picture than the profile's gets
@@ -112,7 +115,7 @@ mod tests {
 
     #[test]
     fn a_full_hd_screen_costs_the_map_nothing_and_keeps_the_layout() {
-        for (name, _) in crate::board::BUILT_IN {
+        for (name, _) in crate::board::load::BUILT_IN {
             let board = Board::load(name).unwrap();
             let fitted = board.fitted_to([1920, 1080]).unwrap();
             let [old, new] = [&board, &fitted].map(|board| board.budget().unwrap());

@@ -2,7 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{Rotation, WantedMode};
+use super::mode::WantedMode;
+use super::rotation::Rotation;
 use crate::formats::settings::{SettingsFault, check_range};
 
 /// The density at which sizes given in pixels are meant.

@@ -3,10 +3,10 @@
 use std::path::Path;
 use std::sync::{Arc, Mutex, PoisonError};
 
+use super::archive::{Archive, ArchiveError, ArchiveInfo, Presence, TileType};
+use super::error::{MapError, MapFault};
 use super::raster::{Raster, RasterError};
-use super::{MapError, MapFault};
 use crate::geo::{Bounds, TileId};
-use crate::map::archive::{Archive, ArchiveError, ArchiveInfo, Presence, TileType};
 
 const SMALL_TILE_PX: u32 = 256;
 const LARGE_TILE_PX: u32 = 512;

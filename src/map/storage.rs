@@ -6,8 +6,8 @@ use std::sync::atomic::{AtomicBool, AtomicU32, AtomicUsize};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
+use super::archive::{Archive, ArchiveError};
 use crate::geo::TileId;
-use crate::map::archive::{Archive, ArchiveError};
 
 /// A stretch of the frame clock. A tile that failed in one epoch is tried again in the next.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

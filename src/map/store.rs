@@ -3,13 +3,14 @@
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 
-use super::attributes::AttributeIndex;
-use super::decode::{Decoder, Losses};
-use super::decoded::{Counts, Decoded};
-use super::{DecodeError, Map, RetryEpoch, Storage, Tile, TileFault, stream};
+use super::archive::ArchiveError;
+use super::decode::{Counts, Decoded, Decoder, Losses, TileFault, decode_stream};
+use super::mvt::{AttributeIndex, DecodeError};
+use super::storage::{RetryEpoch, Storage};
+use super::tile::Tile;
+use super::vector_map::Map;
 use crate::board::Budget;
 use crate::geo::TileId;
-use crate::map::archive::ArchiveError;
 
 const MAX_TILES: usize = 48;
 
@@ -193,7 +194,7 @@ impl TileStore {
     fn decode_stream(&mut self, id: TileId) -> Result<Losses, TileFault> {
         self.clear();
         let (archive, limit_bytes) = (self.map.archive(), self.inflated.capacity());
-        stream::decode(
+        decode_stream(
             &mut |consume| self.storage.stream(archive, id, limit_bytes, consume),
             Decoder::new(id, self.map.schema(), &mut self.decoded),
             &mut self.inflated,

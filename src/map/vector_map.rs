@@ -4,50 +4,17 @@ use std::collections::BTreeSet;
 use std::path::Path;
 use std::sync::{Arc, Mutex, PoisonError};
 
-use super::{Schema, mvt};
-use crate::board::{Board, Budget, BudgetError};
+use super::archive::{Archive, ArchiveError, Presence, TileType};
+use super::error::{MapError, MapFault};
+use super::mvt;
+use super::schema::Schema;
+use crate::board::{Board, Budget, BudgetError, ExtraCause};
 use crate::geo::{Bounds, TileId};
-use crate::map::archive::{Archive, ArchiveError, Presence, TileType};
 
 const DEMO: &[u8] = include_bytes!("../../assets/demo/helsinki.pmtiles");
 /// Room for a tile read only to learn the schema. It is freed before any pool is reserved.
 const SAMPLE_BYTES: usize = 4 * 1024 * 1024;
 const MAX_LAYERS_LISTED: usize = 40;
-
-/// A file that cannot be drawn as a map, or as imagery.
-#[derive(Debug, thiserror::Error)]
-#[error("{origin}: {cause}")]
-#[non_exhaustive]
-pub struct MapError {
-    /// The file.
-    pub origin: String,
-    /// What is wrong with it.
-    pub cause: MapFault,
-}
-
-/// Why a file cannot be drawn as a map.
-#[derive(Debug, thiserror::Error)]
-#[non_exhaustive]
-pub enum MapFault {
-    /// The archive cannot be read.
-    #[error(transparent)]
-    Archive(#[from] ArchiveError),
-    /// The archive holds something other than vector tiles; the type is given.
-    #[error("its tile type, {0}, is not supported; a map needs Mapbox Vector Tiles (MVT)")]
-    TileType(String),
-    /// An archive given as imagery holds something else; the type is given.
-    #[error("its tile type, {0}, is not supported as imagery, which needs PNG, JPEG or WebP tiles")]
-    NotImagery(String),
-    /// None of the tiles tried could be decoded; the last one's fault is given.
-    #[error("no tile can be read: {0}; build or copy the map again")]
-    NoSoundTile(String),
-    /// The layers, which are given, belong to no known schema.
-    #[error(
-        "unknown schema, with the layers [{}]; a map must follow OpenMapTiles, Protomaps v4 or \
-         Shortbread", .0.join(", ")
-    )]
-    UnknownSchema(Vec<String>),
-}
 
 /// A PMTiles or MBTiles archive of vector tiles in a known schema. Clones share the open file.
 #[derive(Clone)]
@@ -149,7 +116,13 @@ impl Map {
         let budget =
             board.budget_with(&|tile_bytes| archive.extra_bytes(tile_bytes) + imagery_bytes);
         budget.map_err(|error| match board.budget_with(&|_| imagery_bytes) {
-            Ok(_) => error.blaming(self.origin(), archive.extra_cause()),
+            Ok(_) => {
+                let cause = match archive.costly_compression() {
+                    Some(method) => ExtraCause::Compression(method),
+                    None => ExtraCause::WholeBlobs,
+                };
+                error.caused_by_map(self.origin(), cause)
+            }
             Err(_) => error,
         })
     }

@@ -1,13 +1,16 @@
 //! Every form that the specifications allow a compressed tile, whole and streamed.
 
-use std::io::ErrorKind;
+use std::fs;
+use std::io::{BufRead, ErrorKind};
 
 use flate2::read::ZlibEncoder;
 use ruzstd::encoding::{CompressionLevel, compress_to_vec};
 
+use super::reader::MAX_STREAM_BYTES;
 use super::tests::archives::*;
 use super::tests::{WRITERS, all, gzip, open_bytes, read, written};
 use super::*;
+use crate::geo::TileId;
 
 const ROOT: (u8, u32, u32) = (0, 0, 0);
 const WINDOW_BYTES: usize = 256 << 10;
@@ -128,7 +131,7 @@ fn declared_brotli_is_believed_even_if_it_starts_like_gzip() {
     let tile = [&[0x1a][..], &[b'a'; 139]].concat();
     for mut archive in declaring(BROTLI, stored) {
         assert_eq!(read(&mut archive, ROOT).unwrap().unwrap(), tile);
-        assert!(matches!(archive.extra_cause(), ExtraCause::Compression("brotli")));
+        assert_eq!(archive.costly_compression(), Some("brotli"));
     }
 }
 

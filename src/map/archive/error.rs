@@ -2,6 +2,8 @@
 
 use std::io;
 
+use rusqlite::ErrorCode;
+
 /// Why a tile archive, or a tile in it, cannot be read. Messages leave the path to the caller.
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
@@ -99,5 +101,15 @@ impl ArchiveError {
 impl From<io::Error> for ArchiveError {
     fn from(error: io::Error) -> Self {
         Self::Io(error)
+    }
+}
+
+/// Sorts an SQLite error into those that are worth a retry and those that mean damage.
+pub(super) fn sqlite_error(error: rusqlite::Error) -> ArchiveError {
+    match error.sqlite_error_code() {
+        Some(ErrorCode::SystemIoFailure | ErrorCode::CannotOpen | ErrorCode::OutOfMemory) => {
+            ArchiveError::Io(io::Error::other(error.to_string()))
+        }
+        _ => ArchiveError::Damaged(error.to_string()),
     }
 }

@@ -1,259 +1,30 @@
-//! Tile archives: PMTiles v3 and MBTiles, told apart by their first bytes.
+//! Tile archives: PMTiles version 3 and MBTiles, told apart by their first bytes.
 //!
-//! An archive is only ever read. Tiles stream through small buffers into the caller's, so neither
-//! memory nor the time to open grows with the archive.
+//! [`Archive`] is the same for both, and the `Container` trait holds what differs: `pmtiles` walks a
+//! tree of directories, and `mbtiles` queries SQLite. Either hands a tile's stored bytes to `inflate`,
+//! which streams them through small buffers into the caller's. So neither memory nor the time to
+//! open grows with the archive.
+//!
+//! An archive is only ever read. Its metadata is often missing or stale, so [`ArchiveInfo`] is
+//! checked against the tiles, and `presence` asks the index where the tiles really are. A file that
+//! is replaced, or whose card is pulled and put back, is opened again at the next read.
 
 #[cfg(test)]
 mod compression_tests;
+mod container;
 mod error;
-mod indexes;
+mod file_identity;
 mod inflate;
 mod info;
 mod mbtiles;
 mod metadata;
 mod pmtiles;
 mod presence;
-mod sqlite;
-mod stamp;
+mod reader;
 #[cfg(test)]
 mod tests;
 
-use std::cmp::Reverse;
-use std::fs::{self, File};
-use std::io::{self, BufRead, Cursor, Read};
-use std::path::Path;
-
 pub use error::ArchiveError;
-use inflate::{Compression, Limits};
 pub(crate) use info::{ArchiveInfo, TileType};
-use mbtiles::MbTiles;
-use pmtiles::PmTiles;
 pub(crate) use presence::Presence;
-use stamp::Stamp;
-
-use crate::geo::TileId;
-
-/// The deepest zoom that is read.
-const MAX_ZOOM: u8 = 30;
-const MAX_SAMPLES: usize = 8;
-/// Where a streamed tile is cut off, so that a decompression bomb cannot hold a thread for long.
-const MAX_STREAM_BYTES: usize = 64 << 20;
-
-/// Takes a tile's inflated bytes. It starts afresh each time that it is called.
-type Consumer<'a> = &'a mut dyn FnMut(&mut dyn BufRead) -> io::Result<()>;
-
-/// What differs between the two file formats.
-trait Container: Send {
-    /// Hands `consume` the inflated tile, if there is such a tile.
-    fn inflate_tile(
-        &mut self,
-        id: TileId,
-        limits: Limits,
-        consume: Consumer<'_>,
-    ) -> Result<bool, ArchiveError>;
-
-    /// A tile that exists, close to `id` in the container's own order, found without a scan.
-    fn tile_near(&mut self, id: TileId) -> Result<Option<TileId>, ArchiveError>;
-
-    /// Whether any tile of zoom `z`, which is no shallower than `square`, lies inside it.
-    fn has_tile_within(&mut self, square: TileId, z: u8) -> Result<bool, ArchiveError>;
-
-    /// The compression that takes the most memory, of the tiles' and any directories'.
-    fn compression(&self) -> Compression;
-
-    /// See [`Archive::extra_bytes`].
-    fn extra_bytes(&self, tile_limit_bytes: usize) -> usize;
-}
-
-/// What makes an archive need more memory than most.
-#[derive(Clone, Copy, Debug)]
-pub(crate) enum ExtraCause {
-    /// The method is named.
-    Compression(&'static str),
-    /// An MBTiles layout that SQLite cannot stream from.
-    WholeBlobs,
-}
-
-/// An open tile archive.
-pub(crate) struct Archive {
-    container: Box<dyn Container>,
-    info: ArchiveInfo,
-    /// `None` for an archive in memory.
-    stamp: Option<Stamp>,
-    /// Set when the open file may be dead, as after its card was pulled and put back.
-    is_distrusted: bool,
-}
-
-impl Archive {
-    /// The most heap that an archive of any size keeps or uses in passing: the directory cache or
-    /// SQLite's, stream buffers and gzip state. Rare kinds need [`Self::extra_bytes`] as well.
-    pub const MEMORY_BYTES: usize = 1 << 20;
-
-    pub fn open(path: &Path) -> Result<Self, ArchiveError> {
-        // Checked before opening, since opening a pipe would wait for its writer.
-        let stat = fs::metadata(path)?;
-        if stat.is_dir() {
-            return Err(ArchiveError::Directory);
-        }
-        if !stat.is_file() {
-            return Err(ArchiveError::NotAFile);
-        }
-        let mut file = File::open(path)?;
-        let mut head = Vec::new();
-        file.by_ref().take(sqlite::HEADER_BYTES as u64).read_to_end(&mut head)?;
-        let archive = if head.starts_with(sqlite::MAGIC) {
-            sqlite::check_length(&head, stat.len())?;
-            Self::new(MbTiles::open(path)?)
-        } else {
-            Self::new(PmTiles::open(file, stat.len())?)
-        };
-        Ok(Self { stamp: Some(Stamp::new(path, &stat)), ..archive })
-    }
-
-    /// Opens a PMTiles archive that is already in memory.
-    pub fn from_static(bytes: &'static [u8]) -> Result<Self, ArchiveError> {
-        PmTiles::open(Cursor::new(bytes), bytes.len() as u64).map(Self::new)
-    }
-
-    fn new((container, info): (impl Container + 'static, ArchiveInfo)) -> Self {
-        Self { container: Box::new(container), info, stamp: None, is_distrusted: false }
-    }
-
-    pub fn info(&self) -> &ArchiveInfo {
-        &self.info
-    }
-
-    /// Logs what makes the archive slow to read. It is for whoever has accepted the archive.
-    pub fn warn_if_unindexed(&self, origin: &str) {
-        if let Some(sql) = &self.info.index_remedy {
-            log::warn!(
-                "{origin}: its tiles have no index, so finding one takes a scan of the file; \
-                 run this on it with sqlite3: {sql}"
-            );
-        }
-    }
-
-    /// Heap used in passing beyond [`Self::MEMORY_BYTES`], when tiles are read into a buffer of
-    /// `tile_limit_bytes`.
-    ///
-    /// It is zero except for brotli and zstd, which need a window, and for MBTiles layouts that
-    /// SQLite cannot stream from. The first tile is taken to be compressed like the rest.
-    pub fn extra_bytes(&self, tile_limit_bytes: usize) -> usize {
-        self.container.extra_bytes(tile_limit_bytes)
-    }
-
-    /// The reason, for an archive whose [`Self::extra_bytes`] is not zero.
-    pub fn extra_cause(&self) -> ExtraCause {
-        match self.container.compression() {
-            Compression::Brotli => ExtraCause::Compression("brotli"),
-            Compression::Zstd => ExtraCause::Compression("zstd"),
-            Compression::None | Compression::Gzip | Compression::Zlib => ExtraCause::WholeBlobs,
-        }
-    }
-
-    /// Fills `out` with the inflated tile, or returns `false` if there is no such tile.
-    ///
-    /// `out` never grows: its capacity is the limit on a tile's inflated size.
-    pub fn read_tile(&mut self, id: TileId, out: &mut Vec<u8>) -> Result<bool, ArchiveError> {
-        out.clear();
-        let limits = Limits::whole(out.capacity());
-        let mut copy = |inflated: &mut dyn BufRead| {
-            out.clear();
-            loop {
-                let chunk = inflated.fill_buf()?;
-                let count = chunk.len();
-                if count == 0 {
-                    return Ok(());
-                }
-                out.extend_from_slice(chunk);
-                inflated.consume(count);
-            }
-        };
-        self.inflate_tile(id, limits, &mut copy).inspect_err(|_| out.clear())
-    }
-
-    /// Hands `consume` a tile of any size as it inflates, or returns `false` if there is no such
-    /// tile. It takes no more memory than [`Self::read_tile`] with `window_limit_bytes` of buffer.
-    ///
-    /// Reads fail with [`io::ErrorKind::FileTooLarge`] after 64 MiB, or where brotli or zstd would
-    /// need a larger window; every byte before that is right. `consume` may stop early. It is
-    /// called again from the start if the first guess at the compression fails.
-    pub fn stream_tile(
-        &mut self,
-        id: TileId,
-        window_limit_bytes: usize,
-        consume: &mut dyn FnMut(&mut dyn BufRead) -> io::Result<()>,
-    ) -> Result<bool, ArchiveError> {
-        let limits = Limits { buffer_bytes: window_limit_bytes, output_bytes: MAX_STREAM_BYTES };
-        self.inflate_tile(id, limits, consume)
-    }
-
-    fn inflate_tile(
-        &mut self,
-        id: TileId,
-        limits: Limits,
-        consume: Consumer<'_>,
-    ) -> Result<bool, ArchiveError> {
-        if !is_in_pyramid(id) {
-            return Ok(false);
-        }
-        if self.is_distrusted || self.stamp.as_ref().is_some_and(|stamp| !stamp.is_current()) {
-            self.reopen(limits.buffer_bytes);
-        }
-        let read = self.container.inflate_tile(id, limits, consume);
-        self.is_distrusted = read.as_ref().is_err_and(ArchiveError::is_transient);
-        read
-    }
-
-    /// Has the next read open the file again.
-    pub fn distrust_file(&mut self) {
-        self.is_distrusted = true;
-    }
-
-    /// The open file stays unless its path gives an archive that can take its place.
-    fn reopen(&mut self, tile_limit_bytes: usize) {
-        let Some(Stamp { path, .. }) = &self.stamp else { return };
-        let kind =
-            |it: &Self| (it.info.tile_type, it.info.max_zoom, it.extra_bytes(tile_limit_bytes));
-        match Self::open(path) {
-            Ok(fresh) if kind(&fresh) == kind(self) && fresh.info.layers == self.info.layers => {
-                *self = fresh
-            }
-            Ok(_) => log::debug!("{}: this is now another kind of archive", path.display()),
-            Err(error) => log::debug!("{}: {error}", path.display()),
-        }
-    }
-
-    /// Up to eight tiles that exist, deepest zoom first.
-    pub fn sample_tiles(&mut self) -> Result<Vec<TileId>, ArchiveError> {
-        let ArchiveInfo { min_zoom, max_zoom, bounds, .. } = self.info;
-        let area = bounds.to_world();
-        // The middle of a planet is open sea, so other spots and the shallowest zoom are tried too.
-        let across = [0.5, 0.3, 0.7].map(|share| area.min + area.size() * share);
-        let deepest = across.map(|spot| TileId::containing(spot, max_zoom));
-        let above = (min_zoom..max_zoom).rev().map(|z| deepest[0].ancestor(z));
-        let wanted = deepest.into_iter().chain([deepest[0].ancestor(min_zoom)]).chain(above);
-
-        let mut samples = Vec::new();
-        let mut damage = None;
-        for id in wanted {
-            match self.container.tile_near(id) {
-                Ok(Some(found)) if !samples.contains(&found) => samples.push(found),
-                Ok(_) => {}
-                Err(error) => damage = Some(error),
-            }
-            if samples.len() == MAX_SAMPLES {
-                break;
-            }
-        }
-        samples.sort_by_key(|id| Reverse(id.z));
-        match damage {
-            Some(error) if samples.is_empty() => Err(error),
-            _ => Ok(samples),
-        }
-    }
-}
-
-fn is_in_pyramid(id: TileId) -> bool {
-    id.z <= MAX_ZOOM && (id.x | id.y) >> id.z == 0
-}
+pub(crate) use reader::Archive;

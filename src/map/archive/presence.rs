@@ -2,7 +2,8 @@
 
 use glam::DVec2;
 
-use super::{Archive, ArchiveError};
+use super::error::ArchiveError;
+use super::reader::Archive;
 use crate::geo::{Rect, TileId};
 
 /// About 10 cm: declared bounds are rounded, and may reach this far into a tile that they only touch.

@@ -4,7 +4,9 @@
 pub(super) mod archives;
 
 use std::collections::BTreeSet;
-use std::io::{Seek, SeekFrom, Write};
+use std::fs;
+use std::io::{Read, Seek, SeekFrom, Write};
+use std::path::Path;
 
 use archives::*;
 use flate2::read::{GzEncoder, ZlibEncoder};
@@ -13,7 +15,9 @@ use proptest::test_runner::RngSeed;
 use ruzstd::encoding::{CompressionLevel, compress_to_vec};
 use tempfile::{NamedTempFile, tempdir};
 
+use super::container::MAX_ZOOM;
 use super::*;
+use crate::geo::TileId;
 
 pub(super) type Writer = fn(&Path, &[Tile]);
 pub(super) const WRITERS: [Writer; 2] = [write_pmtiles, write_mbtiles];

@@ -1,7 +1,10 @@
 //! OpenMapTiles 3.
 
-use super::{Classifier, Key, Kind, Shape, Tags, area, border, ground, line, osm, water};
-use crate::map::{AreaClass, LineClass};
+use super::kinds::{self, area, border, ground, line, water};
+use super::rules::{Classifier, Labeller};
+use super::{labels, osm, poi};
+use crate::map::mvt::{Key, Shape, Tags};
+use crate::map::tile::{AreaClass, Kind, LineClass};
 
 /// What Planetiler and tilemaker write for a building whose height nobody has mapped.
 const PLACEHOLDER_HEIGHTS_M: [f64; 2] = [5.0, 3.66];
@@ -22,6 +25,21 @@ pub(super) fn classifier(layer: &str) -> Option<Classifier> {
     })
 }
 
+pub(super) fn labeller(layer: &str) -> Option<Labeller> {
+    Some(match layer {
+        "transportation_name" => |tags, shape| match shape {
+            Shape::Point => labels::exit(tags, shape),
+            _ => labels::street(way(tags)?, tags, shape),
+        },
+        "place" => labels::place,
+        "poi" => poi::by_subclass_or_class,
+        "aerodrome_label" => poi::airport,
+        "park" => poi::protected_area,
+        "water_name" | "waterway" => labels::water,
+        _ => return None,
+    })
+}
+
 fn transportation(tags: &Tags, shape: Shape) -> Option<Kind> {
     match (shape, tags.text(Key::Class)) {
         (Shape::Polygon, class) if osm::is_closed(class) => None,
@@ -32,7 +50,7 @@ fn transportation(tags: &Tags, shape: Shape) -> Option<Kind> {
     }
 }
 
-pub(super) fn way(tags: &Tags) -> Option<LineClass> {
+fn way(tags: &Tags) -> Option<LineClass> {
     match (tags.text(Key::Class), tags.text(Key::Subclass)) {
         (_, "platform" | "corridor") => None,
         (_, subclass) if osm::is_closed(subclass) => None,
@@ -48,5 +66,5 @@ fn building(tags: &Tags, shape: Shape) -> Option<Kind> {
     let is_placeholder = |height_m: &f64| {
         on_the_ground && PLACEHOLDER_HEIGHTS_M.iter().any(|usual| (usual - height_m).abs() < 0.001)
     };
-    super::building(tags.number(Key::Height).filter(|m| !is_placeholder(m)), tags, shape)
+    kinds::building(tags.number(Key::Height).filter(|m| !is_placeholder(m)), tags, shape)
 }

@@ -1,6 +1,6 @@
 //! OpenStreetMap tag values, which all three schemas pass through.
 
-use crate::map::{AreaClass, LineClass};
+use crate::map::tile::{AreaClass, LineClass};
 
 /// A national park or a reserve is a legal boundary, and says nothing about the ground.
 pub(super) fn ground(value: &str) -> Option<AreaClass> {

@@ -1,7 +1,10 @@
 //! The Protomaps basemap, version 4. Its `earth` layer is not drawn: land is what water leaves.
 
-use super::{Area, Classifier, Key, Kind, Shape, Tags, area, border, building, line, osm, water};
-use crate::map::LineClass;
+use super::kinds::{area, border, building, line, water};
+use super::rules::{Classifier, Labeller};
+use super::{labels, osm, poi};
+use crate::map::mvt::{Key, Shape, Tags};
+use crate::map::tile::{Area, Kind, LineClass};
 
 pub(super) fn classifier(layer: &str) -> Option<Classifier> {
     Some(match layer {
@@ -10,6 +13,16 @@ pub(super) fn classifier(layer: &str) -> Option<Classifier> {
         "roads" => |tags, shape| line(way(tags)?, tags, shape),
         "boundaries" => |tags, shape| border(tags.number(Key::Subclass), tags, shape),
         "buildings" => |tags, shape| building(tags.number(Key::Height), tags, shape),
+        _ => return None,
+    })
+}
+
+pub(super) fn labeller(layer: &str) -> Option<Labeller> {
+    Some(match layer {
+        "roads" => |tags, shape| labels::street(way(tags)?, tags, shape),
+        "places" => labels::place,
+        "pois" => poi::by_kind,
+        "water" => labels::water,
         _ => return None,
     })
 }
@@ -25,7 +38,7 @@ fn land(tags: &Tags, shape: Shape) -> Option<Kind> {
     }
 }
 
-pub(super) fn way(tags: &Tags) -> Option<LineClass> {
+fn way(tags: &Tags) -> Option<LineClass> {
     match (tags.text(Key::Class), tags.text(Key::Subclass)) {
         (_, "sidewalk" | "crossing" | "corridor" | "platform") => None,
         (_, detail) if osm::is_closed(detail) => None,

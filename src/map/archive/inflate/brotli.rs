@@ -4,7 +4,8 @@ use std::io::{self, Read};
 
 use brotli_decompressor::Decompressor;
 
-use super::{BUFFER_BYTES, Input, Limited};
+use super::adapters::Limited;
+use super::input::{BUFFER_BYTES, Input};
 
 /// The window is this much short of a power of two.
 const GAP_BYTES: usize = 16;

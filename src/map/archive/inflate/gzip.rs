@@ -6,7 +6,7 @@ use std::io::{self, Read};
 
 use flate2::bufread::GzDecoder;
 
-use super::Input;
+use super::input::Input;
 
 /// The signature, and the one compression method.
 const MEMBER_START: [u8; 3] = [0x1f, 0x8b, 8];

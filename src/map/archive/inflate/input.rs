@@ -2,7 +2,7 @@
 
 use std::io::{self, BufRead, Read};
 
-use super::BUFFER_BYTES;
+pub(super) const BUFFER_BYTES: usize = 16 << 10;
 
 pub(super) struct Input<'a> {
     source: &'a mut dyn Read,

@@ -7,6 +7,7 @@
 //! decoder sees it. That bounds memory without refusing any stream that fits. A longer stream is
 //! read for as long as its bytes are sure to be right, and then fails with `FileTooLarge`.
 
+mod adapters;
 mod brotli;
 mod gzip;
 mod input;
@@ -16,10 +17,10 @@ use std::io::{self, BufRead, BufReader, ErrorKind, Read, Seek};
 
 use flate2::bufread::ZlibDecoder;
 
-use super::ArchiveError;
-use input::Input;
+use super::error::{ArchiveError, sqlite_error};
+use adapters::{Limited, Watched};
+use input::{BUFFER_BYTES, Input};
 
-const BUFFER_BYTES: usize = 16 << 10;
 /// The smallest brotli window that is coded in the same bits as the large ones.
 const MIN_WINDOW_BYTES: usize = 1 << 18;
 /// The protobuf key of a layer, which starts a vector tile.
@@ -107,42 +108,6 @@ impl Limits {
     }
 }
 
-/// Keeps the first error of `source` and repeats it, so that no reader above can hide it.
-struct Watched<R> {
-    source: R,
-    failure: Option<io::Error>,
-}
-
-impl<R: Read> Read for Watched<R> {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        loop {
-            if let Some(failure) = &self.failure {
-                return Err(io::Error::new(failure.kind(), failure.to_string()));
-            }
-            match self.source.read(buffer) {
-                Err(error) if error.kind() == ErrorKind::Interrupted => {}
-                Err(error) => self.failure = Some(error),
-                read => return read,
-            }
-        }
-    }
-}
-
-/// Gives `left_bytes`, and then fails unless the source has ended.
-struct Limited<R> {
-    source: R,
-    left_bytes: usize,
-}
-
-impl<R: Read> Read for Limited<R> {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        let wanted = buffer.len().min(self.left_bytes.max(1));
-        let count = self.source.read(&mut buffer[..wanted])?;
-        self.left_bytes = self.left_bytes.checked_sub(count).ok_or(ErrorKind::FileTooLarge)?;
-        Ok(count)
-    }
-}
-
 /// Hands `consume` the inflated stream, and again from its start if the first method fails.
 pub(super) fn stream<T>(
     mut source: impl Read + Seek,
@@ -193,7 +158,7 @@ fn attempt<T>(
     if let Some(failure) = stored.failure {
         // SQLite reports a corrupt page through the blob's `Read`.
         return Err(match failure.downcast::<rusqlite::Error>() {
-            Ok(error) => super::sqlite::failure(error),
+            Ok(error) => sqlite_error(error),
             Err(error) => ArchiveError::Io(error),
         });
     }

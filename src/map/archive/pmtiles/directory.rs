@@ -8,9 +8,8 @@
 use std::io::{self, BufRead, BufReader, Read, Seek};
 use std::ops::RangeInclusive;
 
-use super::header::Span;
-use super::section;
-use crate::map::archive::ArchiveError;
+use super::span::{Span, section};
+use crate::map::archive::error::ArchiveError;
 use crate::map::archive::inflate::{self, Compression, Hint, Limits};
 
 /// The most that one directory may inflate to: over half a million entries.

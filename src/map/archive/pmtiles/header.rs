@@ -1,30 +1,14 @@
 //! The fixed header of a PMTiles archive.
 
+use super::span::Span;
 use crate::geo::Bounds;
-use crate::map::archive::info::checked_bounds;
-use crate::map::archive::{ArchiveError, MAX_ZOOM, TileType, inflate::Hint};
+use crate::map::archive::container::MAX_ZOOM;
+use crate::map::archive::error::ArchiveError;
+use crate::map::archive::inflate::Hint;
+use crate::map::archive::info::{TileType, checked_bounds};
 
 pub(super) const HEADER_BYTES: usize = 127;
 const MAGIC: &[u8] = b"PMTiles";
-
-/// A range of the file.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) struct Span {
-    pub offset: u64,
-    pub bytes: u64,
-}
-
-impl Span {
-    /// The part of this section that a directory entry points to.
-    pub fn part(self, offset: u64, bytes: u32) -> Result<Self, ArchiveError> {
-        match offset.checked_add(bytes.into()) {
-            Some(end) if end <= self.bytes => {
-                Ok(Self { offset: self.offset + offset, bytes: bytes.into() })
-            }
-            _ => Err(ArchiveError::Damaged("a directory points outside its section".into())),
-        }
-    }
-}
 
 pub(super) struct Header {
     pub root: Span,

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use crate::geo::TileId;
-use crate::map::archive::MAX_ZOOM;
+use crate::map::archive::container::MAX_ZOOM;
 
 /// The number of the first tile of zoom `z`, which is at most 31.
 pub(super) const fn first_number(z: u8) -> u64 {

@@ -6,16 +6,19 @@
 mod directory;
 mod header;
 mod hilbert;
+mod span;
 
-use std::io::{self, Read, Seek, SeekFrom};
+use std::io::{self, Read, Seek};
 
 use directory::{DIRECTORY_LIMIT_BYTES, Directories, Entry};
-use header::{HEADER_BYTES, Header, Span};
+use header::{HEADER_BYTES, Header};
+use span::{Span, section};
 
+use super::container::{Consumer, Container, MAX_ZOOM};
+use super::error::ArchiveError;
 use super::inflate::{self, Compression, Hint, Limits};
-use super::info::{bounds_of, meets};
+use super::info::{ArchiveInfo, TileType, bounds_of, meets};
 use super::metadata::{JSON_LIMIT_BYTES, Metadata};
-use super::{ArchiveError, ArchiveInfo, Consumer, Container, MAX_ZOOM, TileType};
 use crate::geo::{Bounds, TileId};
 
 /// The root and three levels of leaves. Writers use one level; the limit stops a cycle.
@@ -177,12 +180,4 @@ impl<F: Read + Seek + Send> Container for PmTiles<F> {
         let for_directories = self.directories.compression.extra_bytes(DIRECTORY_LIMIT_BYTES);
         for_directories.max(self.tile_compression.extra_bytes(tile_limit_bytes))
     }
-}
-
-fn section<F: Read + Seek>(file: &mut F, span: Span) -> io::Result<io::Take<&mut F>> {
-    // An empty section's offset was never checked, and may be anything.
-    if span.bytes > 0 {
-        file.seek(SeekFrom::Start(span.offset))?;
-    }
-    Ok(file.take(span.bytes))
 }

@@ -2,9 +2,9 @@
 
 use std::ops::Sub;
 
-use super::feature::Point;
-use super::{Feature, Kind, Tile};
 use crate::geo::TileId;
+use crate::map::repair::OpenTile;
+use crate::map::tile::{Feature, Kind, Point, Tile};
 
 /// A length of each list, or a place in each.
 #[derive(Clone, Copy, Debug, Default)]
@@ -45,13 +45,6 @@ pub(crate) struct Decoded {
     pub(super) scratch: Vec<u32>,
     /// Where the open tile starts.
     pub(super) open: Counts,
-}
-
-/// The open tile, lent out for a step that changes its features in place.
-pub(super) struct OpenTile<'a> {
-    pub features: &'a mut [Feature],
-    pub points: &'a mut [Point],
-    pub scratch: &'a mut Vec<u32>,
 }
 
 impl Decoded {

@@ -1,13 +1,12 @@
 //! Raised areas cover the water beneath them, but not the lawn or the fountain that they carry.
 
-use super::decoded::OpenTile;
-use super::{Area, Feature, Kind};
-use crate::map::AreaClass;
+use super::tile_mut::OpenTile;
+use crate::map::tile::{Area, AreaClass, Feature, Kind};
 
 /// Bounds the work. The largest are taken, since they carry the most.
 const MAX_DECKS: usize = 128;
 
-pub(super) fn raise_what_stands_on_them(OpenTile { features, points, scratch: decks }: OpenTile) {
+pub(crate) fn raise_what_stands_on_them(OpenTile { features, points, scratch: decks }: OpenTile) {
     let is_raised = |feature: &Feature| matches!(feature.kind, Kind::Area(area) if area.is_raised);
     decks.extend((0..).zip(&*features).filter(|(_, it)| is_raised(it)).map(|(index, _)| index));
     decks.sort_unstable_by_key(|&index| {

@@ -7,10 +7,9 @@
 use glam::DVec2;
 
 use super::cross_section::{CrossSection, Edge};
-use super::decoded::OpenTile;
-use super::feature::{Point, metres_per_unit};
-use super::{EXTENT, Feature, Kind};
+use super::tile_mut::OpenTile;
 use crate::geo::{Rect, TileId};
+use crate::map::tile::{EXTENT, Feature, Kind, Point, metres_per_unit};
 
 const STOREY_DM: f64 = 32.0;
 const SHED_M2: f64 = 28.0;
@@ -22,7 +21,7 @@ const MAX_SQUARES: usize = 16;
 const CORNER_STOREYS: f64 = 3.0;
 const TILE: Rect = Rect { min: DVec2::ZERO, max: DVec2::splat(EXTENT) };
 
-pub(super) fn guess_missing(id: TileId, OpenTile { features, points, .. }: OpenTile) {
+pub(crate) fn guess_missing(id: TileId, OpenTile { features, points, .. }: OpenTile) {
     let has_no_height = |it: &Feature| matches!(it.kind, Kind::Building(it) if it.top_dm == 0);
     if !features.iter().any(has_no_height) {
         return;

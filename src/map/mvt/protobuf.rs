@@ -3,12 +3,12 @@
 //! The MVT crates allocate for every feature, which no fixed budget can hold, so the few wire
 //! types that tiles use are read here. Nothing recurses: the format nests three deep.
 
-use super::DecodeError;
+use super::error::DecodeError;
 
 const TRUNCATED: DecodeError = DecodeError::Malformed("a field runs past its end");
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Field<'a> {
+pub(crate) enum Field<'a> {
     Varint(u64),
     Fixed64(u64),
     Bytes(&'a [u8]),
@@ -17,7 +17,7 @@ pub(super) enum Field<'a> {
 
 /// The unread rest of a message.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Reader<'a>(pub &'a [u8]);
+pub(crate) struct Reader<'a>(pub &'a [u8]);
 
 impl<'a> Reader<'a> {
     pub fn is_empty(&self) -> bool {
@@ -66,14 +66,14 @@ impl<'a> Reader<'a> {
     }
 }
 
-pub(super) fn unzigzag(value: u64) -> i64 {
+pub(crate) fn unzigzag(value: u64) -> i64 {
     (value >> 1) as i64 ^ -((value & 1) as i64)
 }
 
 /// The values of a repeated integer field. A writer may pack them into one field or several, or
 /// give each a field of its own, and a reader must take any of these.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Repeated<'a> {
+pub(crate) struct Repeated<'a> {
     number: u64,
     packed: Reader<'a>,
     message: Reader<'a>,

@@ -1,17 +1,17 @@
 //! Opening an SQLite file so that nothing is written and memory stays fixed.
 
+use std::fs;
 use std::path::Path;
-use std::{fs, io};
 
-use rusqlite::{Connection, ErrorCode, OpenFlags};
+use rusqlite::{Connection, OpenFlags};
 
-use super::ArchiveError;
+use crate::map::archive::error::{ArchiveError, sqlite_error};
 
-pub(super) const MAGIC: &[u8] = b"SQLite format 3\0";
-pub(super) const HEADER_BYTES: usize = 100;
+pub(crate) const MAGIC: &[u8] = b"SQLite format 3\0";
+pub(crate) const HEADER_BYTES: usize = 100;
 
 /// Refuses a cut file now; SQLite would call it malformed, or fail on some later tile.
-pub(super) fn check_length(head: &[u8], actual_bytes: u64) -> Result<(), ArchiveError> {
+pub(crate) fn check_length(head: &[u8], actual_bytes: u64) -> Result<(), ArchiveError> {
     let expected_bytes = if head.len() < HEADER_BYTES {
         HEADER_BYTES as u64
     } else {
@@ -54,21 +54,12 @@ pub(super) fn open(path: &Path) -> Result<Connection, ArchiveError> {
         | OpenFlags::SQLITE_OPEN_URI
         | OpenFlags::SQLITE_OPEN_NO_MUTEX;
     let db = Connection::open_with_flags(format!("file:{escaped}?immutable=1"), flags)
-        .map_err(failure)?;
+        .map_err(sqlite_error)?;
     // A negative cache size is in KiB. An automatic index would copy a whole table.
     db.execute_batch(
         "PRAGMA cache_size = -256; PRAGMA mmap_size = 0; PRAGMA temp_store = MEMORY;
          PRAGMA automatic_index = OFF; PRAGMA trusted_schema = OFF;",
     )
-    .map_err(failure)?;
+    .map_err(sqlite_error)?;
     Ok(db)
-}
-
-pub(super) fn failure(error: rusqlite::Error) -> ArchiveError {
-    match error.sqlite_error_code() {
-        Some(ErrorCode::SystemIoFailure | ErrorCode::CannotOpen | ErrorCode::OutOfMemory) => {
-            ArchiveError::Io(io::Error::other(error.to_string()))
-        }
-        _ => ArchiveError::Damaged(error.to_string()),
-    }
 }

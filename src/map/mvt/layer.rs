@@ -1,33 +1,31 @@
-//! Mapbox Vector Tile 2.1: layers, features and drawing commands, all borrowed.
+//! A tile's layers, their features and their drawing commands, all borrowed from its bytes.
 
 use glam::I64Vec2;
 
-use super::DecodeError::{self, Malformed};
 use super::attributes::{AttributeIndex, Tags};
+use super::error::DecodeError::{self, Malformed};
+use super::fields;
 use super::protobuf::{Field, Reader, Repeated, unzigzag};
-
-pub(super) const LAYERS_FIELD: u64 = 3;
-pub(super) const FEATURES_FIELD: u64 = 2;
 
 const MOVE_TO: u32 = 1;
 const LINE_TO: u32 = 2;
 const CLOSE_PATH: u32 = 7;
 
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Layer<'a> {
+pub(crate) struct Layer<'a> {
     /// Empty if it has none, or none that is text.
     pub name: &'a str,
     pub bytes: &'a [u8],
 }
 
 /// Calls `visit` for each layer, and stops at the first error.
-pub(super) fn for_each_layer<'a>(
+pub(crate) fn for_each_layer<'a>(
     tile: &'a [u8],
     mut visit: impl FnMut(Layer<'a>) -> Result<(), DecodeError>,
 ) -> Result<(), DecodeError> {
     let (mut reader, mut any) = (Reader(tile), tile.is_empty());
     while let Some(field) = reader.field()? {
-        if let (LAYERS_FIELD, Field::Bytes(bytes)) = field {
+        if let (fields::TILE_LAYERS, Field::Bytes(bytes)) = field {
             let layer = Layer::new(bytes)?;
             if !layer.name.is_empty() {
                 any = true;
@@ -42,7 +40,7 @@ impl<'a> Layer<'a> {
     pub fn new(bytes: &'a [u8]) -> Result<Self, DecodeError> {
         let mut reader = Reader(bytes);
         while let Some(field) = reader.field()? {
-            if let (1, Field::Bytes(name)) = field {
+            if let (fields::LAYER_NAME, Field::Bytes(name)) = field {
                 return Ok(Self { name: str::from_utf8(name).unwrap_or_default(), bytes });
             }
         }
@@ -56,7 +54,7 @@ impl<'a> Layer<'a> {
     ) -> Result<(), DecodeError> {
         let mut reader = Reader(self.bytes);
         while let Some(field) = reader.field()? {
-            if let (FEATURES_FIELD, Field::Bytes(message)) = field {
+            if let (fields::LAYER_FEATURES, Field::Bytes(message)) = field {
                 visit(message)?;
             }
         }
@@ -66,7 +64,7 @@ impl<'a> Layer<'a> {
 
 /// A layer whose features can be read.
 #[derive(Clone, Copy)]
-pub(super) struct IndexedLayer<'a> {
+pub(crate) struct IndexedLayer<'a> {
     bytes: &'a [u8],
     index: &'a AttributeIndex,
     extent: Option<u32>,
@@ -81,19 +79,24 @@ impl<'a> IndexedLayer<'a> {
     /// `None` for a feature of an unknown type, which the format lets a reader pass over.
     pub fn feature(self, message: &'a [u8]) -> Result<Option<RawFeature<'a>>, DecodeError> {
         let extent = self.extent.ok_or(Malformed("a layer's extent is out of range"))?;
-        let (mut fields, mut shape) = (Reader(message), None);
-        while let Some(field) = fields.field()? {
+        let mut reader = Reader(message);
+        let mut shape = None;
+        while let Some(field) = reader.field()? {
             match field {
-                (3, Field::Varint(1)) => shape = Some(Shape::Point),
-                (3, Field::Varint(2)) => shape = Some(Shape::Line),
-                (3, Field::Varint(3)) => shape = Some(Shape::Polygon),
+                (fields::FEATURE_TYPE, Field::Varint(1)) => shape = Some(Shape::Point),
+                (fields::FEATURE_TYPE, Field::Varint(2)) => shape = Some(Shape::Line),
+                (fields::FEATURE_TYPE, Field::Varint(3)) => shape = Some(Shape::Polygon),
                 _ => {}
             }
         }
         let Some(shape) = shape else { return Ok(None) };
-        let tags = Tags::read(Repeated::new(Reader(message), 2), self.bytes, self.index)?;
+        let tags = Tags::read(
+            Repeated::new(Reader(message), fields::FEATURE_TAGS),
+            self.bytes,
+            self.index,
+        )?;
         let commands = Commands {
-            words: Repeated::new(Reader(message), 4),
+            words: Repeated::new(Reader(message), fields::FEATURE_GEOMETRY),
             cursor: I64Vec2::ZERO,
             command: CLOSE_PATH,
             repeats_left: 0,
@@ -103,13 +106,13 @@ impl<'a> IndexedLayer<'a> {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Shape {
+pub(crate) enum Shape {
     Point,
     Line,
     Polygon,
 }
 
-pub(super) struct RawFeature<'a> {
+pub(crate) struct RawFeature<'a> {
     pub shape: Shape,
     pub extent: u32,
     pub tags: Tags<'a>,
@@ -118,7 +121,7 @@ pub(super) struct RawFeature<'a> {
 
 /// A place in a geometry's commands. A copy of it reads the same points again.
 #[derive(Clone, Copy)]
-pub(super) struct Commands<'a> {
+pub(crate) struct Commands<'a> {
     words: Repeated<'a>,
     cursor: I64Vec2,
     command: u32,

@@ -3,19 +3,22 @@
 //! Metadata is often missing or stale, so the zooms and the tile type come from the tiles. Every
 //! query is a look-up in the tiles' index or a scan of bounded length.
 
+mod indexes;
+pub(super) mod sqlite;
+
 use std::io::{Cursor, Read, Seek};
 use std::path::Path;
 
 use rusqlite::types::ValueRef;
 use rusqlite::{Connection, MAIN_DB, OptionalExtension, Params, Row};
 
-use super::indexes::Indexes;
+use super::container::{Consumer, Container, MAX_ZOOM, is_in_pyramid};
+use super::error::{ArchiveError, sqlite_error};
 use super::inflate::{self, Compression, Hint, Limits};
-use super::info::{bounds_of, checked_bounds, meets};
+use super::info::{ArchiveInfo, TileType, bounds_of, checked_bounds, meets};
 use super::metadata::{JSON_LIMIT_BYTES, Metadata, plain_text};
-use super::sqlite::{self, failure};
-use super::{ArchiveError, ArchiveInfo, Consumer, Container, MAX_ZOOM, TileType, is_in_pyramid};
 use crate::geo::{Bounds, Rect, TileId};
+use indexes::Indexes;
 
 const AT_ADDRESS: &str = "WHERE zoom_level = ?1 AND tile_column = ?2 AND tile_row = ?3";
 /// The table of blobs, and the join that leads to it, in the common deduplicated layouts.
@@ -101,8 +104,8 @@ impl MbTiles {
         params: impl Params,
         read: impl FnOnce(&Row<'_>) -> rusqlite::Result<T>,
     ) -> Result<Option<T>, ArchiveError> {
-        let mut statement = self.db.prepare_cached(sql).map_err(failure)?;
-        statement.query_row(params, read).optional().map_err(failure)
+        let mut statement = self.db.prepare_cached(sql).map_err(sqlite_error)?;
+        statement.query_row(params, read).optional().map_err(sqlite_error)
     }
 
     fn value(&self, key: &str) -> Option<String> {
@@ -189,7 +192,7 @@ impl MbTiles {
                 return Ok(None);
             };
             let blob = self.db.blob_open(MAIN_DB, table, "tile_data", row_id, true);
-            return consume(&mut blob.map_err(failure)?).map(Some);
+            return consume(&mut blob.map_err(sqlite_error)?).map(Some);
         }
         let outcome = self.row(&self.select_tile, (z, x, y, limit_bytes as i64), |row| {
             Ok(match row.get_ref(0)? {
@@ -261,7 +264,7 @@ impl Container for MbTiles {
 fn find_definition(db: &Connection) -> Result<(bool, String), ArchiveError> {
     let sql = "SELECT type = 'view', lower(sql) FROM sqlite_master
         WHERE name = 'tiles' COLLATE NOCASE AND type IN ('table', 'view')";
-    let found = db.query_row(sql, [], |row| row.try_into()).optional().map_err(failure)?;
+    let found = db.query_row(sql, [], |row| row.try_into()).optional().map_err(sqlite_error)?;
     found.ok_or(ArchiveError::NoTilesTable)
 }
 

@@ -3,12 +3,11 @@
 use std::fmt::Write;
 use std::ops::Deref;
 
-use super::DecodeError::{self, Malformed};
+use super::error::DecodeError::{self, Malformed};
+use super::fields;
+use super::key::Key;
 use super::protobuf::{Field, Reader, Repeated, unzigzag};
-use super::schema::Key;
 
-const KEYS_FIELD: u64 = 3;
-const VALUES_FIELD: u64 = 4;
 const MAX_LISTED_KEYS: usize = 4096;
 const MAX_OFFSETS: usize = 16_384;
 
@@ -41,7 +40,7 @@ impl AttributeIndex {
     }
 
     /// Indexes a layer, and returns its extent unless that is out of range.
-    pub(super) fn build(&mut self, layer: &[u8]) -> Result<Option<u32>, DecodeError> {
+    pub(crate) fn build(&mut self, layer: &[u8]) -> Result<Option<u32>, DecodeError> {
         self.keys.clear();
         self.later_keys.clear();
         self.value_offsets.clear();
@@ -52,10 +51,12 @@ impl AttributeIndex {
             let offset = layer.len() - reader.0.len();
             match reader.field()? {
                 None => return Ok(extent),
-                Some((KEYS_FIELD, Field::Bytes(name))) => self.add_key(name),
-                Some((VALUES_FIELD, Field::Bytes(_))) => self.add_value(offset),
-                Some((5, Field::Varint(units @ 1..=0xff_ffff))) => extent = Some(units as u32),
-                Some((5, _)) => extent = None,
+                Some((fields::LAYER_KEYS, Field::Bytes(name))) => self.add_key(name),
+                Some((fields::LAYER_VALUES, Field::Bytes(_))) => self.add_value(offset),
+                Some((fields::LAYER_EXTENT, Field::Varint(units @ 1..=0xff_ffff))) => {
+                    extent = Some(units as u32)
+                }
+                Some((fields::LAYER_EXTENT, _)) => extent = None,
                 Some(_) => {}
             }
         }
@@ -95,9 +96,9 @@ impl AttributeIndex {
     fn value<'a>(&self, layer: &'a [u8], number: usize) -> Option<&'a [u8]> {
         let offset = self.value_offsets[number >> self.stride.trailing_zeros()];
         let mut reader = Reader(&layer[offset as usize..]);
-        let fields = std::iter::from_fn(|| reader.field().ok().flatten());
-        let mut values = fields.filter_map(|field| match field {
-            (VALUES_FIELD, Field::Bytes(value)) => Some(value),
+        let remaining = std::iter::from_fn(|| reader.field().ok().flatten());
+        let mut values = remaining.filter_map(|field| match field {
+            (fields::LAYER_VALUES, Field::Bytes(value)) => Some(value),
             _ => None,
         });
         values.nth(number & (self.stride - 1))
@@ -105,7 +106,7 @@ impl AttributeIndex {
 }
 
 /// The attributes of one feature that some schema reads.
-pub(super) struct Tags<'a> {
+pub(crate) struct Tags<'a> {
     layer: &'a [u8],
     index: &'a AttributeIndex,
     value_numbers: [Option<u32>; Key::COUNT],
@@ -140,7 +141,9 @@ impl<'a> Tags<'a> {
     /// Empty if absent or not text.
     pub fn text(&self, key: Key) -> &'a str {
         match self.value(key) {
-            Some((1, Field::Bytes(bytes))) => str::from_utf8(bytes).unwrap_or_default(),
+            Some((fields::VALUE_STRING, Field::Bytes(bytes))) => {
+                str::from_utf8(bytes).unwrap_or_default()
+            }
             _ => "",
         }
     }
@@ -158,12 +161,12 @@ impl<'a> Tags<'a> {
     /// Tile builders disagree on types, so any numeric type, a boolean or digits will do.
     pub fn number(&self, key: Key) -> Option<f64> {
         match self.value(key)? {
-            (1, _) => self.text(key).trim_end_matches(['m', ' ']).parse().ok(),
-            (2, Field::Fixed32(bits)) => Some(f32::from_bits(bits).into()),
-            (3, Field::Fixed64(bits)) => Some(f64::from_bits(bits)),
-            (4, Field::Varint(value)) => Some(value as i64 as f64),
-            (5 | 7, Field::Varint(value)) => Some(value as f64),
-            (6, Field::Varint(value)) => Some(unzigzag(value) as f64),
+            (fields::VALUE_STRING, _) => self.text(key).trim_end_matches(['m', ' ']).parse().ok(),
+            (fields::VALUE_FLOAT, Field::Fixed32(bits)) => Some(f32::from_bits(bits).into()),
+            (fields::VALUE_DOUBLE, Field::Fixed64(bits)) => Some(f64::from_bits(bits)),
+            (fields::VALUE_INT, Field::Varint(value)) => Some(value as i64 as f64),
+            (fields::VALUE_UINT | fields::VALUE_BOOL, Field::Varint(value)) => Some(value as f64),
+            (fields::VALUE_SINT, Field::Varint(value)) => Some(unzigzag(value) as f64),
             _ => None,
         }
         .filter(|number| number.is_finite())
@@ -178,7 +181,7 @@ impl<'a> Tags<'a> {
     }
 }
 
-pub(super) enum Caption<'a> {
+pub(crate) enum Caption<'a> {
     Text(&'a str),
     Digits(heapless::String<12>),
 }

@@ -6,16 +6,14 @@
 
 use std::io::{self, BufRead, ErrorKind, Read, Take};
 
-use super::attributes::AttributeIndex;
-use super::decode::{Decoder, Losses};
-use super::mvt::{FEATURES_FIELD, IndexedLayer, LAYERS_FIELD, Layer};
-use super::{DecodeError, TileFault};
+use super::decoder::{Decoder, Losses};
+use super::error::TileFault;
 use crate::map::archive::ArchiveError;
+use crate::map::mvt::{AttributeIndex, DecodeError, IndexedLayer, Layer, fields};
 
 const MAX_TABLES: usize = 32;
-const VALUES_FIELD: u64 = 4;
 /// A value that holds nothing. It takes the place of one that there is no room for.
-const EMPTY_VALUE: [u8; 2] = [(VALUES_FIELD as u8) << 3 | 2, 0];
+const EMPTY_VALUE: [u8; 2] = [(fields::LAYER_VALUES as u8) << 3 | 2, 0];
 /// Longer values are names, not classes, and are the first to go.
 const SHORT_VALUE_BYTES: u64 = 24;
 /// Room that is kept for a layer's name and extent.
@@ -39,7 +37,7 @@ struct Batch {
     is_partial: bool,
 }
 
-pub(crate) fn decode(
+pub(crate) fn decode_stream(
     source: &mut Source,
     mut decoder: Decoder,
     buffer: &mut Vec<u8>,
@@ -128,11 +126,11 @@ impl Batch {
                 let Some(rules) = decoder.rules(table.name) else { return Ok(true) };
                 while let Some(field) = FieldHeader::read(layer)? {
                     match (field.number, message.get_mut(..field.payload_bytes as usize)) {
-                        (FEATURES_FIELD, Some(message)) => {
+                        (fields::LAYER_FEATURES, Some(message)) => {
                             layer.read_exact(message)?;
                             decoder.add_feature(rules, indexed, message).map_err(invalid)?;
                         }
-                        (FEATURES_FIELD, None) => {
+                        (fields::LAYER_FEATURES, None) => {
                             decoder.note_left_out();
                             skip(layer, field.payload_bytes)?;
                         }
@@ -155,10 +153,12 @@ impl TableWriter<'_> {
     fn copy_all_but_features(&mut self, layer: &mut impl BufRead) -> io::Result<()> {
         while let Some(field) = FieldHeader::read(layer)? {
             let allowed = match field.number {
-                1 | 5 => self.room.len(),
-                3 => self.room.len().saturating_sub(RESERVED_BYTES),
-                VALUES_FIELD if field.payload_bytes <= SHORT_VALUE_BYTES => self.room.len() / 8 * 7,
-                VALUES_FIELD => self.room.len() / 8 * 5,
+                fields::LAYER_NAME | fields::LAYER_EXTENT => self.room.len(),
+                fields::LAYER_KEYS => self.room.len().saturating_sub(RESERVED_BYTES),
+                fields::LAYER_VALUES if field.payload_bytes <= SHORT_VALUE_BYTES => {
+                    self.room.len() / 8 * 7
+                }
+                fields::LAYER_VALUES => self.room.len() / 8 * 5,
                 _ => {
                     skip(layer, field.payload_bytes)?;
                     continue;
@@ -173,7 +173,9 @@ impl TableWriter<'_> {
             }
             self.is_partial = true;
             skip(layer, field.payload_bytes)?;
-            if field.number == VALUES_FIELD && self.length + RESERVED_BYTES < self.room.len() {
+            if field.number == fields::LAYER_VALUES
+                && self.length + RESERVED_BYTES < self.room.len()
+            {
                 self.append(&EMPTY_VALUE);
             }
         }
@@ -194,7 +196,7 @@ fn for_each_layer(
     let mut layer_number = 0;
     while let Some(field) = FieldHeader::read(&mut tile)? {
         let mut payload = Read::take(&mut *tile as &mut dyn BufRead, field.payload_bytes);
-        if field.number == LAYERS_FIELD {
+        if field.number == fields::TILE_LAYERS {
             if !visit(layer_number, &mut payload)? {
                 break;
             }

@@ -4,10 +4,9 @@
 //! to the main roads. Before any of those go, all that is left is snapped to a coarser grid. What
 //! it has settled on then holds for the features still to come.
 
-use super::decoded::{Counts, Decoded};
-use super::feature::{Point, RING_BREAK};
-use super::{EXTENT, Feature, Importance, Kind, join};
-use crate::map::LineClass;
+use super::buffers::{Counts, Decoded};
+use super::join;
+use crate::map::tile::{EXTENT, Feature, Importance, Kind, LineClass, Point, RING_BREAK};
 
 /// Of a tile that is drawn at its largest.
 const PX_PER_UNIT: f64 = 1024.0 / EXTENT;

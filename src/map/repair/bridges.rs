@@ -4,11 +4,9 @@
 
 use glam::DVec2;
 
-use super::decoded::OpenTile;
-use super::feature::{Point, to_vector};
-use super::{Feature, Kind, Line};
+use super::tile_mut::OpenTile;
 use crate::geo::{Rect, crosses, squared_distance};
-use crate::map::LineClass;
+use crate::map::tile::{Feature, Kind, Line, LineClass, Point, to_vector};
 
 /// Bounds the work, which goes with the square of the bridges' number.
 const MAX_BRIDGES: usize = 2048;
@@ -26,7 +24,7 @@ fn bridge(feature: &Feature) -> Option<Line> {
     }
 }
 
-pub(super) fn stack(OpenTile { features, points, scratch: order }: OpenTile) {
+pub(crate) fn stack(OpenTile { features, points, scratch: order }: OpenTile) {
     let bridges = (0..).zip(&*features).filter(|(_, feature)| bridge(feature).is_some());
     order.extend(bridges.map(|(index, _)| index).take(MAX_BRIDGES));
     order.sort_unstable_by_key(|&index| {

@@ -1,9 +1,8 @@
-//! Points of interest. All schemas pass OpenStreetMap's values through, each under other keys.
+//! Points of interest (POIs). Every schema uses OpenStreetMap's values, each under its own keys.
 
-use super::{Key, Shape, Tags};
-use crate::map::LabelClass;
-
-type Labelled = Option<(LabelClass, u8)>;
+use super::rules::LabelPriority;
+use crate::map::mvt::{Key, Shape, Tags};
+use crate::map::tile::LabelClass;
 
 fn class_of(value: &str) -> Option<LabelClass> {
     use LabelClass::*;
@@ -26,19 +25,19 @@ fn class_of(value: &str) -> Option<LabelClass> {
     })
 }
 
-fn ranked(class: LabelClass, tags: &Tags, shape: Shape) -> Labelled {
+fn ranked(class: LabelClass, tags: &Tags, shape: Shape) -> Option<LabelPriority> {
     let rank = match class {
         // One with scheduled flights has a code.
         LabelClass::Airport if tags.text(Key::Iata).is_empty() => 8.0,
         LabelClass::Airport => 0.0,
         _ => tags.number(Key::Rank).map_or(8.0, |rank| 3.0 * rank.max(1.0).log2()),
     };
-    (shape == Shape::Point).then_some((class, rank as u8))
+    (shape == Shape::Point).then_some(LabelPriority { class, rank: rank as u8 })
 }
 
 /// OpenMapTiles' classes are wider than ours: `hospital` holds clinics, and in some maps pharmacies.
 /// So a class counts only where no subclass says more.
-pub(super) fn by_subclass_or_class(tags: &Tags, shape: Shape) -> Labelled {
+pub(super) fn by_subclass_or_class(tags: &Tags, shape: Shape) -> Option<LabelPriority> {
     let class = match (tags.text(Key::Class), tags.text(Key::Subclass)) {
         ("aerialway", _) => return None,
         ("lodging", "") => LabelClass::Lodging,
@@ -50,24 +49,24 @@ pub(super) fn by_subclass_or_class(tags: &Tags, shape: Shape) -> Labelled {
 }
 
 /// Protomaps' `kind_detail` is a cuisine, a sport or a religion.
-pub(super) fn by_kind(tags: &Tags, shape: Shape) -> Labelled {
+pub(super) fn by_kind(tags: &Tags, shape: Shape) -> Option<LabelPriority> {
     match tags.text(Key::Class) {
         "motorway_junction" => ranked(LabelClass::Exit, tags, shape),
         kind => ranked(class_of(kind)?, tags, shape),
     }
 }
 
-pub(super) fn by_osm_key(tags: &Tags, shape: Shape) -> Labelled {
+pub(super) fn by_osm_key(tags: &Tags, shape: Shape) -> Option<LabelPriority> {
     let keys = [Key::Amenity, Key::Tourism, Key::Historic, Key::Leisure, Key::Class];
     ranked(keys.into_iter().find_map(|key| class_of(tags.text(key)))?, tags, shape)
 }
 
-pub(super) fn airport(tags: &Tags, shape: Shape) -> Labelled {
+pub(super) fn airport(tags: &Tags, shape: Shape) -> Option<LabelPriority> {
     ranked(LabelClass::Airport, tags, shape)
 }
 
 /// OpenMapTiles' class is the area's own title, in any language.
-pub(super) fn protected_area(tags: &Tags, shape: Shape) -> Labelled {
+pub(super) fn protected_area(tags: &Tags, shape: Shape) -> Option<LabelPriority> {
     let title = tags.text(Key::Class);
     let is_national = ["national", "nacional", "nazional"].iter().any(|word| title.contains(word));
     ranked(if is_national { LabelClass::Reserve } else { LabelClass::Park }, tags, shape)

@@ -3,10 +3,8 @@
 //! Tiles break a road wherever a tag changes, and an overview tile may hold tens of thousands of
 //! pieces that are shorter than a pixel. None can be simplified alone, and each would have two caps.
 
-use super::decoded::Decoded;
-use super::feature::{Point, to_vector};
-use super::{Feature, Kind};
-use crate::map::LineClass;
+use super::buffers::Decoded;
+use crate::map::tile::{Feature, Kind, LineClass, Point, to_vector};
 
 /// Keeps a line's bounds of some use for culling.
 const MAX_POINTS: usize = 1024;

@@ -3,12 +3,13 @@
 
 use glam::{DVec2, I64Vec2};
 
-use super::decoded::{Counts, Decoded};
-use super::feature::{Point, RING_BREAK, corners_of, signed_area, to_vector};
-use super::mvt::{Commands, RawFeature, Shape};
+use super::buffers::{Counts, Decoded};
 use super::shedding::{Grid, Shedding};
-use super::{DecodeError, EXTENT, Feature, Kind};
 use crate::geo::{Rect, RingClipper};
+use crate::map::mvt::{Commands, DecodeError, RawFeature, Shape};
+use crate::map::tile::{
+    EXTENT, Feature, Kind, Point, RING_BREAK, corners_of, signed_area, to_vector,
+};
 
 /// Geometry may leave its tile by any distance. Beyond this it is clipped, to fit in 16 bits.
 const REACH: Rect = Rect { min: DVec2::splat(-2.0 * EXTENT), max: DVec2::splat(3.0 * EXTENT) };

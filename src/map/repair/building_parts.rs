@@ -5,9 +5,8 @@
 
 use glam::DVec2;
 
-use super::decoded::OpenTile;
-use super::feature::Point;
-use super::{Building, Feature, Kind};
+use super::tile_mut::OpenTile;
+use crate::map::tile::{Building, Feature, Kind, Point};
 
 const MAX_PARTS: usize = 256;
 /// Bounds the search where very many buildings start in one column of the tile.
@@ -29,7 +28,7 @@ fn building(feature: &Feature) -> Option<Building> {
     }
 }
 
-pub(super) fn resolve_outlines(OpenTile { features, points, scratch: by_west }: OpenTile) {
+pub(crate) fn resolve_outlines(OpenTile { features, points, scratch: by_west }: OpenTile) {
     // The west edge above the index. Discarding a building changes its bounds, but not this.
     const INDEX_BITS: u32 = 20;
     const COLUMN_UNITS: f64 = 16.0;

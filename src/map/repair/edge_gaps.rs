@@ -1,16 +1,15 @@
 //! Builders that write no buffer may round a cut to one unit short of the tile's edge. Land would
 //! show through the sea there, and a cut building would get two walls.
 
-use super::decoded::OpenTile;
-use super::feature::{Point, RING_BREAK, corners_of};
-use super::{EXTENT, Feature, Kind};
+use super::tile_mut::OpenTile;
+use crate::map::tile::{EXTENT, Feature, Kind, Point, RING_BREAK, corners_of};
 
 const FAR_EDGE: i16 = EXTENT as i16;
 /// However coarse a layer's units are, a wider gap is real.
 const WIDEST_GAP_UNITS: i16 = 32;
 
 /// `extent` is that of the coarsest layer.
-pub(super) fn close(OpenTile { features, points, .. }: OpenTile, extent: u32) {
+pub(crate) fn close(OpenTile { features, points, .. }: OpenTile, extent: u32) {
     let gap = ((EXTENT / f64::from(extent)).ceil() as i16).min(WIDEST_GAP_UNITS);
     let is_building = |feature: &Feature| matches!(feature.kind, Kind::Building(_));
     // Where they have a buffer, one that stops short does so in the next tile too.

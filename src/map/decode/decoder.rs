@@ -1,16 +1,14 @@
 //! Turns one tile's features into classes and geometry, at the end of the lists.
 
-use super::attributes::AttributeIndex;
-use super::decoded::Decoded;
+use super::buffers::Decoded;
 use super::geometry::PartWriter;
-use super::mvt::{self, IndexedLayer, RawFeature, Shape};
-use super::schema::{Key, LayerRules, name_and_fallback};
+use super::join;
 use super::shedding::Shedding;
-use super::{
-    DecodeError, Kind, Label, Schema, bridges, building_parts, decks, edge_gaps, heights, join,
-};
 use crate::geo::TileId;
-use crate::map::LabelClass;
+use crate::map::mvt::{self, AttributeIndex, DecodeError, IndexedLayer, Key, RawFeature, Shape};
+use crate::map::repair::{bridges, building_parts, decks, edge_gaps, heights};
+use crate::map::schema::{LabelPriority, LayerRules, Schema, name_and_fallback};
+use crate::map::tile::{Kind, Label, LabelClass};
 
 const LONGEST_ROAD_NUMBER: usize = 8;
 /// Below this zoom a bridge is a speck, which would only keep its road from being joined.
@@ -115,7 +113,9 @@ impl<'a> Decoder<'a> {
             PartWriter::new(self.out, &mut self.shedding, raw, kind, None).write()?;
         }
         match rules.label.and_then(|label| label(&raw.tags, raw.shape)) {
-            Some((class, rank)) => self.add_labels(raw, Label { class, rank, text_start: 0 }),
+            Some(LabelPriority { class, rank }) => {
+                self.add_labels(raw, Label { class, rank, text_start: 0 })
+            }
             None => Ok(()),
         }
     }

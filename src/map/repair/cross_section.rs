@@ -5,8 +5,7 @@
 
 use glam::DVec2;
 
-use super::feature::Point;
-use super::{EXTENT, Feature, Kind};
+use crate::map::tile::{EXTENT, Feature, Kind, Point};
 
 const SAMPLES: usize = 1024;
 const SAMPLE_UNITS: f64 = EXTENT / SAMPLES as f64;

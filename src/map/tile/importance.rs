@@ -1,7 +1,7 @@
 //! What a driver would miss most. Every stage that must leave something out goes by this order.
 
-use super::{Area, Feature, Kind, Line};
-use crate::map::{AreaClass, LabelClass, LineClass};
+use super::class::{AreaClass, LabelClass, LineClass};
+use super::feature::{Area, Feature, Kind, Line};
 
 /// Higher is kept longer. Sixteen *tiers* are divided by size, and equal sizes by a hash of the
 /// place, so that a crowd of like features is thinned evenly and never goes all at once.

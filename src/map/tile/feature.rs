@@ -1,0 +1,142 @@
+//! Decoded features, in terms that no schema shows through.
+
+use std::ops::Range;
+
+use glam::DVec2;
+
+use super::class::{AreaClass, LabelClass, LineClass};
+use super::point::{EXTENT, Point, RING_BREAK, corners_of, edges, signed_area, to_vector};
+use crate::geo::{Rect, encloses};
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Kind {
+    Area(Area),
+    Line(Line),
+    Building(Building),
+    Label(Label),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Area {
+    pub class: AreaClass,
+    /// Whether it lies over any water there, as a pier or a bridge does.
+    pub is_raised: bool,
+}
+
+/// Text for a point or a line.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Label {
+    pub class: LabelClass,
+    /// Lower comes first within the class.
+    pub rank: u8,
+    /// Where its name is in the tile's text. Its Latin form follows, and each ends in a zero.
+    pub(in crate::map) text_start: u32,
+}
+
+impl Label {
+    /// The length of its two names in the tile's text.
+    pub(in crate::map) fn text_bytes(self, text: &[u8]) -> usize {
+        let names = text[self.text_start as usize..].split_inclusive(|&byte| byte == 0);
+        names.take(2).map(<[u8]>::len).sum()
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Line {
+    pub class: LineClass,
+    /// -1 in a tunnel, 0 on the ground, and from 1 up on bridges.
+    pub level: i8,
+    /// Whether the map gave the level of this bridge.
+    pub(in crate::map) has_layer: bool,
+    /// A slip road.
+    pub is_link: bool,
+    /// A border that is not agreed on.
+    pub is_disputed: bool,
+}
+
+impl Line {
+    pub const TOP_LEVEL: i8 = 10;
+
+    /// Equal for lines that are drawn alike.
+    pub(in crate::map) fn style_key(self) -> u32 {
+        let (is_link, is_disputed) = (self.is_link.into(), self.is_disputed.into());
+        u32::from_le_bytes([self.class as u8, self.level as u8, is_link, is_disputed])
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Building {
+    pub base_dm: u16,
+    /// 0 between decoding a building with no height and guessing one.
+    pub top_dm: u16,
+    /// Whether the map marks it as one part of a building.
+    pub(in crate::map) is_part: bool,
+    /// For one that its tile cuts: a number that the pieces share, to choose materials by.
+    pub shared_seed: u8,
+}
+
+/// One point, one line, or one polygon with its holes. Outer rings run clockwise.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Feature {
+    pub kind: Kind,
+    pub(in crate::map) corners: [Point; 2],
+    /// Counted from the tile's first point.
+    pub(in crate::map) first_point: u32,
+    pub(in crate::map) point_count: u32,
+}
+
+impl Feature {
+    pub(in crate::map) fn new(kind: Kind, first_point: usize, run: &[Point]) -> Self {
+        let (first_point, point_count) = (first_point as u32, run.len() as u32);
+        Self { kind, corners: corners_of(run), first_point, point_count }
+    }
+
+    /// Marks it to go when the tile is next compacted.
+    pub(in crate::map) fn discard(&mut self) {
+        self.corners = [RING_BREAK; 2];
+    }
+
+    pub(in crate::map) fn is_discarded(&self) -> bool {
+        self.corners[0] == RING_BREAK
+    }
+
+    pub fn bounds(&self) -> Rect {
+        let [min, max] = self.corners.map(to_vector);
+        Rect { min, max }
+    }
+
+    pub fn is_point(&self) -> bool {
+        self.point_count == 1
+    }
+
+    /// Whether another tile may hold another piece of it.
+    pub fn reaches_tile_edge(&self) -> bool {
+        !Rect::square(DVec2::ONE, EXTENT - 2.0).encloses(self.bounds())
+    }
+
+    pub(in crate::map) fn points<'a>(&self, of_tile: &'a [Point]) -> &'a [Point] {
+        &of_tile[self.point_range()]
+    }
+
+    pub(in crate::map) fn point_range(&self) -> Range<usize> {
+        self.first_point as usize..(self.first_point + self.point_count) as usize
+    }
+
+    /// A polygon's outer ring and then its holes.
+    pub(in crate::map) fn rings<'a>(
+        &self,
+        of_tile: &'a [Point],
+    ) -> impl Iterator<Item = &'a [Point]> + use<'a> {
+        self.points(of_tile).split(|&point| point == RING_BREAK)
+    }
+
+    /// Whether a point is inside a polygon, and in none of its holes.
+    pub(in crate::map) fn covers(&self, of_tile: &[Point], point: DVec2) -> bool {
+        self.bounds().contains(point) && encloses(self.rings(of_tile).flat_map(edges), point)
+    }
+
+    /// Of a polygon, less its holes.
+    pub(in crate::map) fn area(&self, of_tile: &[Point]) -> f64 {
+        self.rings(of_tile).map(signed_area).sum()
+    }
+}
