@@ -2,14 +2,14 @@
 
 use crate::atlas::Atlas;
 use crate::geo::TileId;
-use crate::map::{AttributeIndex, Decoded, Decoder, decode_stream};
+use crate::map::{AttributeIndex, DecodeBuffers, Decoder, decode_stream};
 use crate::mesh::{CellKey, Mesh, Mesher, Part, Recipe};
 pub use crate::navigation::gnss::gpsd_fixes;
 use crate::{Board, Schema, Theme};
 
 /// What the tile worker has, without its net for panics.
 pub struct TileBench {
-    decoded: Decoded,
+    decoded: DecodeBuffers,
     index: AttributeIndex,
     mesher: Mesher,
     mesh: Mesh,
@@ -26,7 +26,7 @@ impl TileBench {
         };
         Ok(Self {
             // So small that the fuzzer's inputs overfill it.
-            decoded: Decoded::with_bytes(8 * 1024),
+            decoded: DecodeBuffers::with_bytes(8 * 1024),
             index: AttributeIndex::new(None),
             mesher: Mesher::new(recipe),
             mesh: Mesh::with_bytes(budget.staging_bytes / 2),

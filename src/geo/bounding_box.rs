@@ -22,7 +22,7 @@ impl BoundingBox {
         2.0 * self.half.z
     }
 
-    /// From its middle to a corner, on the ground.
+    /// The horizontal distance from its centre to a corner.
     #[inline]
     pub fn radius(self) -> f32 {
         self.half.truncate().length()

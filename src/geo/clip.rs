@@ -2,13 +2,21 @@
 
 use glam::DVec2;
 
-use super::Rect;
+use super::rect::Rect;
+
+/// The first and the latest point that one stage has been fed.
+#[derive(Clone, Copy)]
+struct Seen {
+    first: DVec2,
+    latest: DVec2,
+}
 
 /// Sutherland-Hodgman clipping of one ring, as a pipeline with a stage for each side.
+///
+/// The sides are numbered in the order minimum x, minimum y, maximum x, maximum y.
 pub(crate) struct RingClipper<F> {
     rect: Rect,
-    /// The first and the latest point that each stage has seen.
-    seen: [Option<(DVec2, DVec2)>; 4],
+    seen: [Option<Seen>; 4],
     emit: F,
 }
 
@@ -19,7 +27,9 @@ impl<F: FnMut(DVec2)> RingClipper<F> {
 
     pub fn clip(ring: impl Iterator<Item = DVec2>, rect: Rect, emit: F) {
         let mut clipper = Self::new(rect, emit);
-        ring.for_each(|point| clipper.push(point));
+        for point in ring {
+            clipper.push(point);
+        }
         clipper.close();
     }
 
@@ -29,22 +39,27 @@ impl<F: FnMut(DVec2)> RingClipper<F> {
 
     pub fn close(mut self) {
         for side in 0..4 {
-            if let Some((first, last)) = self.seen[side] {
-                self.cross(side, last, first);
+            if let Some(Seen { first, latest }) = self.seen[side] {
+                self.cross(side, latest, first);
             }
         }
     }
 
     fn feed(&mut self, side: usize, point: DVec2) {
-        let Some(seen) = self.seen.get_mut(side) else { return (self.emit)(point) };
-        let (first, previous) = seen.unwrap_or((point, point));
-        *seen = Some((first, point));
-        self.cross(side, previous, point);
+        let Some(seen) = self.seen.get_mut(side) else {
+            // It has passed all four sides.
+            (self.emit)(point);
+            return;
+        };
+        let before = seen.unwrap_or(Seen { first: point, latest: point });
+        *seen = Some(Seen { latest: point, ..before });
+        self.cross(side, before.latest, point);
         if self.depth_inside(side, point) >= 0.0 {
             self.feed(side + 1, point);
         }
     }
 
+    /// Feeds the next stage the point at which a segment crosses this side, if it does.
     fn cross(&mut self, side: usize, from: DVec2, to: DVec2) {
         let (before, after) = (self.depth_inside(side, from), self.depth_inside(side, to));
         if (before < 0.0) != (after < 0.0) {

@@ -5,7 +5,7 @@ use std::fmt;
 
 use glam::DVec2;
 
-use super::Rect;
+use super::rect::Rect;
 
 /// Where Web Mercator's square ends.
 pub(crate) const MAX_LATITUDE_DEG: f64 = 85.051_128_779_806_59;
@@ -27,7 +27,7 @@ impl LonLat {
         Self { lon, lat }
     }
 
-    /// The great-circle distance to `other`.
+    /// The great-circle distance to `other`, by the haversine formula.
     pub fn distance_m(self, other: Self) -> f64 {
         let haversine = |degrees: f64| (degrees.to_radians() / 2.0).sin().powi(2);
         let cosines = self.lat.to_radians().cos() * other.lat.to_radians().cos();
@@ -81,6 +81,27 @@ impl Bounds {
     /// The middle of the area as it is drawn.
     pub fn centre(&self) -> LonLat {
         LonLat::from_world(self.to_world().centre())
+    }
+
+    /// The bounds of an area within the unit square.
+    pub(crate) fn from_world(world: Rect) -> Self {
+        // `LonLat::from_world` would wrap an eastern edge of 180 degrees round to the west.
+        let lon = |x: f64| x * 360.0 - 180.0;
+        let lat = |corner| LonLat::from_world(corner).lat;
+        let Rect { min, max } = world;
+        Self { west: lon(min.x), south: lat(max), east: lon(max.x), north: lat(min) }
+    }
+
+    /// Whether they overlap or touch an area within the unit square.
+    pub(crate) fn meets(self, world: Rect) -> bool {
+        self.world_copies().iter().any(|copy| copy.meets(world))
+    }
+
+    /// The area, and the same one world to the west. Where it crosses the antimeridian, each of the
+    /// two has a part in the unit square.
+    pub(crate) fn world_copies(self) -> [Rect; 2] {
+        let area = self.to_world();
+        [area, area.shifted(-DVec2::X)]
     }
 
     pub(crate) fn to_world(self) -> Rect {

@@ -2,7 +2,12 @@
 
 use glam::DVec2;
 
-/// Whether closed rings, given as their edges, go round a point an odd number of times.
+/// Each point of a ring paired with the next, and the last paired with the first.
+pub(crate) fn ring_edges<T: Copy>(ring: &[T]) -> impl Iterator<Item = (T, T)> {
+    ring.iter().copied().zip(ring.iter().copied().cycle().skip(1))
+}
+
+/// The even-odd test for a point in a polygon, which is given as the edges of all its rings.
 pub(crate) fn encloses(edges: impl Iterator<Item = (DVec2, DVec2)>, point: DVec2) -> bool {
     let crosses_to_the_east = |&(from, to): &(DVec2, DVec2)| {
         (from.y > point.y) != (to.y > point.y)

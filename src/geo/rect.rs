@@ -10,7 +10,7 @@ pub(crate) struct Rect {
 }
 
 impl Rect {
-    /// Holds nothing, and becomes the first point that it is extended by.
+    /// Holds nothing. Extending it by a point gives a rectangle of just that point.
     pub const EMPTY: Self = Self { min: DVec2::INFINITY, max: DVec2::NEG_INFINITY };
 
     /// The whole picture.
@@ -63,9 +63,10 @@ impl Rect {
         self.min.cmple(point).all() && point.cmplt(self.max).all()
     }
 
-    /// The part of a segment that is inside, as fractions of its length.
+    /// The part of a segment that is inside, as fractions of its length (Liang-Barsky).
     pub fn span_of(self, from: DVec2, to: DVec2) -> Option<[f64; 2]> {
-        let [mut enter, mut leave] = [0.0_f64, 1.0];
+        let mut enter = 0.0_f64;
+        let mut leave = 1.0_f64;
         for axis in 0..2 {
             let run = to[axis] - from[axis];
             let (low, high) = (self.min[axis] - from[axis], self.max[axis] - from[axis]);

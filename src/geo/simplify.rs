@@ -11,7 +11,7 @@ pub(crate) fn simplify(
     if points.len() < 3 {
         return points.len();
     }
-    // The ends of the spans still to be judged, nearest on top.
+    // A stack in place of recursion: the ends of the spans still to be tested, nearest on top.
     let mut ends = heapless::Vec::<usize, 64>::new();
     let (mut anchor, mut start, mut kept) = (points[0], 0, 1);
     while start < points.len() - 1 {
@@ -22,7 +22,8 @@ pub(crate) fn simplify(
         for index in start + 1..end {
             let error = squared_distance(points[index], anchor, points[end]);
             if error > worst_error {
-                (worst, worst_error) = (Some(index), error);
+                worst = Some(index);
+                worst_error = error;
             }
         }
         start = match worst {
@@ -38,7 +39,7 @@ pub(crate) fn simplify(
     kept
 }
 
-/// From a point to a segment.
+/// The squared distance from a point to a segment.
 pub(crate) fn squared_distance(point: DVec2, from: DVec2, to: DVec2) -> f64 {
     let run = to - from;
     let along = (point - from).dot(run) / run.length_squared().max(f64::MIN_POSITIVE);

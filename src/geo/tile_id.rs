@@ -4,11 +4,11 @@ use std::fmt;
 
 use glam::DVec2;
 
-use super::Rect;
+use super::rect::Rect;
 
 /// A square of the quadtree, with rows counted from the north.
 ///
-/// It names both a tile of an archive and a *cell*, the square that one mesh covers.
+/// It names both a tile of an archive and a *cell*, the square that one mesh is built for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(crate) struct TileId {
     pub z: u8,

@@ -1,7 +1,7 @@
 //! An open archive of imagery.
 
 use std::path::Path;
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex};
 
 use super::archive::{Archive, ArchiveError, ArchiveInfo, Presence, TileType};
 use super::error::{MapError, MapFault};
@@ -81,7 +81,7 @@ impl Imagery {
 
     /// As [`Archive::presence`].
     pub(crate) fn presence(&self, square: TileId) -> Result<Presence, ArchiveError> {
-        self.archive.lock().unwrap_or_else(PoisonError::into_inner).presence(square)
+        Archive::lock(&self.archive).presence(square)
     }
 
     /// The largest file of one tile: a little more than its pixels take uncompressed.
@@ -93,7 +93,7 @@ impl Imagery {
     pub(crate) fn memory_bytes(&self) -> usize {
         // The file, its pixels, and half as much again within a decoder.
         let decoding = self.file_bytes() * 7 / 2;
-        let archive = self.archive.lock().unwrap_or_else(PoisonError::into_inner);
+        let archive = Archive::lock(&self.archive);
         Archive::MEMORY_BYTES + archive.extra_bytes(self.file_bytes()) + decoding
     }
 }
@@ -113,20 +113,20 @@ fn detect_tile_px(archive: &mut Archive) -> Result<u32, MapFault> {
     if !matches!(tile_type, TileType::Png | TileType::Jpeg | TileType::Webp | TileType::Unknown) {
         return Err(MapFault::NotImagery(tile_type.to_string()));
     }
-    let (mut file, mut raster) =
-        (Vec::with_capacity(file_bytes(LARGE_TILE_PX)), Raster::new(LARGE_TILE_PX));
+    let mut file = Vec::with_capacity(file_bytes(LARGE_TILE_PX));
+    let mut raster = Raster::new(LARGE_TILE_PX);
     let mut fault = "the archive is empty".to_owned();
-    let mut largest_px = None;
+    let mut fallback_px = None;
     for id in archive.sample_tiles()? {
         let read = archive
             .read_tile(id, &mut file)
             .map_err(|error| RasterError::Damaged(error.to_string()));
         match read.and_then(|_| raster.decode(&file)) {
-            // A smaller one may be a stand-in for an empty tile.
-            Ok(()) if raster.side_px() < SMALL_TILE_PX => largest_px = Some(SMALL_TILE_PX),
+            // A smaller one may be a placeholder for an empty tile, so the search goes on.
+            Ok(()) if raster.side_px() < SMALL_TILE_PX => fallback_px = Some(SMALL_TILE_PX),
             Ok(()) => return Ok(raster.side_px().next_power_of_two()),
             Err(cause) => fault = format!("tile {id}: {cause}"),
         }
     }
-    largest_px.ok_or(MapFault::NoSoundTile(fault))
+    fallback_px.ok_or(MapFault::NoSoundTile(fault))
 }

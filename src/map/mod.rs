@@ -44,6 +44,6 @@ pub(crate) use tile::{
 pub use vector_map::Map;
 #[cfg(feature = "fuzzing")]
 pub(crate) use {
-    decode::{Decoded, Decoder, decode_stream},
+    decode::{DecodeBuffers, Decoder, decode_stream},
     mvt::AttributeIndex,
 };

@@ -13,8 +13,11 @@ use crate::image::{Image, rgba};
 pub(crate) enum RasterError {
     #[error("it is not a PNG, JPEG or WebP picture")]
     Foreign,
-    #[error("it claims to be {0}x{1} pixels, and this archive's tiles may be {2}x{2} at most")]
-    Size(u32, u32, u32),
+    #[error(
+        "it claims to be {width}x{height} pixels, and this archive's tiles may be \
+         {max_px}x{max_px} at most"
+    )]
+    Size { width: u32, height: u32, max_px: u32 },
     #[error("it does not decode: {0}")]
     Damaged(String),
 }
@@ -26,18 +29,18 @@ fn damaged(error: impl ToString) -> RasterError {
 /// The last tile decoded.
 pub(crate) struct Raster {
     bytes: Vec<u8>,
-    most_px: u32,
+    max_side_px: u32,
     side_px: u32,
-    samples: usize,
+    channels: usize,
 }
 
 impl Raster {
-    pub fn new(most_px: u32) -> Self {
+    pub fn new(max_side_px: u32) -> Self {
         Self {
-            bytes: Vec::with_capacity((most_px * most_px * 4) as usize),
-            most_px,
+            bytes: Vec::with_capacity((max_side_px * max_side_px * 4) as usize),
+            max_side_px,
             side_px: 0,
-            samples: 4,
+            channels: 4,
         }
     }
 
@@ -54,9 +57,10 @@ impl Raster {
                     png::Limits { bytes: 1 << 20 },
                 );
                 decoder.set_transformations(png::Transformations::normalize_to_color8());
-                self.reserve(decoder.read_header_info().map_err(damaged)?.size(), 4)?;
+                let (width, height) = decoder.read_header_info().map_err(damaged)?.size();
+                self.reserve(width, height, 4)?;
                 let mut reader = decoder.read_info().map_err(damaged)?;
-                self.samples =
+                self.channels =
                     reader.next_frame(&mut self.bytes).map_err(damaged)?.color_type.samples();
                 Ok(())
             }
@@ -66,27 +70,29 @@ impl Raster {
                     .set_strict_mode(true);
                 let mut decoder = JpegDecoder::new_with_options(Cursor::new(file), options);
                 decoder.decode_headers().map_err(damaged)?;
-                let size =
+                let (width, height) =
                     decoder.info().map_or((0, 0), |info| (info.width.into(), info.height.into()));
-                self.reserve(size, 3)?;
+                self.reserve(width, height, 3)?;
                 decoder.decode_into(&mut self.bytes).map_err(damaged)
             }
             [b'R', b'I', b'F', b'F', ..] => {
                 let mut decoder =
                     image_webp::WebPDecoder::new(Cursor::new(file)).map_err(damaged)?;
-                self.reserve(decoder.dimensions(), if decoder.has_alpha() { 4 } else { 3 })?;
+                let (width, height) = decoder.dimensions();
+                self.reserve(width, height, if decoder.has_alpha() { 4 } else { 3 })?;
                 decoder.read_image(&mut self.bytes).map_err(damaged)
             }
             _ => Err(RasterError::Foreign),
         }
     }
 
-    fn reserve(&mut self, (width, height): (u32, u32), samples: usize) -> Result<(), RasterError> {
-        if width != height || !(1..=self.most_px).contains(&width) {
-            return Err(RasterError::Size(width, height, self.most_px));
+    fn reserve(&mut self, width: u32, height: u32, channels: usize) -> Result<(), RasterError> {
+        if width != height || !(1..=self.max_side_px).contains(&width) {
+            return Err(RasterError::Size { width, height, max_px: self.max_side_px });
         }
-        (self.side_px, self.samples) = (width, samples);
-        self.bytes.resize((width * width) as usize * samples, 0);
+        self.side_px = width;
+        self.channels = channels;
+        self.bytes.resize((width * width) as usize * channels, 0);
         Ok(())
     }
 
@@ -96,10 +102,10 @@ impl Raster {
         let source =
             |part: u32, at: u32| ((part * side + at) * self.side_px / (parts * side)) as usize;
         for y in 0..side {
-            let line = &self.bytes[source(row, y) * self.side_px as usize * self.samples..];
+            let line = &self.bytes[source(row, y) * self.side_px as usize * self.channels..];
             for (x, pixel) in (0..).zip(out.row_mut(y)) {
                 let [red, green, blue, alpha] =
-                    rgba(&line[source(column, x) * self.samples..][..self.samples]);
+                    rgba(&line[source(column, x) * self.channels..][..self.channels]);
                 let scaled =
                     |channel: u8| ((u16::from(channel) * u16::from(alpha) + 127) / 255) as u8;
                 *pixel = [scaled(red), scaled(green), scaled(blue), alpha];

@@ -3,7 +3,7 @@
 use std::io::{self, BufRead};
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicBool, AtomicU32, AtomicUsize};
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::{Mutex, MutexGuard};
 use std::time::{Duration, Instant};
 
 use super::archive::{Archive, ArchiveError};
@@ -21,17 +21,21 @@ impl RetryEpoch {
     }
 }
 
-/// Shared by the frame thread and the threads that read.
+/// The faults to inject into reads, and counts of what went wrong. The frame thread shares it with
+/// the threads that read.
 #[derive(Debug, Default)]
 pub(crate) struct Storage {
     delay_ms: AtomicU32,
     epoch: AtomicU32,
+    /// Makes every read fail, as on a worn card.
     pub fails_reads: AtomicBool,
+    /// Makes the device seem absent, as when a card is pulled.
     pub is_gone: AtomicBool,
+    /// Makes every tile that is read corrupt.
     pub damages_tiles: AtomicBool,
-    /// Set until the worker has forgotten its decoded tiles, which would hide a fault.
+    /// Asks the worker to forget its decoded tiles, which would hide a fault. The worker clears it.
     pub flushes: AtomicBool,
-    /// Set until the worker has panicked.
+    /// Asks the worker to panic once. The worker clears it.
     pub panics: AtomicBool,
     pub tile_errors: AtomicU32,
     pub worker_restarts: AtomicU32,
@@ -39,7 +43,7 @@ pub(crate) struct Storage {
 }
 
 impl Storage {
-    /// A renderer is dropped only once its read is over, so no delay is longer.
+    /// Dropping a renderer waits for the read in progress, so a delay must have a limit.
     const MAX_DELAY_MS: u128 = 10_000;
 
     pub fn set_delay(&self, delay: Duration) {
@@ -61,7 +65,7 @@ impl Storage {
         id: TileId,
         out: &mut Vec<u8>,
     ) -> Result<bool, ArchiveError> {
-        let is_there = self.reach(archive)?.read_tile(id, out)?;
+        let is_there = self.lock_unless_faulty(archive)?.read_tile(id, out)?;
         if self.damages_tiles.load(Relaxed) {
             // What an erased block of flash reads as.
             out.fill(0xff);
@@ -77,21 +81,21 @@ impl Storage {
         window_limit_bytes: usize,
         consume: &mut dyn FnMut(&mut dyn BufRead) -> io::Result<()>,
     ) -> Result<bool, ArchiveError> {
-        let mut archive = self.reach(archive)?;
+        let mut archive = self.lock_unless_faulty(archive)?;
         if self.damages_tiles.load(Relaxed) {
             return Err(ArchiveError::Damaged("an injected fault".to_owned()));
         }
         archive.stream_tile(id, window_limit_bytes, consume)
     }
 
-    fn reach<'a>(
+    fn lock_unless_faulty<'a>(
         &self,
         archive: &'a Mutex<Archive>,
     ) -> Result<MutexGuard<'a, Archive>, ArchiveError> {
-        self.hold_up();
-        let mut archive = archive.lock().unwrap_or_else(PoisonError::into_inner);
+        self.sleep_for_delay();
+        let mut archive = Archive::lock(archive);
         if self.is_gone.load(Relaxed) {
-            archive.distrust_file();
+            archive.reopen_on_next_read();
             return Err(io::Error::from(rustix::io::Errno::NODEV).into());
         }
         if self.fails_reads.load(Relaxed) {
@@ -101,7 +105,7 @@ impl Storage {
     }
 
     /// Sleeps in slices, so that a delay which is lifted ends at once.
-    fn hold_up(&self) {
+    fn sleep_for_delay(&self) {
         const SLICE: Duration = Duration::from_millis(20);
         let start = Instant::now();
         let delay = || Duration::from_millis(self.delay_ms.load(Relaxed).into());

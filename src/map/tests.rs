@@ -16,7 +16,7 @@ fn along_edge(store: &mut TileStore, id: TileId, x: f64) -> Vec<Option<Building>
     Vec::from_iter((0..512).map(|step| {
         let point = DVec2::new(x, (f64::from(step) + 0.43) * EXTENT / 512.0);
         let buildings = tile.around(point).filter_map(|feature| match feature.kind {
-            Kind::Building(building) if feature.covers(tile.points, point) => Some(building),
+            Kind::Building(building) if feature.contains(tile.points, point) => Some(building),
             _ => None,
         });
         buildings.max_by_key(|building| building.top_dm)

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 use std::path::Path;
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex};
 
 use super::archive::{Archive, ArchiveError, Presence, TileType};
 use super::error::{MapError, MapFault};
@@ -15,12 +15,13 @@ const DEMO: &[u8] = include_bytes!("../../assets/demo/helsinki.pmtiles");
 /// Room for a tile read only to learn the schema. It is freed before any pool is reserved.
 const SAMPLE_BYTES: usize = 4 * 1024 * 1024;
 const MAX_LAYERS_LISTED: usize = 40;
+const MAX_LAYER_NAME_CHARS: usize = 60;
 
 /// A PMTiles or MBTiles archive of vector tiles in a known schema. Clones share the open file.
 #[derive(Clone)]
-pub struct Map(Arc<Opened>);
+pub struct Map(Arc<Shared>);
 
-struct Opened {
+struct Shared {
     archive: Mutex<Archive>,
     origin: String,
     schema: Schema,
@@ -28,7 +29,8 @@ struct Opened {
     name: Option<String>,
     attribution: String,
     bounds: Bounds,
-    zooms: [u8; 2],
+    min_zoom: u8,
+    max_zoom: u8,
 }
 
 impl Map {
@@ -54,14 +56,15 @@ impl Map {
         archive.warn_if_unindexed(&origin);
         let info = archive.info();
         let stated = info.attribution.clone().filter(|text| !text.trim().is_empty());
-        Ok(Self(Arc::new(Opened {
+        Ok(Self(Arc::new(Shared {
             origin,
             schema,
             container: info.container,
             name: info.name.clone(),
             attribution: stated.unwrap_or_else(|| schema.attribution().to_owned()),
             bounds: info.bounds,
-            zooms: [info.min_zoom, info.max_zoom],
+            min_zoom: info.min_zoom,
+            max_zoom: info.max_zoom,
             archive: Mutex::new(archive),
         })))
     }
@@ -93,12 +96,12 @@ impl Map {
 
     /// The lowest zoom that it has tiles for.
     pub fn min_zoom(&self) -> u8 {
-        self.0.zooms[0]
+        self.0.min_zoom
     }
 
     /// The highest zoom that it has tiles for. Those serve every higher zoom.
     pub fn max_zoom(&self) -> u8 {
-        self.0.zooms[1]
+        self.0.max_zoom
     }
 
     pub(crate) fn origin(&self) -> &str {
@@ -112,7 +115,7 @@ impl Map {
         imagery_bytes: usize,
     ) -> Result<Budget, BudgetError> {
         const { assert!(Archive::MEMORY_BYTES <= Budget::ARCHIVE_BYTES) };
-        let archive = self.archive().lock().unwrap_or_else(PoisonError::into_inner);
+        let archive = Archive::lock(self.archive());
         let budget =
             board.budget_with(&|tile_bytes| archive.extra_bytes(tile_bytes) + imagery_bytes);
         budget.map_err(|error| match board.budget_with(&|_| imagery_bytes) {
@@ -129,7 +132,7 @@ impl Map {
 
     /// As [`Archive::presence`].
     pub(crate) fn presence(&self, square: TileId) -> Result<Presence, ArchiveError> {
-        self.archive().lock().unwrap_or_else(PoisonError::into_inner).presence(square)
+        Archive::lock(self.archive()).presence(square)
     }
 
     pub(super) fn archive(&self) -> &Mutex<Archive> {
@@ -156,15 +159,10 @@ fn detect_schema(archive: &mut Archive) -> Result<Schema, MapFault> {
     let mut bytes = Vec::with_capacity(SAMPLE_BYTES);
     let mut fault = "the archive is empty".to_owned();
     for id in archive.sample_tiles()? {
-        let listed = archive.read_tile(id, &mut bytes).map_err(|e| e.to_string()).and_then(|_| {
-            let note = |layer: mvt::Layer| {
-                if layers.len() < MAX_LAYERS_LISTED {
-                    layers.insert(layer.name.chars().take(60).collect());
-                }
-                Ok(())
-            };
-            mvt::for_each_layer(&bytes, note).map_err(|error| error.to_string())
-        });
+        let listed = match archive.read_tile(id, &mut bytes) {
+            Ok(_) => add_layer_names(&bytes, &mut layers).map_err(|error| error.to_string()),
+            Err(error) => Err(error.to_string()),
+        };
         if let Err(cause) = listed {
             fault = format!("tile {id}: {cause}");
         }
@@ -177,4 +175,13 @@ fn detect_schema(archive: &mut Archive) -> Result<Schema, MapFault> {
         None if layers.is_empty() => Err(MapFault::NoSoundTile(fault)),
         None => Err(MapFault::UnknownSchema(layers.into_iter().take(MAX_LAYERS_LISTED).collect())),
     }
+}
+
+fn add_layer_names(tile: &[u8], names: &mut BTreeSet<String>) -> Result<(), mvt::DecodeError> {
+    mvt::for_each_layer(tile, |layer| {
+        if names.len() < MAX_LAYERS_LISTED {
+            names.insert(layer.name.chars().take(MAX_LAYER_NAME_CHARS).collect());
+        }
+        Ok(())
+    })
 }

@@ -9,7 +9,7 @@ use crate::geo::TileId;
 /// The deepest zoom that is read.
 pub(super) const MAX_ZOOM: u8 = 30;
 
-/// Takes a tile's inflated bytes. It starts afresh each time that it is called.
+/// Takes a tile's inflated bytes. It may be called again, and must then start afresh.
 pub(super) type Consumer<'a> = &'a mut dyn FnMut(&mut dyn BufRead) -> io::Result<()>;
 
 /// What differs between the two file formats.

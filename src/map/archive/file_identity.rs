@@ -5,20 +5,24 @@ use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 
 #[derive(Debug, PartialEq, Eq)]
-pub(super) struct Stamp {
+pub(super) struct FileIdentity {
     pub path: PathBuf,
-    device_and_inode: [u64; 2],
+    device: u64,
+    inode: u64,
     bytes: u64,
-    changed: [i64; 2],
+    changed_s: i64,
+    changed_ns: i64,
 }
 
-impl Stamp {
+impl FileIdentity {
     pub fn new(path: &Path, stat: &Metadata) -> Self {
         Self {
             path: std::path::absolute(path).unwrap_or_else(|_| path.to_owned()),
-            device_and_inode: [stat.dev(), stat.ino()],
+            device: stat.dev(),
+            inode: stat.ino(),
             bytes: stat.len(),
-            changed: [stat.ctime(), stat.ctime_nsec()],
+            changed_s: stat.ctime(),
+            changed_ns: stat.ctime_nsec(),
         }
     }
 

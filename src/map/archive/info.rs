@@ -2,9 +2,7 @@
 
 use std::fmt;
 
-use glam::DVec2;
-
-use crate::geo::{Bounds, LonLat, MAX_LATITUDE_DEG, Rect};
+use crate::geo::{Bounds, MAX_LATITUDE_DEG};
 
 /// An archive's description, corrected from its tiles where the two disagree.
 #[derive(Clone, Debug, PartialEq)]
@@ -23,7 +21,7 @@ pub(crate) struct ArchiveInfo {
     /// The ids of `vector_layers`. Many archives list none.
     pub layers: Vec<String>,
     /// For an MBTiles file that lacks an index, the SQL that adds it.
-    pub index_remedy: Option<String>,
+    pub missing_index_sql: Option<String>,
 }
 
 /// The encoding of an archive's tiles.
@@ -74,18 +72,4 @@ pub(super) fn checked_bounds([west, south, east, north]: [f64; 4]) -> Option<Bou
     let lat = |degrees: f64| degrees.clamp(-MAX_LATITUDE_DEG, MAX_LATITUDE_DEG);
     (on_earth(west, south) && on_earth(east, north) && west != east && south < north)
         .then(|| Bounds { west: lon(west), south: lat(south), east: lon(east), north: lat(north) })
-}
-
-/// Whether bounds meet an area within the unit square.
-pub(super) fn meets(bounds: Bounds, world: Rect) -> bool {
-    [DVec2::ZERO, DVec2::X].iter().any(|&copy| bounds.to_world().meets(world.shifted(copy)))
-}
-
-/// The bounds of an area within the unit square.
-pub(super) fn bounds_of(world: Rect) -> Bounds {
-    // `from_world` would wrap an eastern edge of 180 degrees round to the west.
-    let lon = |x: f64| x * 360.0 - 180.0;
-    let lat = |corner| LonLat::from_world(corner).lat;
-    let Rect { min, max } = world;
-    Bounds { west: lon(min.x), south: lat(max), east: lon(max.x), north: lat(min) }
 }

@@ -7,8 +7,8 @@ use serde::de::{IgnoredAny, MapAccess, Visitor};
 use serde::{Deserialize, Deserializer};
 
 /// How much of the JSON is read. Only tile statistics make it longer.
-pub(super) const JSON_LIMIT_BYTES: usize = 256 << 10;
-const TEXT_LIMIT_CHARS: usize = 512;
+pub(super) const MAX_JSON_BYTES: usize = 256 << 10;
+const MAX_TEXT_CHARS: usize = 512;
 const MAX_LAYERS: usize = 256;
 
 #[derive(Default)]
@@ -21,7 +21,7 @@ pub(super) struct Metadata {
 impl Metadata {
     /// Takes what it can from a JSON object. Keys read before a fault are kept.
     pub fn read_json(&mut self, json: impl Read) {
-        let json = json.take(JSON_LIMIT_BYTES as u64);
+        let json = json.take(MAX_JSON_BYTES as u64);
         if let Err(error) = serde_json::Deserializer::from_reader(json).deserialize_map(self) {
             log::debug!("skipped the rest of the archive's metadata: {error}");
         }
@@ -80,7 +80,7 @@ pub(super) fn plain_text(html: &str) -> Option<String> {
     let text = html_escape::decode_html_entities(&text);
     let words = text.split(|c: char| c.is_whitespace() || c.is_control()).filter(|w| !w.is_empty());
     let spaced = words.flat_map(|word| " ".chars().chain(word.chars())).skip(1);
-    Some(spaced.take(TEXT_LIMIT_CHARS).collect::<String>()).filter(|line| !line.is_empty())
+    Some(spaced.take(MAX_TEXT_CHARS).collect::<String>()).filter(|line| !line.is_empty())
 }
 
 #[cfg(test)]

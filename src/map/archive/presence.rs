@@ -1,15 +1,13 @@
 //! Where an archive has tiles, asked of its index and not of its declared bounds.
 
-use glam::DVec2;
-
 use super::error::ArchiveError;
 use super::reader::Archive;
-use crate::geo::{Rect, TileId};
+use crate::geo::TileId;
 
 /// About 10 cm: declared bounds are rounded, and may reach this far into a tile that they only touch.
 const ROUNDING_WORLD: f64 = 3e-9;
 /// Tiles outside the bounds are looked for in squares down to this share of the bounds' size.
-const FINEST_SHARE: f64 = 0.25;
+const MIN_SQUARE_SHARE: f64 = 0.25;
 
 /// What an archive has for one square of the quadtree.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -29,7 +27,7 @@ pub(crate) struct Ancestor {
 }
 
 impl Presence {
-    /// That of a square which is a tile.
+    /// The answer for a square that is itself a tile.
     pub fn of_tile(id: TileId) -> Self {
         Self { first_zoom: Some(id.z), ancestor: None }
     }
@@ -55,12 +53,11 @@ impl Archive {
     /// Whether some tile lies wholly outside the declared bounds, as after a merge.
     pub fn has_stale_bounds(&mut self) -> Result<bool, ArchiveError> {
         // With no index, each of some hundred look-ups would read the whole file.
-        if self.info.index_remedy.is_some() {
+        if self.info.missing_index_sql.is_some() {
             return Ok(false);
         }
         let bounds = self.info.bounds.to_world();
-        // Bounds that cross the antimeridian reach into the next copy of the world.
-        let copies = [bounds, bounds.shifted(-DVec2::X)];
+        let copies = self.info.bounds.world_copies();
         let mut squares = vec![TileId::ROOT];
         while let Some(square) = squares.pop() {
             let inner = square.world_rect().grown(-ROUNDING_WORLD);
@@ -68,9 +65,9 @@ impl Archive {
                 if self.first_zoom_within(square, square.z)?.is_some() {
                     return Ok(true);
                 }
-            } else if !copies.iter().any(|copy: &Rect| copy.encloses(inner))
+            } else if !copies.iter().any(|copy| copy.encloses(inner))
                 && square.z < self.info.max_zoom
-                && square.side() > FINEST_SHARE * bounds.size().max_element()
+                && square.side() > MIN_SQUARE_SHARE * bounds.size().max_element()
             {
                 squares.extend(square.children());
             }

@@ -4,10 +4,11 @@ use std::cmp::Reverse;
 use std::fs::{self, File};
 use std::io::{self, BufRead, Cursor, Read};
 use std::path::Path;
+use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use super::container::{Consumer, Container, is_in_pyramid};
 use super::error::ArchiveError;
-use super::file_identity::Stamp;
+use super::file_identity::FileIdentity;
 use super::inflate::{Compression, Limits};
 use super::info::ArchiveInfo;
 use super::mbtiles::{MbTiles, sqlite};
@@ -23,9 +24,9 @@ pub(crate) struct Archive {
     pub(super) container: Box<dyn Container>,
     pub(super) info: ArchiveInfo,
     /// `None` for an archive in memory.
-    stamp: Option<Stamp>,
+    identity: Option<FileIdentity>,
     /// Set when the open file may be dead, as after its card was pulled and put back.
-    is_distrusted: bool,
+    must_reopen: bool,
 }
 
 impl Archive {
@@ -53,7 +54,7 @@ impl Archive {
             let (container, info) = PmTiles::open(file, stat.len())?;
             Self::new(container, info)
         };
-        Ok(Self { stamp: Some(Stamp::new(path, &stat)), ..archive })
+        Ok(Self { identity: Some(FileIdentity::new(path, &stat)), ..archive })
     }
 
     /// Opens a PMTiles archive that is already in memory.
@@ -63,16 +64,22 @@ impl Archive {
     }
 
     fn new(container: impl Container + 'static, info: ArchiveInfo) -> Self {
-        Self { container: Box::new(container), info, stamp: None, is_distrusted: false }
+        Self { container: Box::new(container), info, identity: None, must_reopen: false }
+    }
+
+    /// Locks an archive that threads share. A panic in one of them leaves it fit to read.
+    pub fn lock(shared: &Mutex<Self>) -> MutexGuard<'_, Self> {
+        shared.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
     pub fn info(&self) -> &ArchiveInfo {
         &self.info
     }
 
-    /// Logs what makes the archive slow to read. It is for whoever has accepted the archive.
+    /// Logs what makes the archive slow to read. Call it only once the archive has been accepted,
+    /// so that a file which is refused gets one message.
     pub fn warn_if_unindexed(&self, origin: &str) {
-        if let Some(sql) = &self.info.index_remedy {
+        if let Some(sql) = &self.info.missing_index_sql {
             log::warn!(
                 "{origin}: its tiles have no index, so finding one takes a scan of the file; \
                  run this on it with sqlite3: {sql}"
@@ -144,28 +151,30 @@ impl Archive {
         if !is_in_pyramid(id) {
             return Ok(false);
         }
-        if self.is_distrusted || self.stamp.as_ref().is_some_and(|stamp| !stamp.is_current()) {
+        if self.must_reopen || self.identity.as_ref().is_some_and(|identity| !identity.is_current())
+        {
             self.reopen(limits.buffer_bytes);
         }
         let read = self.container.inflate_tile(id, limits, consume);
-        self.is_distrusted = read.as_ref().is_err_and(ArchiveError::is_transient);
+        self.must_reopen = read.as_ref().is_err_and(ArchiveError::is_transient);
         read
     }
 
-    /// Has the next read open the file again.
-    pub fn distrust_file(&mut self) {
-        self.is_distrusted = true;
+    pub fn reopen_on_next_read(&mut self) {
+        self.must_reopen = true;
     }
 
-    /// The open file stays unless its path gives an archive that can take its place.
+    /// Opens the path again. The old file stays in use unless the new one can take its place.
     fn reopen(&mut self, tile_limit_bytes: usize) {
-        let Some(Stamp { path, .. }) = &self.stamp else { return };
-        let kind =
-            |it: &Self| (it.info.tile_type, it.info.max_zoom, it.extra_bytes(tile_limit_bytes));
+        let Some(FileIdentity { path, .. }) = &self.identity else { return };
+        let is_compatible = |fresh: &Self| {
+            fresh.info.tile_type == self.info.tile_type
+                && fresh.info.max_zoom == self.info.max_zoom
+                && fresh.extra_bytes(tile_limit_bytes) == self.extra_bytes(tile_limit_bytes)
+                && fresh.info.layers == self.info.layers
+        };
         match Self::open(path) {
-            Ok(fresh) if kind(&fresh) == kind(self) && fresh.info.layers == self.info.layers => {
-                *self = fresh
-            }
+            Ok(fresh) if is_compatible(&fresh) => *self = fresh,
             Ok(_) => log::debug!("{}: this is now another kind of archive", path.display()),
             Err(error) => log::debug!("{}: {error}", path.display()),
         }

@@ -1,12 +1,12 @@
-//! The lists that tiles are decoded into. None ever grows its allocation.
+//! The buffers that tiles are decoded into. None ever grows its allocation.
 
 use std::ops::Sub;
 
 use crate::geo::TileId;
-use crate::map::repair::OpenTile;
+use crate::map::repair::TileMut;
 use crate::map::tile::{Feature, Kind, Point, Tile};
 
-/// A length of each list, or a place in each.
+/// A length of each buffer, or an offset into each.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Counts {
     pub features: usize,
@@ -37,17 +37,18 @@ impl Sub for Counts {
 }
 
 /// The contents of several tiles, end to end. The last may be *open*, and still being written.
-pub(crate) struct Decoded {
+pub(crate) struct DecodeBuffers {
     pub(super) features: Vec<Feature>,
     pub(super) points: Vec<Point>,
     pub(super) text: Vec<u8>,
     /// Room to sort two numbers for each feature.
     pub(super) scratch: Vec<u32>,
     /// Where the open tile starts.
-    pub(super) open: Counts,
+    pub(super) open_start: Counts,
 }
 
-impl Decoded {
+impl DecodeBuffers {
+    /// Gives half of `bytes` to features and scratch, three eighths to points and an eighth to text.
     pub fn with_bytes(bytes: usize) -> Self {
         let features = bytes / 2 / (size_of::<Feature>() + 2 * size_of::<u32>());
         Self {
@@ -55,7 +56,7 @@ impl Decoded {
             points: Vec::with_capacity(bytes / 8 * 3 / size_of::<Point>()),
             text: Vec::with_capacity(bytes / 8),
             scratch: Vec::with_capacity(2 * features),
-            open: Counts::default(),
+            open_start: Counts::default(),
         }
     }
 
@@ -108,18 +109,18 @@ impl Decoded {
         self.text.truncate(counts.text_bytes);
     }
 
-    pub(super) fn open_tile(&mut self) -> OpenTile<'_> {
+    pub(super) fn open_tile(&mut self) -> TileMut<'_> {
         self.scratch.clear();
-        OpenTile {
-            features: &mut self.features[self.open.features..],
-            points: &mut self.points[self.open.points..],
+        TileMut {
+            features: &mut self.features[self.open_start.features..],
+            points: &mut self.points[self.open_start.points..],
             scratch: &mut self.scratch,
         }
     }
 
     /// Frees what the open tile's discarded and shortened features have left unused.
     pub(super) fn compact(&mut self) {
-        let OpenTile { features, points, scratch } = self.open_tile();
+        let TileMut { features, points, scratch } = self.open_tile();
         let mut feature_count = 0;
         for index in 0..features.len() {
             if !features[index].is_discarded() {
@@ -137,16 +138,18 @@ impl Decoded {
             feature.first_point = point_count as u32;
             point_count += feature.point_count as usize;
         }
-        self.features.truncate(self.open.features + feature_count);
-        self.points.truncate(self.open.points + point_count);
+        self.features.truncate(self.open_start.features + feature_count);
+        self.points.truncate(self.open_start.points + point_count);
         self.compact_text();
     }
 
     /// Texts are in the order of their labels, and the parts of one feature share theirs.
     fn compact_text(&mut self) {
-        let text = &mut self.text[self.open.text_bytes..];
-        let (mut last_moved, mut moved_to, mut length) = (None, 0, 0);
-        for feature in &mut self.features[self.open.features..] {
+        let text = &mut self.text[self.open_start.text_bytes..];
+        let mut last_moved = None;
+        let mut moved_to = 0;
+        let mut length = 0;
+        for feature in &mut self.features[self.open_start.features..] {
             let Kind::Label(label) = &mut feature.kind else { continue };
             let start = label.text_start as usize;
             if last_moved.replace(start) != Some(start) {
@@ -157,6 +160,6 @@ impl Decoded {
             }
             label.text_start = moved_to as u32;
         }
-        self.text.truncate(self.open.text_bytes + length);
+        self.text.truncate(self.open_start.text_bytes + length);
     }
 }

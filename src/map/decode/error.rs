@@ -5,7 +5,7 @@ use crate::map::mvt::DecodeError;
 
 /// Why a tile that exists cannot be drawn.
 #[derive(Debug, thiserror::Error)]
-pub(crate) enum TileFault {
+pub(crate) enum TileError {
     #[error(transparent)]
     Archive(#[from] ArchiveError),
     #[error(transparent)]

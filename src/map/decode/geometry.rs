@@ -3,16 +3,15 @@
 
 use glam::{DVec2, I64Vec2};
 
-use super::buffers::{Counts, Decoded};
-use super::shedding::{Grid, Shedding};
+use super::buffers::{Counts, DecodeBuffers};
+use super::shedding::{LoadShedder, SnapGrid};
 use crate::geo::{Rect, RingClipper};
 use crate::map::mvt::{Commands, DecodeError, RawFeature, Shape};
-use crate::map::tile::{
-    EXTENT, Feature, Kind, Point, RING_BREAK, corners_of, signed_area, to_vector,
-};
+use crate::map::schema::Names;
+use crate::map::tile::{EXTENT, Feature, Kind, Point, PointBounds, RING_BREAK, signed_area};
 
 /// Geometry may leave its tile by any distance. Beyond this it is clipped, to fit in 16 bits.
-const REACH: Rect = Rect { min: DVec2::splat(-2.0 * EXTENT), max: DVec2::splat(3.0 * EXTENT) };
+const CLIP_RECT: Rect = Rect { min: DVec2::splat(-2.0 * EXTENT), max: DVec2::splat(3.0 * EXTENT) };
 /// A longer name is cut here, and shortened further when it is shaped.
 const MAX_NAME_BYTES: usize = 256;
 /// A ring of less area, in the layer's own units, may owe its direction to rounding.
@@ -25,37 +24,44 @@ struct Checkpoint<'a> {
     counts: Counts,
 }
 
+/// The polygon that takes the next hole.
+#[derive(Clone, Copy)]
+struct OpenPolygon {
+    bounds: Rect,
+    /// False if it was shed, in which case its holes are dropped too.
+    is_kept: bool,
+}
+
 pub(super) struct PartWriter<'a> {
-    out: &'a mut Decoded,
-    shedding: &'a mut Shedding,
+    out: &'a mut DecodeBuffers,
+    shedder: &'a mut LoadShedder,
     kind: Kind,
     shape: Shape,
     /// From the layer's units to the tile's.
     scale: f64,
-    grid: Grid,
-    names: Option<[&'a str; 2]>,
+    grid: SnapGrid,
+    names: Option<Names<'a>>,
     has_written_names: bool,
     commands: Commands<'a>,
     part_start: Checkpoint<'a>,
-    /// The bounds of the polygon that takes the next hole, and whether it has been kept.
-    polygon: Option<(Rect, bool)>,
+    polygon: Option<OpenPolygon>,
     /// Version 1 tiles may wind either way.
     is_outer_clockwise: Option<bool>,
 }
 
 impl<'a> PartWriter<'a> {
     pub fn new(
-        out: &'a mut Decoded,
-        shedding: &'a mut Shedding,
+        out: &'a mut DecodeBuffers,
+        shedder: &'a mut LoadShedder,
         raw: &RawFeature<'a>,
         kind: Kind,
-        names: Option<[&'a str; 2]>,
+        names: Option<Names<'a>>,
     ) -> Self {
         Self {
             part_start: Checkpoint { commands: raw.commands, counts: out.counts() },
-            grid: shedding.grid(),
+            grid: shedder.grid(),
             out,
-            shedding,
+            shedder,
             kind,
             shape: raw.shape,
             scale: EXTENT / f64::from(raw.extent),
@@ -67,6 +73,8 @@ impl<'a> PartWriter<'a> {
         }
     }
 
+    /// Writes all parts. When a buffer fills, it has room made and resumes at the unfinished part.
+    ///
     /// Of a malformed geometry, the parts before the fault may be kept.
     pub fn write(mut self) -> Result<(), DecodeError> {
         let mut has_made_room = false;
@@ -75,17 +83,17 @@ impl<'a> PartWriter<'a> {
             let Err(error) = self.write_parts() else { return Ok(()) };
             let overfilled = self.out.counts();
             self.out.truncate(self.part_start.counts);
-            if error != DecodeError::Full || !self.shedding.is_allowed() {
+            if error != DecodeError::Full || !self.shedder.is_allowed() {
                 return Err(error);
             }
             if has_made_room && self.part_start.counts.features == before.features {
                 // This part alone is more than the room that was made.
-                self.shedding.note_loss();
+                self.shedder.note_loss();
                 let Some(coarser) = self.grid.coarser() else { return Ok(()) };
                 self.grid = coarser;
             } else {
-                self.shedding.make_room(self.out, overfilled);
-                self.grid = self.shedding.grid();
+                self.shedder.make_room(self.out, overfilled);
+                self.grid = self.shedder.grid();
                 has_made_room = true;
             }
             self.commands = self.part_start.commands;
@@ -102,8 +110,8 @@ impl<'a> PartWriter<'a> {
                 self.part_start = run_start;
             }
             match (self.shape, self.read_run()?) {
-                (Shape::Polygon, is_within_reach) => {
-                    if !is_within_reach {
+                (Shape::Polygon, is_in_range) => {
+                    if !is_in_range {
                         self.clip_ring(run_start)?;
                     }
                     self.end_ring(run_start)?;
@@ -117,22 +125,23 @@ impl<'a> PartWriter<'a> {
         Ok(())
     }
 
-    /// Appends the next run's points, and returns whether all were within reach.
+    /// Appends the next run's points, and returns whether all were within [`CLIP_RECT`].
     fn read_run(&mut self) -> Result<bool, DecodeError> {
-        let (scale, mut is_within_reach) = (self.scale, true);
+        let scale = self.scale;
+        let mut is_in_range = true;
         let mut run = RunWriter::new(&mut self.out.points, self.grid);
         self.commands.read_run(|place| {
             let point = place.as_dvec2() * scale;
-            is_within_reach &= REACH.contains(point);
+            is_in_range &= CLIP_RECT.contains(point);
             run.push(point);
         })?;
-        if is_within_reach { run.finish().map(|()| true) } else { Ok(false) }
+        if is_in_range { run.finish().map(|()| true) } else { Ok(false) }
     }
 
     fn clip_ring(&mut self, mut run_start: Checkpoint) -> Result<(), DecodeError> {
         self.out.truncate(run_start.counts);
         let mut run = RunWriter::new(&mut self.out.points, self.grid);
-        let mut clipper = RingClipper::new(REACH, |point| run.push(point));
+        let mut clipper = RingClipper::new(CLIP_RECT, |point| run.push(point));
         run_start.commands.read_run(|place| clipper.push(place.as_dvec2() * self.scale))?;
         clipper.close();
         run.finish()
@@ -141,16 +150,19 @@ impl<'a> PartWriter<'a> {
     /// Each segment becomes a line. They are joined again with the rest of the tile's.
     fn clip_line(&mut self, mut run_start: Checkpoint) -> Result<(), DecodeError> {
         self.out.truncate(run_start.counts);
-        let (mut last, mut outcome) = (None, Ok(()));
+        let mut last = None;
+        let mut outcome = Ok(());
         run_start.commands.read_run(|place| {
             let to = place.as_dvec2() * self.scale;
             if let Some(from) = last.replace(to)
-                && let Some(span) = REACH.span_of(from, to)
+                && let Some(span) = CLIP_RECT.span_of(from, to)
                 && outcome.is_ok()
             {
                 let start = self.out.points.len();
                 let mut run = RunWriter::new(&mut self.out.points, self.grid);
-                span.into_iter().for_each(|share| run.push(from.lerp(to, share)));
+                for share in span {
+                    run.push(from.lerp(to, share));
+                }
                 outcome = run.finish().and_then(|()| self.end_line(start));
             }
         })?;
@@ -177,8 +189,7 @@ impl<'a> PartWriter<'a> {
             self.out.points.truncate(start);
             return Ok(());
         }
-        let [min, max] = corners_of(&self.out.points[start..]).map(to_vector);
-        let bounds = Rect { min, max };
+        let bounds = PointBounds::around(&self.out.points[start..]).to_rect();
         let is_wound_as_hole = (area > 0.0) != self.is_outer_clockwise(area)?;
         let is_inside = self.fits_open_polygon(bounds);
         // As a polygon of its own, a sliver would take the holes that come after it.
@@ -195,7 +206,8 @@ impl<'a> PartWriter<'a> {
             return self.add_hole(start);
         }
         self.part_start = run_start;
-        self.polygon = Some((bounds, self.add_part(start)?));
+        let is_kept = self.add_part(start)?;
+        self.polygon = Some(OpenPolygon { bounds, is_kept });
         Ok(())
     }
 
@@ -205,11 +217,14 @@ impl<'a> PartWriter<'a> {
         if let Some(is_clockwise) = self.is_outer_clockwise {
             return Ok(is_clockwise);
         }
-        let (mut rest, mut largest) = (self.commands, first_area / self.scale.powi(2));
+        let mut rest = self.commands;
+        let mut largest = first_area / self.scale.powi(2);
         if largest < SLIVER_AREA {
             while rest.has_more()? {
                 let area = area_of_next_ring(&mut rest)?;
-                largest = if area.abs() > largest.abs() { area } else { largest };
+                if area.abs() > largest.abs() {
+                    largest = area;
+                }
             }
         }
         Ok(*self.is_outer_clockwise.insert(largest > 0.0))
@@ -217,13 +232,13 @@ impl<'a> PartWriter<'a> {
 
     /// A ring that is wound as a hole but cannot be one is an outer ring that runs the wrong way.
     fn fits_open_polygon(&self, hole: Rect) -> bool {
-        self.polygon.is_some_and(|(polygon, _)| {
+        self.polygon.is_some_and(|OpenPolygon { bounds: polygon, .. }| {
             polygon.meets(hole) && hole.size().element_product() <= polygon.size().element_product()
         })
     }
 
     fn add_hole(&mut self, start: usize) -> Result<(), DecodeError> {
-        let is_kept = self.polygon.is_some_and(|(_, is_kept)| is_kept);
+        let is_kept = self.polygon.is_some_and(|polygon| polygon.is_kept);
         let Some(polygon) = self.out.features.last_mut().filter(|_| is_kept) else {
             self.out.points.truncate(start);
             return Ok(());
@@ -235,11 +250,11 @@ impl<'a> PartWriter<'a> {
         Ok(())
     }
 
-    /// Makes a feature of the points from `start` on, and returns whether it is worth its room.
+    /// Makes a feature of the points from `start` on, and returns whether it was kept.
     fn add_part(&mut self, start: usize) -> Result<bool, DecodeError> {
-        let first_point = start - self.out.open.points;
+        let first_point = start - self.out.open_start.points;
         let mut feature = Feature::new(self.kind, first_point, &self.out.points[start..]);
-        if !self.shedding.keeps(&feature) {
+        if !self.shedder.keeps(&feature) {
             self.out.points.truncate(start);
             return Ok(false);
         }
@@ -250,14 +265,16 @@ impl<'a> PartWriter<'a> {
         push_within_capacity(&mut self.out.features, feature).map(|()| true)
     }
 
-    fn write_names(&mut self, names: [&str; 2]) -> Result<(), DecodeError> {
+    fn write_names(&mut self, names: Names) -> Result<(), DecodeError> {
         if let Kind::Label(label) = &mut self.kind {
-            label.text_start = (self.out.text.len() - self.out.open.text_bytes) as u32;
+            label.text_start = (self.out.text.len() - self.out.open_start.text_bytes) as u32;
         }
-        for name in names {
+        for name in [names.name, names.fallback] {
             let cut = (0..=MAX_NAME_BYTES.min(name.len())).rfind(|&end| name.is_char_boundary(end));
             let bytes = name[..cut.unwrap_or(0)].bytes().filter(|&byte| byte != 0);
-            bytes.chain([0]).try_for_each(|byte| push_within_capacity(&mut self.out.text, byte))?;
+            for byte in bytes.chain([0]) {
+                push_within_capacity(&mut self.out.text, byte)?;
+            }
         }
         self.has_written_names = true;
         Ok(())
@@ -267,22 +284,23 @@ impl<'a> PartWriter<'a> {
 /// Appends points on a grid, with no two alike in a row.
 struct RunWriter<'a> {
     points: &'a mut Vec<Point>,
-    grid: Grid,
+    grid: SnapGrid,
     last: Point,
     outcome: Result<(), DecodeError>,
 }
 
 impl<'a> RunWriter<'a> {
-    fn new(points: &'a mut Vec<Point>, grid: Grid) -> Self {
+    fn new(points: &'a mut Vec<Point>, grid: SnapGrid) -> Self {
         Self { points, grid, last: RING_BREAK, outcome: Ok(()) }
     }
 
     #[inline]
     fn push(&mut self, place: DVec2) {
         // The offset makes truncation round, without the call that `round` is on older CPUs.
-        let place = place.clamp(REACH.min, REACH.max).to_array();
+        let place = place.clamp(CLIP_RECT.min, CLIP_RECT.max).to_array();
         let point = self.grid.snap(place.map(|units| ((units + 32_768.5) as i32 - 32_768) as i16));
-        if std::mem::replace(&mut self.last, point) != point {
+        if point != self.last {
+            self.last = point;
             self.outcome = push_within_capacity(self.points, point);
         }
     }
@@ -300,11 +318,15 @@ fn push_within_capacity<T>(list: &mut Vec<T>, item: T) -> Result<(), DecodeError
     Ok(())
 }
 
+/// The shoelace formula, in the layer's own units, without storing the points.
 fn area_of_next_ring(commands: &mut Commands) -> Result<f64, DecodeError> {
-    let (mut first, mut last, mut twice_area) = (None, DVec2::ZERO, 0.0);
+    let mut first = None;
+    let mut last = DVec2::ZERO;
+    let mut twice_area = 0.0;
     commands.read_run(|place: I64Vec2| {
         let from_first = place.as_dvec2() - *first.get_or_insert(place.as_dvec2());
-        twice_area += std::mem::replace(&mut last, from_first).perp_dot(from_first);
+        twice_area += last.perp_dot(from_first);
+        last = from_first;
     })?;
     Ok(twice_area / 2.0)
 }

@@ -14,7 +14,7 @@ mod join;
 mod shedding;
 mod stream;
 
-pub(crate) use buffers::{Counts, Decoded};
-pub(crate) use decoder::{Decoder, Losses};
-pub(crate) use error::TileFault;
+pub(crate) use buffers::{Counts, DecodeBuffers};
+pub(crate) use decoder::{DecodeLosses, Decoder};
+pub(crate) use error::TileError;
 pub(crate) use stream::decode_stream;

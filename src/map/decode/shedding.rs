@@ -1,26 +1,26 @@
-//! Makes room in the lists for the rest of a tile that is too heavy for them.
+//! Load shedding: makes room in the buffers for the rest of a tile that is too heavy for them.
 //!
 //! It first joins lines, which loses nothing. Then it leaves out the least important features, up
-//! to the main roads. Before any of those go, all that is left is snapped to a coarser grid. What
-//! it has settled on then holds for the features still to come.
+//! to the main roads. Before any of those go, all that is left is snapped to a coarser grid. The
+//! threshold and the grid that it reaches then apply to the features still to come.
 
-use super::buffers::{Counts, Decoded};
+use super::buffers::{Counts, DecodeBuffers};
 use super::join;
 use crate::map::tile::{EXTENT, Feature, Importance, Kind, LineClass, Point, RING_BREAK};
 
-/// Of a tile that is drawn at its largest.
+/// The scale of a tile that is drawn at its largest.
 const PX_PER_UNIT: f64 = 1024.0 / EXTENT;
 const MAIN_ROADS: Importance = Importance::of_class(LineClass::Primary);
 /// A whole tile is snapped to no more than four pixels.
-const COARSEST_TILE_GRID: Grid = Grid { bits: 5 };
+const COARSEST_TILE_GRID: SnapGrid = SnapGrid { bits: 5 };
 
 /// The points whose coordinates are multiples of a power of two. The tile's edges are on every grid.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) struct Grid {
+pub(super) struct SnapGrid {
     bits: u8,
 }
 
-impl Grid {
+impl SnapGrid {
     pub fn coarser(self) -> Option<Self> {
         (self.bits < 10).then_some(Self { bits: (self.bits + 1).max(2) })
     }
@@ -32,13 +32,13 @@ impl Grid {
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum List {
+enum BufferKind {
     Features,
     Points,
     Text,
 }
 
-impl List {
+impl BufferKind {
     fn of(self, counts: Counts) -> usize {
         match self {
             Self::Features => counts.features,
@@ -48,19 +48,25 @@ impl List {
     }
 }
 
-pub(super) struct Shedding {
+pub(super) struct LoadShedder {
+    /// Whether the tile has the buffers to itself. Otherwise other tiles must be evicted instead.
     is_allowed: bool,
     has_shed: bool,
-    least: Importance,
-    /// Text has a list of its own, which leaving out other features would not relieve.
-    min_label: Importance,
-    grid: Grid,
+    min_importance: Importance,
+    /// Text has a buffer of its own, in which leaving out other features would free nothing.
+    min_label_importance: Importance,
+    grid: SnapGrid,
 }
 
-impl Shedding {
+impl LoadShedder {
     pub fn new(is_allowed: bool) -> Self {
-        let (least, min_label, grid) = Default::default();
-        Self { is_allowed, has_shed: false, least, min_label, grid }
+        Self {
+            is_allowed,
+            has_shed: false,
+            min_importance: Importance::LEAST,
+            min_label_importance: Importance::LEAST,
+            grid: SnapGrid::default(),
+        }
     }
 
     pub fn is_allowed(&self) -> bool {
@@ -75,45 +81,45 @@ impl Shedding {
         self.has_shed = true;
     }
 
-    pub fn grid(&self) -> Grid {
+    pub fn grid(&self) -> SnapGrid {
         self.grid
     }
 
     #[inline]
     pub fn keeps(&self, feature: &Feature) -> bool {
-        let least = match feature.kind {
-            Kind::Label(_) => self.least.max(self.min_label),
-            _ => self.least,
+        let threshold = match feature.kind {
+            Kind::Label(_) => self.min_importance.max(self.min_label_importance),
+            _ => self.min_importance,
         };
-        least == Importance::LEAST || Importance::of(feature, PX_PER_UNIT) >= least
+        threshold == Importance::LEAST || Importance::of(feature, PX_PER_UNIT) >= threshold
     }
 
-    /// Frees an eighth or more of each list that was full when it had these lengths.
-    pub fn make_room(&mut self, decoded: &mut Decoded, overfilled: Counts) {
-        for list in [List::Features, List::Points, List::Text] {
-            if list.of(overfilled) == list.of(decoded.capacities()) {
-                self.relieve(decoded, list);
+    /// Frees an eighth or more of each buffer that was full when it had these lengths.
+    pub fn make_room(&mut self, decoded: &mut DecodeBuffers, overfilled: Counts) {
+        for buffer in [BufferKind::Features, BufferKind::Points, BufferKind::Text] {
+            if buffer.of(overfilled) == buffer.of(decoded.capacities()) {
+                self.free_part_of(decoded, buffer);
             }
         }
     }
 
-    fn relieve(&mut self, decoded: &mut Decoded, list: List) {
-        let capacity = list.of(decoded.capacities());
+    fn free_part_of(&mut self, decoded: &mut DecodeBuffers, buffer: BufferKind) {
+        let capacity = buffer.of(decoded.capacities());
         loop {
-            if list != List::Text {
+            if buffer != BufferKind::Text {
                 join::join_lines(decoded);
             }
-            if list.of(decoded.counts()) <= capacity - capacity / 8 {
+            if buffer.of(decoded.counts()) <= capacity - capacity / 8 {
                 return;
             }
             self.has_shed = true;
-            let least = least_that_fits(decoded, list, capacity - capacity / 5);
-            if list == List::Text {
-                self.min_label = least;
-            } else if least <= MAIN_ROADS || self.grid >= COARSEST_TILE_GRID {
-                self.least = least;
-            } else if self.least < MAIN_ROADS {
-                self.least = MAIN_ROADS;
+            let threshold = threshold_that_fits(decoded, buffer, capacity - capacity / 5);
+            if buffer == BufferKind::Text {
+                self.min_label_importance = threshold;
+            } else if threshold <= MAIN_ROADS || self.grid >= COARSEST_TILE_GRID {
+                self.min_importance = threshold;
+            } else if self.min_importance < MAIN_ROADS {
+                self.min_importance = MAIN_ROADS;
             } else {
                 self.grid = self.grid.coarser().unwrap_or(self.grid);
                 snap_all(decoded, self.grid);
@@ -128,20 +134,21 @@ impl Shedding {
     }
 }
 
-/// The lowest threshold that leaves no more than `allowed` in the list.
-fn least_that_fits(decoded: &Decoded, list: List, allowed: usize) -> Importance {
-    let text = &decoded.text[decoded.open.text_bytes..];
-    let mut taken = [0_u32; Importance::CEILING.0 as usize];
-    for feature in &decoded.features[decoded.open.features..] {
-        taken[usize::from(Importance::of(feature, PX_PER_UNIT).0)] += match (list, feature.kind) {
-            (List::Features, _) => 1,
-            (List::Points, _) => feature.point_count,
-            (List::Text, Kind::Label(label)) => label.text_bytes(text) as u32,
-            (List::Text, _) => 0,
-        };
+/// The lowest threshold that leaves no more than `allowed` in the buffer.
+fn threshold_that_fits(decoded: &DecodeBuffers, buffer: BufferKind, allowed: usize) -> Importance {
+    let text = &decoded.text[decoded.open_start.text_bytes..];
+    let mut histogram = [0_u32; Importance::CEILING.0 as usize];
+    for feature in &decoded.features[decoded.open_start.features..] {
+        histogram[usize::from(Importance::of(feature, PX_PER_UNIT).0)] +=
+            match (buffer, feature.kind) {
+                (BufferKind::Features, _) => 1,
+                (BufferKind::Points, _) => feature.point_count,
+                (BufferKind::Text, Kind::Label(label)) => label.text_bytes(text) as u32,
+                (BufferKind::Text, _) => 0,
+            };
     }
     let mut total = 0;
-    let first_too_many = taken.iter().rposition(|&amount| {
+    let first_too_many = histogram.iter().rposition(|&amount| {
         total += amount as usize;
         total > allowed
     });
@@ -149,7 +156,7 @@ fn least_that_fits(decoded: &Decoded, list: List, allowed: usize) -> Importance 
 }
 
 /// Pieces that shrink to a point go, and their neighbours still meet.
-fn snap_all(decoded: &mut Decoded, grid: Grid) {
+fn snap_all(decoded: &mut DecodeBuffers, grid: SnapGrid) {
     let tile = decoded.open_tile();
     for feature in tile.features {
         let min_points = match &mut feature.kind {
@@ -174,7 +181,7 @@ fn snap_all(decoded: &mut Decoded, grid: Grid) {
 }
 
 /// Returns how many points are left at the front: none, if the first ring has collapsed.
-fn snap_rings(points: &mut [Point], grid: Grid, min_points: usize) -> usize {
+fn snap_rings(points: &mut [Point], grid: SnapGrid, min_points: usize) -> usize {
     let (mut count, mut ring_start) = (0, 0);
     for index in 0..=points.len() {
         match points.get(index).filter(|&&point| point != RING_BREAK) {

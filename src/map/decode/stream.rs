@@ -1,13 +1,13 @@
 //! Decodes a tile that inflates to more than its buffer holds.
 //!
 //! A feature refers to its layer's keys and values, which mostly come after it. So the tile is
-//! inflated twice: once to gather the *tables*, which are the layers without their features, and
+//! inflated twice: once to collect the *tables*, which are the layers without their features, and
 //! once more to decode the features one at a time. Tables that do not fit together take turns.
 
 use std::io::{self, BufRead, ErrorKind, Read, Take};
 
-use super::decoder::{Decoder, Losses};
-use super::error::TileFault;
+use super::decoder::{DecodeLosses, Decoder};
+use super::error::TileError;
 use crate::map::archive::ArchiveError;
 use crate::map::mvt::{AttributeIndex, DecodeError, IndexedLayer, Layer, fields};
 
@@ -15,7 +15,7 @@ const MAX_TABLES: usize = 32;
 /// A value that holds nothing. It takes the place of one that there is no room for.
 const EMPTY_VALUE: [u8; 2] = [(fields::LAYER_VALUES as u8) << 3 | 2, 0];
 /// Longer values are names, not classes, and are the first to go.
-const SHORT_VALUE_BYTES: u64 = 24;
+const MAX_SHORT_VALUE_BYTES: u64 = 24;
 /// Room that is kept for a layer's name and extent.
 const RESERVED_BYTES: usize = 256;
 
@@ -29,6 +29,7 @@ struct Table {
     bytes: std::ops::Range<usize>,
 }
 
+/// The layers whose tables fit in the buffer together, and so are decoded in one turn.
 #[derive(Default)]
 struct Batch {
     tables: heapless::Vec<Table, MAX_TABLES>,
@@ -42,15 +43,17 @@ pub(crate) fn decode_stream(
     mut decoder: Decoder,
     buffer: &mut Vec<u8>,
     index: &mut AttributeIndex,
-) -> Result<Losses, TileFault> {
+) -> Result<DecodeLosses, TileError> {
     buffer.clear();
     buffer.resize(buffer.capacity(), 0);
     let mut next_layer = Some(0);
     while let Some(first_layer) = next_layer {
-        let (mut batch, table_room) = (Batch::default(), buffer.len() / 4 * 3);
+        let mut batch = Batch::default();
+        // The rest of the buffer is for one feature at a time.
+        let table_room = buffer.len() / 4 * 3;
         source(&mut |tile| {
             batch = Batch::default();
-            let read = batch.gather(tile, first_layer, &mut buffer[..table_room], &decoder);
+            let read = batch.read_tables(tile, first_layer, &mut buffer[..table_room], &decoder);
             batch.is_partial |= ended_early(read)?;
             Ok(())
         })?;
@@ -71,7 +74,8 @@ pub(crate) fn decode_stream(
     Ok(decoder.finish()?)
 }
 
-/// A stream that cannot be inflated to its end in fixed memory gives what comes before that.
+/// Whether the stream was cut off because it cannot be inflated to its end in fixed memory. That is
+/// no error, since what came before is right.
 fn ended_early(read: io::Result<()>) -> io::Result<bool> {
     match read {
         Err(error) if error.kind() == ErrorKind::FileTooLarge => Ok(true),
@@ -80,7 +84,7 @@ fn ended_early(read: io::Result<()>) -> io::Result<bool> {
 }
 
 impl Batch {
-    fn gather(
+    fn read_tables(
         &mut self,
         tile: &mut dyn BufRead,
         first_layer: usize,
@@ -152,10 +156,11 @@ struct TableWriter<'a> {
 impl TableWriter<'_> {
     fn copy_all_but_features(&mut self, layer: &mut impl BufRead) -> io::Result<()> {
         while let Some(field) = FieldHeader::read(layer)? {
+            // The less a field matters, the less of the room it may fill.
             let allowed = match field.number {
                 fields::LAYER_NAME | fields::LAYER_EXTENT => self.room.len(),
                 fields::LAYER_KEYS => self.room.len().saturating_sub(RESERVED_BYTES),
-                fields::LAYER_VALUES if field.payload_bytes <= SHORT_VALUE_BYTES => {
+                fields::LAYER_VALUES if field.payload_bytes <= MAX_SHORT_VALUE_BYTES => {
                     self.room.len() / 8 * 7
                 }
                 fields::LAYER_VALUES => self.room.len() / 8 * 5,

@@ -8,14 +8,17 @@ use super::fields;
 use super::key::Key;
 use super::protobuf::{Field, Reader, Repeated, unzigzag};
 
+/// The side of a tile in the units of a layer that does not state it.
+const DEFAULT_EXTENT: u32 = 4096;
 const MAX_LISTED_KEYS: usize = 4096;
 const MAX_OFFSETS: usize = 16_384;
 
 /// Random access to one layer's attributes, in fixed memory however many it has.
 pub(crate) struct AttributeIndex {
+    /// By the key's number. `None` for one that no schema reads.
     keys: Vec<Option<Key>>,
-    /// Of the keys past the end of that list, those that some schema reads.
-    later_keys: heapless::Vec<(usize, Key), { 2 * Key::COUNT }>,
+    /// The keys past the end of `keys` that some schema reads, each with its number.
+    overflow_keys: heapless::Vec<(usize, Key), { 2 * Key::COUNT }>,
     key_count: usize,
     /// Where every `stride`th value starts in the layer. Values are parsed only when asked for.
     value_offsets: Vec<u32>,
@@ -30,7 +33,7 @@ impl AttributeIndex {
     pub fn new(language: Option<String>) -> Self {
         Self {
             keys: Vec::with_capacity(MAX_LISTED_KEYS),
-            later_keys: heapless::Vec::new(),
+            overflow_keys: heapless::Vec::new(),
             key_count: 0,
             value_offsets: Vec::with_capacity(MAX_OFFSETS),
             stride: 1,
@@ -42,11 +45,13 @@ impl AttributeIndex {
     /// Indexes a layer, and returns its extent unless that is out of range.
     pub(crate) fn build(&mut self, layer: &[u8]) -> Result<Option<u32>, DecodeError> {
         self.keys.clear();
-        self.later_keys.clear();
+        self.overflow_keys.clear();
         self.value_offsets.clear();
-        (self.key_count, self.value_count) = (0, 0);
+        self.key_count = 0;
+        self.value_count = 0;
         self.stride = 1;
-        let (mut reader, mut extent) = (Reader(layer), Some(4096));
+        let mut reader = Reader(layer);
+        let mut extent = Some(DEFAULT_EXTENT);
         loop {
             let offset = layer.len() - reader.0.len();
             match reader.field()? {
@@ -68,11 +73,12 @@ impl AttributeIndex {
             self.keys.push(key);
         } else if let Some(key) = key {
             // Only a layer that repeats its keys could overfill it.
-            let _ = self.later_keys.push((self.key_count, key));
+            let _ = self.overflow_keys.push((self.key_count, key));
         }
         self.key_count += 1;
     }
 
+    /// When the offsets are full, every other one is dropped and the stride doubles.
     fn add_value(&mut self, offset: usize) {
         if self.value_count == MAX_OFFSETS * self.stride {
             for kept in 0..MAX_OFFSETS / 2 {
@@ -88,8 +94,10 @@ impl AttributeIndex {
     }
 
     fn key(&self, number: usize) -> Option<Key> {
-        let later = || self.later_keys.iter().find(|(its, _)| *its == number).map(|&(_, key)| key);
-        self.keys.get(number).copied().unwrap_or_else(later)
+        match self.keys.get(number) {
+            Some(&key) => key,
+            None => self.overflow_keys.iter().find(|(at, _)| *at == number).map(|&(_, key)| key),
+        }
     }
 
     /// The message of one of the layer's values.
@@ -149,13 +157,16 @@ impl<'a> Tags<'a> {
     }
 
     /// Text to be shown. Some tile builders store text that is all digits as a number.
-    pub fn caption(&self, key: Key) -> Caption<'a> {
+    pub fn label_text(&self, key: Key) -> LabelText<'a> {
         let text = self.text(key);
         let mut digits = heapless::String::new();
-        match text.is_empty().then(|| self.number(key)).flatten() {
-            Some(number) if write!(digits, "{number}").is_ok() => Caption::Digits(digits),
-            _ => Caption::Text(text),
+        if text.is_empty()
+            && let Some(number) = self.number(key)
+            && write!(digits, "{number}").is_ok()
+        {
+            return LabelText::Digits(digits);
         }
+        LabelText::Text(text)
     }
 
     /// Tile builders disagree on types, so any numeric type, a boolean or digits will do.
@@ -181,12 +192,13 @@ impl<'a> Tags<'a> {
     }
 }
 
-pub(crate) enum Caption<'a> {
+/// An attribute as text: borrowed from the tile, or a number written out.
+pub(crate) enum LabelText<'a> {
     Text(&'a str),
     Digits(heapless::String<12>),
 }
 
-impl Deref for Caption<'_> {
+impl Deref for LabelText<'_> {
     type Target = str;
 
     fn deref(&self) -> &str {

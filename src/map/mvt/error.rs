@@ -5,7 +5,7 @@
 pub(crate) enum DecodeError {
     #[error("it is not a vector tile ({0})")]
     Malformed(&'static str),
-    /// Other tiles must give way first. A tile that has the lists to itself always fits.
+    /// Other tiles must give way first. A tile that has the buffers to itself always fits.
     #[error("there is no room to decode it")]
     Full,
 }

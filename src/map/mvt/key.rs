@@ -5,6 +5,7 @@
 pub(crate) enum Key {
     Class,
     Subclass,
+    /// OpenMapTiles' one attribute for "bridge or tunnel".
     Brunnel,
     Bridge,
     Tunnel,

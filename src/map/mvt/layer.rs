@@ -23,17 +23,18 @@ pub(crate) fn for_each_layer<'a>(
     tile: &'a [u8],
     mut visit: impl FnMut(Layer<'a>) -> Result<(), DecodeError>,
 ) -> Result<(), DecodeError> {
-    let (mut reader, mut any) = (Reader(tile), tile.is_empty());
+    let mut reader = Reader(tile);
+    let mut has_layer = false;
     while let Some(field) = reader.field()? {
         if let (fields::TILE_LAYERS, Field::Bytes(bytes)) = field {
             let layer = Layer::new(bytes)?;
             if !layer.name.is_empty() {
-                any = true;
+                has_layer = true;
                 visit(layer)?;
             }
         }
     }
-    if any { Ok(()) } else { Err(Malformed("it has no layers")) }
+    if has_layer || tile.is_empty() { Ok(()) } else { Err(Malformed("it has no layers")) }
 }
 
 impl<'a> Layer<'a> {
@@ -119,7 +120,7 @@ pub(crate) struct RawFeature<'a> {
     pub commands: Commands<'a>,
 }
 
-/// A place in a geometry's commands. A copy of it reads the same points again.
+/// A cursor over a geometry's commands. A copy of it reads the same points again.
 #[derive(Clone, Copy)]
 pub(crate) struct Commands<'a> {
     words: Repeated<'a>,
@@ -144,7 +145,8 @@ impl Commands<'_> {
         Ok(true)
     }
 
-    /// Visits the next point, line or ring, in the layer's own units. A ring is left open.
+    /// Visits the points of the next *run*, which is one point, line or ring, in the layer's own
+    /// units. A ring's first point is not repeated at its end.
     #[inline]
     pub fn read_run(&mut self, mut visit: impl FnMut(I64Vec2)) -> Result<(), DecodeError> {
         let mut is_first = true;

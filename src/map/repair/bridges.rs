@@ -4,7 +4,7 @@
 
 use glam::DVec2;
 
-use super::tile_mut::OpenTile;
+use super::tile_mut::TileMut;
 use crate::geo::{Rect, crosses, squared_distance};
 use crate::map::tile::{Feature, Kind, Line, LineClass, Point, to_vector};
 
@@ -14,9 +14,9 @@ const MAX_SEGMENT_PAIRS: usize = 1 << 21;
 /// Lines that cross this near a point of both, or an end of either, meet at a junction.
 const JUNCTION_UNITS: f64 = 3.0;
 /// The sine of 10°. Lines that cross more gently run side by side on one deck.
-const MIN_CROSSING: f64 = 0.17;
+const MIN_CROSSING_SINE: f64 = 0.17;
 
-/// A tram runs in the road.
+/// The line of a bridge. A tram is none of its own, since it runs in the road.
 fn bridge(feature: &Feature) -> Option<Line> {
     match feature.kind {
         Kind::Line(line) if line.level > 0 && line.class != LineClass::Tram => Some(line),
@@ -24,7 +24,8 @@ fn bridge(feature: &Feature) -> Option<Line> {
     }
 }
 
-pub(crate) fn stack(OpenTile { features, points, scratch: order }: OpenTile) {
+/// Raises each bridge to one level above the earlier ones that it crosses.
+pub(crate) fn assign_levels(TileMut { features, points, scratch: order }: TileMut) {
     let bridges = (0..).zip(&*features).filter(|(_, feature)| bridge(feature).is_some());
     order.extend(bridges.map(|(index, _)| index).take(MAX_BRIDGES));
     order.sort_unstable_by_key(|&index| {
@@ -48,7 +49,7 @@ pub(crate) fn stack(OpenTile { features, points, scratch: order }: OpenTile) {
             let pairs = (upper.point_count as usize).saturating_mul(lower.point_count as usize);
             pairs_left = pairs_left.saturating_sub(pairs);
             if pairs_left > 0 && passes_over(upper.points(points), lower.points(points)) {
-                line.level = (under.level + 1).min(Line::TOP_LEVEL);
+                line.level = (under.level + 1).min(Line::MAX_LEVEL);
             }
         }
         features[index as usize].kind = Kind::Line(line);
@@ -67,7 +68,10 @@ fn passes_over(upper: &[Point], lower: &[Point]) -> bool {
     let is_overpass = |a: [DVec2; 2], b: [DVec2; 2]| {
         let sine = (a[1] - a[0]).normalize_or_zero().perp_dot((b[1] - b[0]).normalize_or_zero());
         let shares_a_point = a.iter().any(|a| b.iter().any(|b| a.distance(*b) <= JUNCTION_UNITS));
-        sine.abs() > MIN_CROSSING && !shares_a_point && !ends_on(upper, b) && !ends_on(lower, a)
+        sine.abs() > MIN_CROSSING_SINE
+            && !shares_a_point
+            && !ends_on(upper, b)
+            && !ends_on(lower, a)
     };
     segments(upper).any(|a| {
         let bounds = Rect::around(a);

@@ -13,7 +13,7 @@ const SAMPLE_UNITS: f64 = EXTENT / SAMPLES as f64;
 const STRETCHES: usize = 8;
 const STRETCH_SAMPLES: usize = SAMPLES / STRETCHES;
 /// A wider gap is a park or a river, and says no more about how closely the buildings stand.
-const WIDEST_GAP_M: f64 = 30.0;
+const MAX_GAP_M: f64 = 30.0;
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Edge {
@@ -34,7 +34,8 @@ impl Edge {
         (point[self.axis] - self.at).abs()
     }
 
-    /// The samples that a polygon covers, on either side of the edge: with no buffer it ends there.
+    /// The samples that lie under a polygon. Both sides of the edge are tried, because in a tile
+    /// with no buffer the polygon ends exactly there.
     fn samples_under(self, polygon: &Feature, points: &[Point]) -> impl Iterator<Item = usize> {
         let bounds = polygon.bounds();
         let is_cut = (bounds.min[self.axis]..=bounds.max[self.axis]).contains(&self.at);
@@ -45,13 +46,13 @@ impl Edge {
                 // Off the grid of the tile's points, so that no wall runs through a sample.
                 let mut point = DVec2::splat((sample as f64 + 0.4) * SAMPLE_UNITS);
                 point[self.axis] = self.at + offset;
-                polygon.covers(points, point)
+                polygon.contains(points, point)
             })
         })
     }
 }
 
-/// A chord is a run of samples that one building covers.
+/// One point along an edge. A *chord* is a run of samples that lie under one building.
 #[derive(Clone, Copy, Debug, Default)]
 struct Sample {
     /// The length of the longest chord that it is in.
@@ -69,10 +70,11 @@ impl Sample {
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Neighbourhood {
     pub typical_area_m2: f64,
-    /// Of the ground.
+    /// The share of the ground that is built on.
     pub built_share: f64,
 }
 
+/// How densely the land is built on along one edge, stretch by stretch.
 pub(super) struct CrossSection {
     pub edge: Edge,
     stretches: [Option<Neighbourhood>; STRETCHES],
@@ -82,10 +84,10 @@ impl CrossSection {
     pub fn new(edge: Edge, features: &[Feature], points: &[Point], unit_m: f64) -> Self {
         let mut samples = [Sample::default(); SAMPLES];
         for building in features.iter().filter(|it| matches!(it.kind, Kind::Building(_))) {
-            let mut covered = edge.samples_under(building, points).peekable();
-            while let Some(start) = covered.next() {
+            let mut under = edge.samples_under(building, points).peekable();
+            while let Some(start) = under.next() {
                 let mut end = start + 1;
-                while covered.next_if_eq(&end).is_some() {
+                while under.next_if_eq(&end).is_some() {
                     end += 1;
                 }
                 samples[start].starts_chord = true;
@@ -122,12 +124,12 @@ fn neighbourhood(samples: &[Sample], sample_m: f64) -> Option<Neighbourhood> {
     let built = samples.iter().filter(|sample| sample.is_built()).count() as f64;
     let typical_chord = samples.iter().map(|sample| f64::from(sample.chord)).sum::<f64>() / built;
 
-    let widest_gap = (WIDEST_GAP_M / sample_m).max(2.0 * typical_chord);
+    let max_gap = (MAX_GAP_M / sample_m).max(2.0 * typical_chord);
     let gaps = samples.split(Sample::is_built).filter(|gap| !gap.is_empty());
-    let open: f64 = gaps.clone().map(|gap| (gap.len() as f64).min(widest_gap)).sum();
+    let open: f64 = gaps.clone().map(|gap| (gap.len() as f64).min(max_gap)).sum();
     // The last building has a gap after it too, which for one that stands alone is the widest.
     let gap_count = (gaps.count() + 1) as f64;
-    let line_share = built / (built + open + (open + widest_gap) / gap_count);
+    let line_share = built / (built + open + (open + max_gap) / gap_count);
     let is_party_wall = |pair: &&[Sample]| pair[0].is_built() && pair[1].starts_chord;
     let party_walls = samples.windows(2).filter(is_party_wall).count() as f64;
 

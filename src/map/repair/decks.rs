@@ -1,12 +1,14 @@
-//! Raised areas cover the water beneath them, but not the lawn or the fountain that they carry.
+//! Marks the areas that lie on a pier or a bridge as raised too.
+//!
+//! A raised area is drawn over the water beneath it, and must not hide a lawn or a fountain on it.
 
-use super::tile_mut::OpenTile;
+use super::tile_mut::TileMut;
 use crate::map::tile::{Area, AreaClass, Feature, Kind};
 
 /// Bounds the work. The largest are taken, since they carry the most.
 const MAX_DECKS: usize = 128;
 
-pub(crate) fn raise_what_stands_on_them(OpenTile { features, points, scratch: decks }: OpenTile) {
+pub(crate) fn raise_areas_on_decks(TileMut { features, points, scratch: decks }: TileMut) {
     let is_raised = |feature: &Feature| matches!(feature.kind, Kind::Area(area) if area.is_raised);
     decks.extend((0..).zip(&*features).filter(|(_, it)| is_raised(it)).map(|(index, _)| index));
     decks.sort_unstable_by_key(|&index| {
@@ -23,7 +25,7 @@ pub(crate) fn raise_what_stands_on_them(OpenTile { features, points, scratch: de
                     || matches!(deck.kind, Kind::Area(Area { class: AreaClass::Deck, .. })));
             deck.bounds().grown(2.0).encloses(feature.bounds())
                 && !is_water_beneath
-                && deck.covers(points, feature.bounds().centre())
+                && deck.contains(points, feature.bounds().centre())
         };
         if decks.iter().any(|&deck| carries(&features[deck as usize])) {
             features[index].kind = Kind::Area(Area { is_raised: true, ..area });

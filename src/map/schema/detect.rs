@@ -28,8 +28,9 @@ impl Schema {
         if foreign.iter().any(|&name| layers.contains(name)) {
             return None;
         }
-        let score =
-            |schema: &Self| schema.own_layers().iter().filter(|&&l| layers.contains(l)).count();
+        let score = |schema: &Self| {
+            schema.distinctive_layers().iter().filter(|&&l| layers.contains(l)).count()
+        };
         Self::ALL.into_iter().rev().max_by_key(score).filter(|schema| score(schema) > 0)
     }
 
@@ -40,7 +41,7 @@ impl Schema {
         Self::ALL.into_iter().find(draws_all).filter(|_| !layers.is_empty())
     }
 
-    fn own_layers(self) -> &'static [&'static str] {
+    fn distinctive_layers(self) -> &'static [&'static str] {
         match self {
             Self::OpenMapTiles => &[
                 "transportation",

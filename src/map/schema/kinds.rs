@@ -4,6 +4,7 @@ use super::osm;
 use crate::map::mvt::{Key, Shape, Tags};
 use crate::map::tile::{Area, AreaClass, Building, Kind, Line, LineClass};
 
+/// -1 in a tunnel, 0 on the ground, and the OpenStreetMap `layer`, from 1 to 5, on a bridge.
 pub(super) fn level(tags: &Tags) -> i8 {
     let brunnel = tags.text(Key::Brunnel);
     if brunnel == "tunnel" || tags.flag(Key::Tunnel) {
@@ -70,7 +71,7 @@ pub(super) fn border(admin_level: Option<f64>, tags: &Tags, shape: Shape) -> Opt
 }
 
 pub(super) fn building(height_m: Option<f64>, tags: &Tags, shape: Shape) -> Option<Kind> {
-    const TALLEST_M: f64 = 1000.0;
+    const MAX_HEIGHT_M: f64 = 1000.0;
     let underground = tags.number(Key::Layer).is_some_and(|layer| layer < 0.0);
     if shape != Shape::Polygon || underground || tags.flag(Key::Hide3d) {
         return None;
@@ -78,10 +79,11 @@ pub(super) fn building(height_m: Option<f64>, tags: &Tags, shape: Shape) -> Opti
     // A height beyond any building's is a typing error in the data.
     let decimetres = |metres: Option<f64>| {
         metres
-            .filter(|metres| *metres <= TALLEST_M)
+            .filter(|metres| *metres <= MAX_HEIGHT_M)
             .map_or(0, |metres| (metres * 10.0).round() as u16)
     };
-    let (base_dm, top_dm) = (decimetres(tags.number(Key::MinHeight)), decimetres(height_m));
+    let base_dm = decimetres(tags.number(Key::MinHeight));
+    let top_dm = decimetres(height_m);
     let top_dm = if top_dm == 0 { 0 } else { top_dm.max(base_dm + 5) };
     let is_part = tags.text(Key::Class) == "building_part" || tags.flag(Key::Part);
     Some(Kind::Building(Building { base_dm, top_dm, is_part, shared_seed: 0 }))

@@ -1,18 +1,16 @@
 //! The rules for the labels of streets, places and water that all schemas share.
 
 use super::kinds::{is_link, level};
-use super::rules::LabelPriority;
+use super::rules::{LabelPriority, Names};
 use crate::map::mvt::{Key, Shape, Tags};
 use crate::map::tile::{LabelClass, LineClass};
 
-/// The name to show, and another for when no font covers that one.
-pub(in crate::map) fn name_and_fallback<'a>(
-    tags: &'a Tags,
-    local_name: &'a str,
-) -> [Option<&'a str>; 2] {
+/// Prefers the translation and then the local name, and a name in Latin letters as the fallback.
+pub(in crate::map) fn name_and_fallback<'a>(tags: &'a Tags, local_name: &'a str) -> Names<'a> {
     // OpenStreetMap joins a tag's several values with semicolons.
     let first = |names: &'a str| names.split(';').next().filter(|name| !name.trim().is_empty());
-    let (given, local_name) = (|key| first(tags.text(key)), first(local_name));
+    let given = |key| first(tags.text(key));
+    let local_name = first(local_name);
     // Tile builders fill these keys with the local name, in any script, when they have no other.
     let is_latin = |name: &&str| {
         name.chars().all(
@@ -23,7 +21,8 @@ pub(in crate::map) fn name_and_fallback<'a>(
     let mut others = others.into_iter().filter_map(given);
     let fallback = others.clone().find(is_latin).or(local_name).or_else(|| others.next());
     let name = given(Key::Translation).or(local_name).or(fallback);
-    [name, fallback.filter(|_| fallback != name)]
+    let fallback = if fallback == name { None } else { fallback };
+    Names { name: name.unwrap_or_default(), fallback: fallback.unwrap_or_default() }
 }
 
 pub(super) fn street(way: LineClass, tags: &Tags, shape: Shape) -> Option<LabelPriority> {

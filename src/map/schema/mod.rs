@@ -20,4 +20,4 @@ mod shortbread;
 
 pub use detect::Schema;
 pub(super) use labels::name_and_fallback;
-pub(super) use rules::{LabelPriority, LayerRules};
+pub(super) use rules::{LabelPriority, LayerRules, Names};

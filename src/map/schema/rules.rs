@@ -17,6 +17,14 @@ pub(crate) struct LabelPriority {
     pub rank: u8,
 }
 
+/// The text of a label. Either part may be empty.
+#[derive(Clone, Copy)]
+pub(crate) struct Names<'a> {
+    pub name: &'a str,
+    /// Shown when no font has the glyphs of `name`.
+    pub fallback: &'a str,
+}
+
 /// How the features of one layer are read.
 #[derive(Clone, Copy)]
 pub(crate) struct LayerRules {

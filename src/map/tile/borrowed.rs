@@ -3,7 +3,7 @@
 use glam::DVec2;
 
 use super::feature::{Feature, Label};
-use super::point::{Point, edges, to_vector};
+use super::point::{Point, PointBounds, edges, to_vector};
 use crate::geo::{TileId, encloses};
 
 /// A decoded tile, borrowed from the store.
@@ -25,8 +25,11 @@ impl<'a> Tile<'a> {
     /// A label's name, and the Latin form to fall back on. Either may be empty.
     pub fn names(&self, label: Label) -> [&'a str; 2] {
         let mut names = self.text[label.text_start as usize..].split(|&byte| byte == 0);
-        [(); 2]
-            .map(|()| names.next().and_then(|name| str::from_utf8(name).ok()).unwrap_or_default())
+        let mut next =
+            || names.next().and_then(|name| str::from_utf8(name).ok()).unwrap_or_default();
+        let name = next();
+        let fallback = next();
+        [name, fallback]
     }
 
     pub fn line(&self, feature: &Feature) -> impl DoubleEndedIterator<Item = DVec2> + use<'a> {
@@ -36,7 +39,7 @@ impl<'a> Tile<'a> {
     /// The features whose bounds hold a point: a scan quick enough to run for each label.
     pub fn around(&self, point: DVec2) -> impl Iterator<Item = &'a Feature> + use<'a> {
         let (x, y) = (point.x.floor() as i16, point.y.floor() as i16);
-        self.features.iter().filter(move |Feature { corners: [min, max], .. }| {
+        self.features.iter().filter(move |Feature { bounds: PointBounds { min, max }, .. }| {
             (min[0] <= x) & (x <= max[0]) & (min[1] <= y) & (y <= max[1])
         })
     }

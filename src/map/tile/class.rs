@@ -2,7 +2,7 @@
 
 use serde::Deserialize;
 
-/// A kind of ground. Among areas of one size, later ones cover earlier ones.
+/// A kind of ground. Among areas of one size, later ones are drawn over earlier ones.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub(crate) enum AreaClass {
@@ -25,7 +25,7 @@ pub(crate) enum AreaClass {
     Deck,
 }
 
-/// A kind of line. On one level, later ones cover earlier ones.
+/// A kind of line. On one level, later ones are drawn over earlier ones.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub(crate) enum LineClass {

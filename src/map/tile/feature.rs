@@ -5,7 +5,7 @@ use std::ops::Range;
 use glam::DVec2;
 
 use super::class::{AreaClass, LabelClass, LineClass};
-use super::point::{EXTENT, Point, RING_BREAK, corners_of, edges, signed_area, to_vector};
+use super::point::{EXTENT, Point, PointBounds, RING_BREAK, edges, signed_area};
 use crate::geo::{Rect, encloses};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -55,9 +55,9 @@ pub(crate) struct Line {
 }
 
 impl Line {
-    pub const TOP_LEVEL: i8 = 10;
+    pub const MAX_LEVEL: i8 = 10;
 
-    /// Equal for lines that are drawn alike.
+    /// A key that is equal for lines that are drawn alike.
     pub(in crate::map) fn style_key(self) -> u32 {
         let (is_link, is_disputed) = (self.is_link.into(), self.is_disputed.into());
         u32::from_le_bytes([self.class as u8, self.level as u8, is_link, is_disputed])
@@ -67,11 +67,11 @@ impl Line {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Building {
     pub base_dm: u16,
-    /// 0 between decoding a building with no height and guessing one.
+    /// Zero for a building with no height, until the repairs have guessed one.
     pub top_dm: u16,
     /// Whether the map marks it as one part of a building.
     pub(in crate::map) is_part: bool,
-    /// For one that its tile cuts: a number that the pieces share, to choose materials by.
+    /// The pieces of a building that a tile's edge cuts share this, and so get the same materials.
     pub shared_seed: u8,
 }
 
@@ -79,7 +79,7 @@ pub(crate) struct Building {
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Feature {
     pub kind: Kind,
-    pub(in crate::map) corners: [Point; 2],
+    pub(in crate::map) bounds: PointBounds,
     /// Counted from the tile's first point.
     pub(in crate::map) first_point: u32,
     pub(in crate::map) point_count: u32,
@@ -87,22 +87,25 @@ pub(crate) struct Feature {
 
 impl Feature {
     pub(in crate::map) fn new(kind: Kind, first_point: usize, run: &[Point]) -> Self {
-        let (first_point, point_count) = (first_point as u32, run.len() as u32);
-        Self { kind, corners: corners_of(run), first_point, point_count }
+        Self {
+            kind,
+            bounds: PointBounds::around(run),
+            first_point: first_point as u32,
+            point_count: run.len() as u32,
+        }
     }
 
     /// Marks it to go when the tile is next compacted.
     pub(in crate::map) fn discard(&mut self) {
-        self.corners = [RING_BREAK; 2];
+        self.bounds = PointBounds { min: RING_BREAK, max: RING_BREAK };
     }
 
     pub(in crate::map) fn is_discarded(&self) -> bool {
-        self.corners[0] == RING_BREAK
+        self.bounds.min == RING_BREAK
     }
 
     pub fn bounds(&self) -> Rect {
-        let [min, max] = self.corners.map(to_vector);
-        Rect { min, max }
+        self.bounds.to_rect()
     }
 
     pub fn is_point(&self) -> bool {
@@ -114,8 +117,8 @@ impl Feature {
         !Rect::square(DVec2::ONE, EXTENT - 2.0).encloses(self.bounds())
     }
 
-    pub(in crate::map) fn points<'a>(&self, of_tile: &'a [Point]) -> &'a [Point] {
-        &of_tile[self.point_range()]
+    pub(in crate::map) fn points<'a>(&self, tile_points: &'a [Point]) -> &'a [Point] {
+        &tile_points[self.point_range()]
     }
 
     pub(in crate::map) fn point_range(&self) -> Range<usize> {
@@ -125,18 +128,18 @@ impl Feature {
     /// A polygon's outer ring and then its holes.
     pub(in crate::map) fn rings<'a>(
         &self,
-        of_tile: &'a [Point],
+        tile_points: &'a [Point],
     ) -> impl Iterator<Item = &'a [Point]> + use<'a> {
-        self.points(of_tile).split(|&point| point == RING_BREAK)
+        self.points(tile_points).split(|&point| point == RING_BREAK)
     }
 
     /// Whether a point is inside a polygon, and in none of its holes.
-    pub(in crate::map) fn covers(&self, of_tile: &[Point], point: DVec2) -> bool {
-        self.bounds().contains(point) && encloses(self.rings(of_tile).flat_map(edges), point)
+    pub(in crate::map) fn contains(&self, tile_points: &[Point], point: DVec2) -> bool {
+        self.bounds().contains(point) && encloses(self.rings(tile_points).flat_map(edges), point)
     }
 
-    /// Of a polygon, less its holes.
-    pub(in crate::map) fn area(&self, of_tile: &[Point]) -> f64 {
-        self.rings(of_tile).map(signed_area).sum()
+    /// A polygon's area without its holes, in square tile units.
+    pub(in crate::map) fn area(&self, tile_points: &[Point]) -> f64 {
+        self.rings(tile_points).map(signed_area).sum()
     }
 }

@@ -3,8 +3,11 @@
 use super::class::{AreaClass, LabelClass, LineClass};
 use super::feature::{Area, Feature, Kind, Line};
 
-/// Higher is kept longer. Sixteen *tiers* are divided by size, and equal sizes by a hash of the
-/// place, so that a crowd of like features is thinned evenly and never goes all at once.
+/// A feature of higher importance is kept longer.
+///
+/// It has three fields of four bits. The highest is the *tier*, which mostly follows the class. The
+/// next grades a tier by size. The lowest is a hash of the feature's place, so that a crowd of like
+/// features is thinned evenly and never goes all at once.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct Importance(pub u16);
 
@@ -20,7 +23,7 @@ impl Importance {
         Self((tier as u16) << 8)
     }
 
-    /// The least that a line of this class has, unless it is a slip road.
+    /// The minimum for a line of this class, unless it is a slip road.
     pub const fn of_class(class: LineClass) -> Self {
         use LineClass::*;
         Self::of_tier(match class {
@@ -43,7 +46,7 @@ impl Importance {
         (self.0 >> 8) as u8
     }
 
-    /// Of a feature that is drawn at a scale of `px_per_unit`.
+    /// The importance of a feature that is drawn at a scale of `px_per_unit`.
     pub fn of(feature: &Feature, px_per_unit: f64) -> Self {
         let size_px = feature.bounds().size().max_element() * px_per_unit;
         let octaves = (size_px as f32).max(1.0).log2().min(10.0);
@@ -62,18 +65,20 @@ impl Importance {
             Kind::Label(label) => label_tier(label.class) + 0.09 * octaves,
         };
         let grade = (tiers * GRADES_PER_TIER).min(255.0) as u16;
-        let place = bytemuck::cast::<_, u64>(feature.corners);
-        Self(grade << 4 | (place.wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 60) as u16)
+        let place = bytemuck::cast::<_, u64>(feature.bounds);
+        // Fibonacci hashing.
+        let hash = (place.wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 60) as u16;
+        Self(grade << 4 | hash)
     }
 
-    /// The least that such a line has.
+    /// The minimum for such a line, whatever its size.
     pub fn of_line(line: Line) -> Self {
         let tier = Self::of_class(line.class).tier();
         Self::of_tier(if line.is_link { tier.saturating_sub(2) } else { tier })
     }
 }
 
-/// A road's name goes before any street does.
+/// The names of roads are all left out before any street is.
 fn label_tier(class: LabelClass) -> f32 {
     use LabelClass::*;
     match class {

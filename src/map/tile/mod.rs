@@ -18,4 +18,4 @@ pub(crate) use class::{AreaClass, LabelClass, LineClass};
 pub(crate) use feature::{Area, Building, Feature, Kind, Label, Line};
 pub(crate) use importance::Importance;
 pub(crate) use point::EXTENT;
-pub(super) use point::{Point, RING_BREAK, corners_of, metres_per_unit, signed_area, to_vector};
+pub(super) use point::{Point, PointBounds, RING_BREAK, metres_per_unit, signed_area, to_vector};

@@ -3,12 +3,12 @@
 use std::io::{self, ErrorKind, Read};
 
 /// Keeps the first error of `source` and repeats it, so that no reader above can hide it.
-pub(super) struct Watched<R> {
+pub(super) struct StickyError<R> {
     pub source: R,
     pub failure: Option<io::Error>,
 }
 
-impl<R: Read> Read for Watched<R> {
+impl<R: Read> Read for StickyError<R> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         loop {
             if let Some(failure) = &self.failure {

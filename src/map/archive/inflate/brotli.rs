@@ -31,17 +31,18 @@ pub(super) fn decoder<'a>(
             left_bytes = window_bytes - GAP_BYTES;
         }
     }
-    let source = Padded { decoder: Decompressor::new(input, BUFFER_BYTES), has_ended: false };
+    let source =
+        IgnorePadding { decoder: Decompressor::new(input, BUFFER_BYTES), has_ended: false };
     Ok(Box::new(Limited { source, left_bytes }))
 }
 
 /// Stays at the stream's end, where the decoder would go on to complain of any padding.
-struct Padded<'a> {
+struct IgnorePadding<'a> {
     decoder: Decompressor<Input<'a>>,
     has_ended: bool,
 }
 
-impl Read for Padded<'_> {
+impl Read for IgnorePadding<'_> {
     fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
         if self.has_ended || out.is_empty() {
             return Ok(0);

@@ -18,7 +18,7 @@ use std::io::{self, BufRead, BufReader, ErrorKind, Read, Seek};
 use flate2::bufread::ZlibDecoder;
 
 use super::error::{ArchiveError, sqlite_error};
-use adapters::{Limited, Watched};
+use adapters::{Limited, StickyError};
 use input::{BUFFER_BYTES, Input};
 
 /// The smallest brotli window that is coded in the same bits as the large ones.
@@ -26,8 +26,9 @@ const MIN_WINDOW_BYTES: usize = 1 << 18;
 /// The protobuf key of a layer, which starts a vector tile.
 const MVT_START: u8 = 0x1a;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(super) enum Compression {
+    #[default]
     None,
     Gzip,
     Zlib,
@@ -38,31 +39,39 @@ pub(super) enum Compression {
 /// What the archive declares about a stream's compression.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Hint {
-    /// Nothing, or a method whose signature its streams must start with anyway.
+    /// Nothing is declared, or a method is that can be told by its signature anyway.
     Detect,
     /// Brotli, which has no signature and may start like any other method.
     Brotli,
-    /// None, for a stream whose consumer fails if that is wrong.
+    /// No compression, for a stream that is parsed, so that a wrong declaration shows as an error.
     Plain,
-    /// None, for a tile, which is only copied here and so would never fail.
+    /// No compression, for a tile. That is only copied here, so a wrong declaration would not show.
     PlainTile,
 }
 
+/// The methods to try on one stream.
+struct Guesses {
+    first: Compression,
+    /// Tried if the first fails.
+    fallback: Option<Compression>,
+}
+
 impl Hint {
-    /// The method to try on a stream that starts with `head`, and the one to try if that fails.
-    fn guesses(self, head: &[u8]) -> (Compression, Option<Compression>) {
-        let signed = Compression::from_signature(head);
+    /// The methods to try on a stream that starts with `head`.
+    fn guesses(self, head: &[u8]) -> Guesses {
+        let by_signature = Compression::from_signature(head);
+        let only = |first| Guesses { first, fallback: None };
         match (self, head) {
-            (_, []) => (Compression::None, None),
+            (_, []) => only(Compression::None),
             // As brotli, this one byte is a whole empty stream, which would hide the tile.
-            (Self::Brotli, [MVT_START, _, ..]) => (Compression::None, None),
-            (Self::Brotli, _) => (Compression::Brotli, signed),
-            (Self::Plain, _) => (Compression::None, signed),
+            (Self::Brotli, [MVT_START, _, ..]) => only(Compression::None),
+            (Self::Brotli, _) => Guesses { first: Compression::Brotli, fallback: by_signature },
+            (Self::Plain, _) => Guesses { first: Compression::None, fallback: by_signature },
             // Only zlib's signature is weak enough for a plain tile to start with it.
-            (Self::PlainTile, _) if signed == Some(Compression::Zlib) => {
-                (Compression::Zlib, Some(Compression::None))
+            (Self::PlainTile, _) if by_signature == Some(Compression::Zlib) => {
+                Guesses { first: Compression::Zlib, fallback: Some(Compression::None) }
             }
-            (Self::Detect | Self::PlainTile, _) => (signed.unwrap_or(Compression::None), None),
+            (Self::Detect | Self::PlainTile, _) => only(by_signature.unwrap_or(Compression::None)),
         }
     }
 }
@@ -118,8 +127,8 @@ pub(super) fn stream<T>(
     let mut fallback = None;
     let first_guess = |head: &[u8]| {
         let guesses = hint.guesses(head);
-        fallback = guesses.1;
-        guesses.0
+        fallback = guesses.fallback;
+        guesses.first
     };
     let first = attempt(&mut source, first_guess, limits, &mut consume);
     let (first_error, fallback) = match (first, fallback) {
@@ -139,13 +148,13 @@ fn attempt<T>(
     limits: Limits,
     consume: &mut impl FnMut(&mut dyn BufRead, Compression) -> io::Result<T>,
 ) -> Result<T, ArchiveError> {
-    let mut stored = Watched { source, failure: None };
+    let mut stored = StickyError { source, failure: None };
     let inflate = || {
         let mut input = Input::new(&mut stored);
         let compression = choose(input.peek(4)?);
         let source = decoder(input, compression, limits)?;
         let limited = Limited { source, left_bytes: limits.output_bytes };
-        let mut inflated = Watched { source: limited, failure: None };
+        let mut inflated = StickyError { source: limited, failure: None };
         let outcome =
             consume(&mut BufReader::with_capacity(BUFFER_BYTES, &mut inflated), compression);
         match inflated.failure {
@@ -183,13 +192,20 @@ fn decoder<'a>(
     })
 }
 
-/// A tile's compression and first inflated bytes, which are none if it is damaged.
-pub(super) fn peek(source: impl Read + Seek, hint: Hint) -> (Compression, Vec<u8>) {
+/// What the start of a tile tells about it.
+#[derive(Default)]
+pub(super) struct Peeked {
+    pub compression: Compression,
+    /// Its first inflated bytes. There are none if it is damaged.
+    pub head: Vec<u8>,
+}
+
+pub(super) fn peek(source: impl Read + Seek, hint: Hint) -> Peeked {
     let mut tries = Vec::new();
     let outcome = stream(source, hint, Limits::whole(MIN_WINDOW_BYTES), |inflated, compression| {
         let mut head = Vec::new();
         let read = inflated.take(12).read_to_end(&mut head);
-        tries.push((compression, head));
+        tries.push(Peeked { compression, head });
         read?;
         // The wrong method can give a few bytes before it fails.
         if hint != Hint::Detect {
@@ -199,11 +215,12 @@ pub(super) fn peek(source: impl Read + Seek, hint: Hint) -> (Compression, Vec<u8
     });
     // A damaged tile is reported when it is read for drawing.
     let chosen = if outcome.is_ok() { tries.pop() } else { likeliest(tries) };
-    chosen.unwrap_or((Compression::None, Vec::new()))
+    chosen.unwrap_or_default()
 }
 
-/// Of methods that all failed, as on a large tile, the last that gave any bytes, or else the first.
-fn likeliest(tries: Vec<(Compression, Vec<u8>)>) -> Option<(Compression, Vec<u8>)> {
-    let index = tries.iter().rposition(|(_, head)| !head.is_empty()).unwrap_or(0);
+/// Chooses among methods that all failed, as they do on a large tile: the last that gave any bytes,
+/// or else the first.
+fn likeliest(tries: Vec<Peeked>) -> Option<Peeked> {
+    let index = tries.iter().rposition(|tried| !tried.head.is_empty()).unwrap_or(0);
     tries.into_iter().nth(index)
 }

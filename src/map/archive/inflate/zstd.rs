@@ -23,7 +23,7 @@ fn starts_skippable_frame(head: &[u8]) -> bool {
 }
 
 /// The size that a window descriptor stands for.
-fn described_bytes(descriptor: u8) -> u64 {
+fn window_bytes_of(descriptor: u8) -> u64 {
     (8 + u64::from(descriptor & 7)) << (7 + (descriptor >> 3))
 }
 
@@ -36,15 +36,15 @@ pub(super) struct Frames<'a> {
 
 struct Frame {
     decoder: FrameDecoder,
-    is_lowered: bool,
-    given_bytes: u64,
+    is_window_lowered: bool,
+    output_bytes: u64,
     /// Reported once the bytes before it have been given.
     failure: Option<io::Error>,
 }
 
 impl<'a> Frames<'a> {
     pub fn new(input: Input<'a>, window_bytes: usize) -> Self {
-        let fits = |descriptor: &u8| described_bytes(*descriptor) <= window_bytes as u64;
+        let fits = |descriptor: &u8| window_bytes_of(*descriptor) <= window_bytes as u64;
         Self { input, max_window: (0..=u8::MAX).rfind(fits).unwrap_or(0), frame: None }
     }
 
@@ -52,7 +52,7 @@ impl<'a> Frames<'a> {
     fn next_frame(&mut self) -> io::Result<Option<Frame>> {
         while starts_skippable_frame(self.input.peek(MAGIC.len())?) {
             self.input.consume(MAGIC.len());
-            let length = self.number(4)?;
+            let length = self.read_number(4)?;
             io::copy(&mut self.input.by_ref().take(length), &mut io::sink())?;
         }
         if !self.input.peek(MAGIC.len())?.starts_with(&MAGIC) {
@@ -60,32 +60,33 @@ impl<'a> Frames<'a> {
         }
         self.input.consume(MAGIC.len());
 
-        let flags = self.number(1)? as u8;
-        let window = if flags & SINGLE_SEGMENT == 0 { Some(self.number(1)? as u8) } else { None };
-        if self.number([0, 1, 2, 4][usize::from(flags & DICTIONARY_FLAGS)])? != 0 {
+        let flags = self.read_number(1)? as u8;
+        let window =
+            if flags & SINGLE_SEGMENT == 0 { Some(self.read_number(1)? as u8) } else { None };
+        if self.read_number([0, 1, 2, 4][usize::from(flags & DICTIONARY_FLAGS)])? != 0 {
             return Err(io::Error::other("a zstd frame that needs a dictionary"));
         }
         let content_bytes = match flags >> 6 {
-            0 => self.number(usize::from(window.is_none()))?,
-            1 => self.number(2)? + 256,
-            2 => self.number(4)?,
-            _ => self.number(8)?,
+            0 => self.read_number(usize::from(window.is_none()))?,
+            1 => self.read_number(2)? + 256,
+            2 => self.read_number(4)?,
+            _ => self.read_number(8)?,
         };
-        let holds_content = |descriptor: &u8| described_bytes(*descriptor) >= content_bytes;
+        let holds_content = |descriptor: &u8| window_bytes_of(*descriptor) >= content_bytes;
         let window = window.or_else(|| (0..=u8::MAX).find(holds_content)).unwrap_or(u8::MAX);
 
         // The decoder is given a header that states the window and nothing else.
         let flags = flags & !(SINGLE_SEGMENT | CONTENT_SIZE_FLAGS | DICTIONARY_FLAGS);
         let mut decoder = FrameDecoder::new();
-        decoder.set_max_window_size(described_bytes(self.max_window));
+        decoder.set_max_window_size(window_bytes_of(self.max_window));
         let header = [flags, window.min(self.max_window)];
         decoder.init(MAGIC.chain(header.as_slice())).map_err(io::Error::other)?;
-        let is_lowered = window > self.max_window;
-        Ok(Some(Frame { decoder, is_lowered, given_bytes: 0, failure: None }))
+        let is_window_lowered = window > self.max_window;
+        Ok(Some(Frame { decoder, is_window_lowered, output_bytes: 0, failure: None }))
     }
 
     /// A little-endian number of up to eight bytes.
-    fn number(&mut self, length: usize) -> io::Result<u64> {
+    fn read_number(&mut self, length: usize) -> io::Result<u64> {
         let mut bytes = [0; 8];
         self.input.read_exact(&mut bytes[..length])?;
         Ok(u64::from_le_bytes(bytes))
@@ -104,7 +105,7 @@ impl Frame {
             }
         }
         let count = self.decoder.read(out)?;
-        self.given_bytes += count as u64;
+        self.output_bytes += count as u64;
         Ok(count)
     }
 }
@@ -120,10 +121,12 @@ impl Read for Frames<'_> {
             if count > 0 || out.is_empty() {
                 return Ok(count);
             }
-            let is_past_window = frame.given_bytes >= described_bytes(self.max_window);
+            let is_past_window = frame.output_bytes >= window_bytes_of(self.max_window);
             match frame.failure.take() {
                 // A match has reached further back than the lowered window.
-                Some(_) if frame.is_lowered && is_past_window => Err(ErrorKind::FileTooLarge)?,
+                Some(_) if frame.is_window_lowered && is_past_window => {
+                    Err(ErrorKind::FileTooLarge)?
+                }
                 Some(damage) => Err(damage)?,
                 None => self.frame = None,
             }

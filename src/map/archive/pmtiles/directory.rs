@@ -4,6 +4,8 @@
 //! a small cache. A directory is streamed instead, and only the page of entries around the wanted
 //! tile is kept. Neighbours on the Hilbert curve are neighbours on the map, so a few pages serve a
 //! whole view.
+//!
+//! A directory is stored as four columns of varints: tile numbers, run lengths, lengths and offsets.
 
 use std::io::{self, BufRead, BufReader, Read, Seek};
 use std::ops::RangeInclusive;
@@ -13,7 +15,7 @@ use crate::map::archive::error::ArchiveError;
 use crate::map::archive::inflate::{self, Compression, Hint, Limits};
 
 /// The most that one directory may inflate to: over half a million entries.
-pub(super) const DIRECTORY_LIMIT_BYTES: usize = 4 << 20;
+pub(super) const MAX_DIRECTORY_BYTES: usize = 4 << 20;
 const PAGE_ENTRIES: usize = 512;
 /// With 24 bytes an entry, the cache takes 576 KiB.
 const CACHED_PAGES: usize = 48;
@@ -25,12 +27,12 @@ pub(super) struct Entry {
     pub offset: u64,
     pub bytes: u32,
     /// How many tiles in a row share the data. Zero marks a leaf directory.
-    pub run: u32,
+    pub run_length: u32,
 }
 
 struct Page {
     directory: Span,
-    /// The tile numbers that this page answers for.
+    /// The tile numbers that are looked up in this page.
     numbers: RangeInclusive<u64>,
     entries: Vec<Entry>,
 }
@@ -73,7 +75,7 @@ impl Directories {
         directory: Span,
         number: u64,
     ) -> Result<Page, ArchiveError> {
-        let limit_bytes = DIRECTORY_LIMIT_BYTES;
+        let limit_bytes = MAX_DIRECTORY_BYTES;
         let limits = Limits::whole(limit_bytes);
         let explain = |error| match error {
             ArchiveError::TileTooLarge { .. } => ArchiveError::DirectoryTooLarge { limit_bytes },
@@ -92,7 +94,8 @@ impl Directories {
             })
             .map_err(explain)?;
 
-        // Lengths are stored before the offsets that say which of them count, hence a second pass.
+        // The page's first offset is the anchor's plus the lengths in between. Lengths are stored
+        // before the offsets that reveal the anchor, so adding them up takes a second pass.
         let mut next_offset = anchor.offset;
         if anchor.index < anchor.page_start {
             inflate::stream(section(file, directory)?, self.hint, limits, |input, kind| {
@@ -132,7 +135,9 @@ fn read_page(input: &mut dyn BufRead, wanted: u64, page: &mut Page) -> io::Resul
     // A buffer of its own spares two virtual calls a byte.
     let input = &mut BufReader::new(input);
     let count = varint(input)?;
-    let (mut number, mut page_start, mut is_full) = (0_u64, 0, false);
+    let mut number = 0_u64;
+    let mut page_start = 0;
+    let mut is_full = false;
     for index in 0..count {
         let step = varint(input)?;
         let next = number.checked_add(step).filter(|_| step > 0 || index == 0);
@@ -142,7 +147,8 @@ fn read_page(input: &mut dyn BufRead, wanted: u64, page: &mut Page) -> io::Resul
             if is_full {
                 page.numbers = *page.numbers.start()..=number - 1;
             } else {
-                (page_start, page.numbers) = (index, number..=u64::MAX);
+                page_start = index;
+                page.numbers = number..=u64::MAX;
                 page.entries.clear();
             }
         }
@@ -153,7 +159,7 @@ fn read_page(input: &mut dyn BufRead, wanted: u64, page: &mut Page) -> io::Resul
 
     let slot = |index: u64| usize::try_from(index.checked_sub(page_start)?).ok();
     let columns: [fn(&mut Entry) -> &mut u32; 2] =
-        [|entry| &mut entry.run, |entry| &mut entry.bytes];
+        [|entry| &mut entry.run_length, |entry| &mut entry.bytes];
     for field in columns {
         for index in 0..count {
             let value = u32::try_from(varint(input)?).map_err(io::Error::other)?;

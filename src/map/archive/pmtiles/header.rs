@@ -37,13 +37,17 @@ impl Header {
         let number = |at: usize| u64::from_le_bytes(std::array::from_fn(|i| head[at + i]));
         let degrees =
             |at: usize| f64::from(i32::from_le_bytes(std::array::from_fn(|i| head[at + i]))) / 1e7;
-        let spans = [8, 24, 40, 56].map(|at| Span { offset: number(at), bytes: number(at + 8) });
-        let used = spans.iter().filter(|span| span.bytes > 0);
+        let span = |at: usize| Span { offset: number(at), bytes: number(at + 8) };
+        let root = span(8);
+        let metadata = span(24);
+        let leaves = span(40);
+        let tiles = span(56);
+        let used = [root, metadata, leaves, tiles].into_iter().filter(|span| span.bytes > 0);
         let end = used.map(|span| span.offset.saturating_add(span.bytes)).max().unwrap_or(0);
         if end > actual_bytes {
             return Err(truncated(end));
         }
-        let [root, metadata, leaves, tiles] = spans;
+
         Ok(Self {
             root,
             metadata,

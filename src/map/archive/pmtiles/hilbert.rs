@@ -10,7 +10,7 @@ pub(super) const fn first_number(z: u8) -> u64 {
     ((1 << (2 * z)) - 1) / 3
 }
 
-/// Turns a position within a square of `side` to suit the quadrant that the square is.
+/// The Hilbert curve's reflection of a position within one quadrant, whose side is `side`.
 fn orient((x, y): (u32, u32), side: u32, quadrant: u64) -> (u32, u32) {
     match quadrant {
         0 => (y, x),

@@ -10,15 +10,15 @@ mod span;
 
 use std::io::{self, Read, Seek};
 
-use directory::{DIRECTORY_LIMIT_BYTES, Directories, Entry};
+use directory::{Directories, Entry, MAX_DIRECTORY_BYTES};
 use header::{HEADER_BYTES, Header};
 use span::{Span, section};
 
 use super::container::{Consumer, Container, MAX_ZOOM};
 use super::error::ArchiveError;
 use super::inflate::{self, Compression, Hint, Limits};
-use super::info::{ArchiveInfo, TileType, bounds_of, meets};
-use super::metadata::{JSON_LIMIT_BYTES, Metadata};
+use super::info::{ArchiveInfo, TileType};
+use super::metadata::{MAX_JSON_BYTES, Metadata};
 use crate::geo::{Bounds, TileId};
 
 /// The root and three levels of leaves. Writers use one level; the limit stops a cycle.
@@ -42,7 +42,7 @@ impl<F: Read + Seek> PmTiles<F> {
         let mut directories = Directories::new(header.internal_hint);
         let first_number = match directories.page(&mut file, header.root, 0)?.first() {
             Some(entry) => entry.number,
-            // More tiles would not help here, so the caller gets to name the type as the cause.
+            // The caller will refuse it for its tile type, which tells more than "no tiles".
             None if header.tile_type == TileType::Mlt => 0,
             None => return Err(ArchiveError::NoTiles),
         };
@@ -52,14 +52,17 @@ impl<F: Read + Seek> PmTiles<F> {
         Ok((tiles, info))
     }
 
-    /// A damaged leaf or tile is no reason to refuse the rest, so the header stands in for those.
+    /// Takes the zooms and the tile type from the tiles. Where a leaf or a tile is damaged it takes
+    /// the header's word, since that is no reason to refuse the rest.
     fn describe(&mut self) -> Result<ArchiveInfo, ArchiveError> {
         let first = hilbert::tile(self.first_number).ok_or(ArchiveError::NoTiles)?;
         let last = self.tile_up_to(hilbert::first_number(MAX_ZOOM + 1) - 1).ok().flatten();
         let mut head = Vec::new();
         if let Ok(Some(span)) = self.locate(self.first_number) {
             let data = section(&mut self.file, span)?;
-            (self.tile_compression, head) = inflate::peek(data, self.header.tile_hint);
+            let peeked = inflate::peek(data, self.header.tile_hint);
+            self.tile_compression = peeked.compression;
+            head = peeked.head;
         }
         let metadata = self.read_metadata()?;
         Ok(ArchiveInfo {
@@ -71,7 +74,7 @@ impl<F: Read + Seek> PmTiles<F> {
             name: metadata.name,
             attribution: metadata.attribution,
             layers: metadata.layers,
-            index_remedy: None,
+            missing_index_sql: None,
         })
     }
 
@@ -80,7 +83,7 @@ impl<F: Read + Seek> PmTiles<F> {
         let hint =
             if self.header.internal_hint == Hint::Brotli { Hint::Brotli } else { Hint::Detect };
         let json = section(&mut self.file, self.header.metadata)?;
-        let read = inflate::stream(json, hint, Limits::whole(JSON_LIMIT_BYTES), |json, _| {
+        let read = inflate::stream(json, hint, Limits::whole(MAX_JSON_BYTES), |json, _| {
             metadata.read_json(json);
             Ok(())
         });
@@ -93,10 +96,12 @@ impl<F: Read + Seek> PmTiles<F> {
     /// The declared bounds if the deepest tiles may lie there, or else a square round those.
     fn bounds(&mut self, last: Option<TileId>) -> Bounds {
         let declared = self.header.bounds;
-        let holds_last = |&bounds: &Bounds| last.is_none_or(|id| meets(bounds, id.world_rect()));
+        let holds_last = |&bounds: &Bounds| last.is_none_or(|id| bounds.meets(id.world_rect()));
         declared.filter(holds_last).unwrap_or_else(|| {
             let square = self.square_around(last).world_rect();
-            declared.filter(|&bounds| meets(bounds, square)).unwrap_or_else(|| bounds_of(square))
+            declared
+                .filter(|&bounds| bounds.meets(square))
+                .unwrap_or_else(|| Bounds::from_world(square))
         })
     }
 
@@ -119,7 +124,7 @@ impl<F: Read + Seek> PmTiles<F> {
         for _ in 0..MAX_DEPTH {
             let page = self.directories.page(&mut self.file, directory, number)?;
             match page[..page.partition_point(|entry| entry.number <= number)].last() {
-                Some(leaf) if leaf.run == 0 => {
+                Some(leaf) if leaf.run_length == 0 => {
                     directory = self.header.leaves.part(leaf.offset, leaf.bytes)?;
                 }
                 run => return Ok(run.copied()),
@@ -129,13 +134,13 @@ impl<F: Read + Seek> PmTiles<F> {
     }
 
     fn tile_up_to(&mut self, number: u64) -> Result<Option<TileId>, ArchiveError> {
-        let last_of = |entry: Entry| entry.number.saturating_add(u64::from(entry.run) - 1);
+        let last_of = |entry: Entry| entry.number.saturating_add(u64::from(entry.run_length) - 1);
         Ok(self.run_up_to(number)?.and_then(|entry| hilbert::tile(last_of(entry).min(number))))
     }
 
     fn locate(&mut self, number: u64) -> Result<Option<Span>, ArchiveError> {
         let entry =
-            self.run_up_to(number)?.filter(|entry| number - entry.number < entry.run.into());
+            self.run_up_to(number)?.filter(|entry| number - entry.number < entry.run_length.into());
         entry.map(|entry| self.header.tiles.part(entry.offset, entry.bytes)).transpose()
     }
 }
@@ -167,17 +172,19 @@ impl<F: Read + Seek + Send> Container for PmTiles<F> {
     fn has_tile_within(&mut self, square: TileId, z: u8) -> Result<bool, ArchiveError> {
         let numbers = hilbert::numbers_within(square, z);
         let run = self.run_up_to(numbers.end - 1)?;
-        Ok(run.is_some_and(|entry| entry.number.saturating_add(entry.run.into()) > numbers.start))
+        Ok(run.is_some_and(|entry| {
+            entry.number.saturating_add(entry.run_length.into()) > numbers.start
+        }))
     }
 
     fn compression(&self) -> Compression {
         let for_directories = self.directories.compression;
-        let has_window = for_directories.extra_bytes(DIRECTORY_LIMIT_BYTES) > 0;
+        let has_window = for_directories.extra_bytes(MAX_DIRECTORY_BYTES) > 0;
         if has_window { for_directories } else { self.tile_compression }
     }
 
     fn extra_bytes(&self, tile_limit_bytes: usize) -> usize {
-        let for_directories = self.directories.compression.extra_bytes(DIRECTORY_LIMIT_BYTES);
+        let for_directories = self.directories.compression.extra_bytes(MAX_DIRECTORY_BYTES);
         for_directories.max(self.tile_compression.extra_bytes(tile_limit_bytes))
     }
 }
