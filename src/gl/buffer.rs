@@ -4,9 +4,10 @@ use std::ops::Range;
 
 use glow::HasContext;
 
-use super::loss::Home;
-use super::tally::Indices;
-use super::{GlContext, GlError};
+use super::context::GlContext;
+use super::error::GlError;
+use super::loss::ObjectContext;
+use super::profiling::Indices;
 
 /// The type of an attribute's components.
 #[derive(Clone, Copy, Debug)]
@@ -17,6 +18,8 @@ pub(crate) enum Component {
     F32,
 }
 
+/// The type and the number of the components of one vertex attribute.
+///
 /// Integers reach the shader as they are, never normalised: GL versions disagree on how.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Attribute(pub Component, pub u8);
@@ -29,7 +32,7 @@ pub(crate) struct VertexFormat {
 }
 
 pub(crate) struct Buffer {
-    gl: Home,
+    gl: ObjectContext,
     id: glow::Buffer,
     bytes: usize,
 }
@@ -38,8 +41,9 @@ impl Buffer {
     pub fn new(gl: &GlContext, bytes: usize) -> Result<Self, GlError> {
         // SAFETY: the context is current, and no pointer is passed.
         let id = unsafe { gl.raw().create_buffer() }.map_err(GlError::Object)?;
-        let mut buffer = Self { gl: Home::new(gl), id, bytes };
-        buffer.resize(bytes).map(|()| buffer)
+        let mut buffer = Self { gl: ObjectContext::new(gl), id, bytes };
+        buffer.resize(bytes)?;
+        Ok(buffer)
     }
 
     /// Reserves `bytes` afresh. The contents are lost.
@@ -59,7 +63,7 @@ impl Buffer {
 
     /// Gives its memory back, unless that has gone with a lost context.
     pub fn release(&mut self) {
-        if self.gl.enter().is_some() {
+        if self.gl.make_current_if_live().is_some() {
             // Reserving nothing cannot fail for want of memory.
             let _ = self.resize(0);
         }
@@ -89,9 +93,10 @@ impl Buffer {
         self.upload(offset, bytes);
     }
 
-    /// For what is written before every frame, though it may well be the same as before.
+    /// As [`Self::write`], for data that is written before every frame. The bytes are hashed, so a
+    /// frame that writes the same ones still counts as a repeat.
     pub fn rewrite(&self, offset: usize, bytes: &[u8]) {
-        self.gl.digest().note((offset, bytes));
+        self.gl.digest().add((offset, bytes));
         self.upload(offset, bytes);
     }
 
@@ -104,15 +109,20 @@ impl Buffer {
 
     /// Points the attributes at vertices of this buffer, which must be bound.
     pub fn use_vertices(&self, format: VertexFormat, mut offset: usize) {
-        if !self.gl.digest().admits((format.stride, format.attributes.len(), offset)) {
+        if !self.gl.digest().should_call((format.stride, format.attributes.len(), offset)) {
             return;
         }
-        let (raw, count) = (self.gl.raw(), format.attributes.len() as u32);
+        let raw = self.gl.raw();
+        let count = format.attributes.len() as u32;
         let enabled = self.gl.0.enabled_attributes.replace(count);
         // SAFETY: the context is current. With a buffer bound, the pointers are offsets into it.
         unsafe {
-            (enabled..count).for_each(|index| raw.enable_vertex_attrib_array(index));
-            (count..enabled).for_each(|index| raw.disable_vertex_attrib_array(index));
+            for index in enabled..count {
+                raw.enable_vertex_attrib_array(index);
+            }
+            for index in count..enabled {
+                raw.disable_vertex_attrib_array(index);
+            }
             for (index, &Attribute(component, length)) in (0..).zip(format.attributes) {
                 let (kind, size) = match component {
                     Component::I8 => (glow::BYTE, 1),
@@ -138,16 +148,16 @@ impl Buffer {
         if indices.is_empty() {
             return;
         }
-        let (start, count) =
-            (index_offset + 2 * indices.start as usize, indices.end - indices.start);
+        let start = index_offset + 2 * indices.start as usize;
+        let count = indices.end - indices.start;
         debug_assert!(start + 2 * count as usize <= self.bytes);
         self.count_draw(count);
-        if !self.gl.digest().admits((start, count)) {
+        if !self.gl.digest().should_call((start, count)) {
             return;
         }
         // SAFETY: the context is current, and with this buffer bound the pointer is an offset into
         // it. The mesher makes indices only for vertices that it has written.
-        self.gl.issue(Indices::Buffered { offset: start, count }, || unsafe {
+        self.gl.submit_draw(Indices::Buffered { offset: start, count }, || unsafe {
             self.gl.raw().draw_elements(
                 glow::TRIANGLES,
                 count as i32,
@@ -157,20 +167,21 @@ impl Buffer {
         });
     }
 
-    /// Draws triangles from indices on the heap. lima scans each draw's indices for their range,
-    /// which ES 2.0 has no call to tell it, and its own buffers are not cached for the CPU.
+    /// Draws triangles from indices on the heap, which is quicker on lima. ES 2.0 has no call to
+    /// state the range of a draw's indices, so that driver scans them, and its own buffers are not
+    /// cached for the CPU.
     pub fn draw_listed(&self, indices: &[u16]) {
         let Some(draw_elements) = self.gl.0.draw_elements.filter(|_| !indices.is_empty()) else {
             return;
         };
         self.count_draw(indices.len() as u32);
-        if !self.gl.digest().admits(indices) {
+        if !self.gl.digest().should_call(indices) {
             return;
         }
         let (count, pointer) = (indices.len() as i32, indices.as_ptr().cast());
         // SAFETY: the context is current. With no buffer of indices bound GL reads just the slice,
         // before it returns, and the gatherer makes indices only for vertices that it has written.
-        self.gl.issue(Indices::Listed(indices), || unsafe {
+        self.gl.submit_draw(Indices::Listed(indices), || unsafe {
             self.gl.raw().bind_buffer(glow::ELEMENT_ARRAY_BUFFER, None);
             draw_elements(glow::TRIANGLES, count, glow::UNSIGNED_SHORT, pointer);
         });
@@ -179,11 +190,11 @@ impl Buffer {
     /// Draws the first `count` vertices in use, three to a triangle.
     pub fn draw_unindexed(&self, count: u32) {
         self.count_draw(count);
-        if !self.gl.digest().admits(count) {
+        if !self.gl.digest().should_call(count) {
             return;
         }
         // SAFETY: the context is current, and the caller has written that many vertices.
-        self.gl.issue(Indices::Unindexed { count }, || unsafe {
+        self.gl.submit_draw(Indices::Unindexed { count }, || unsafe {
             self.gl.raw().draw_arrays(glow::TRIANGLES, 0, count as i32)
         });
     }
@@ -198,7 +209,7 @@ impl Buffer {
 
 impl Drop for Buffer {
     fn drop(&mut self) {
-        let Some(raw) = self.gl.enter() else { return };
+        let Some(raw) = self.gl.make_current_if_live() else { return };
         // SAFETY: the context is current, and nothing else holds the name.
         unsafe { raw.delete_buffer(self.id) };
     }

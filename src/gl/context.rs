@@ -4,43 +4,13 @@ use std::cell::{Cell, RefCell};
 use std::ffi::{CStr, c_void};
 use std::rc::Rc;
 
-use glam::{Mat2, UVec2, Vec2, Vec3};
+use glam::{Mat2, UVec2};
 use glow::HasContext;
 
-use super::DrawState;
-use super::digest::Digest;
-use super::tally::Tally;
-use crate::board::Rotation;
-use crate::image::Image;
-
-/// Whatever keeps a context alive, and can make it current again.
-pub(crate) trait Owner {
-    fn make_current(&self);
-
-    fn is_host(&self) -> bool {
-        false
-    }
-
-    /// Whether the window system has said that the context is lost.
-    fn is_lost(&self) -> bool {
-        false
-    }
-
-    /// Puts a fresh context in the place of this one, or says why not.
-    #[cfg_attr(not(feature = "cli"), allow(dead_code))]
-    fn renew(&self) -> Result<(), String> {
-        Err("it is the host's".to_owned())
-    }
-}
-
-/// A host that makes its own context keeps it current itself.
-impl Owner for () {
-    fn make_current(&self) {}
-
-    fn is_host(&self) -> bool {
-        true
-    }
-}
+use super::digest::FrameDigest;
+use super::owner::{Host, Owner};
+use super::state::DrawState;
+use super::workload::Profiler;
 
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Counters {
@@ -49,28 +19,10 @@ pub(crate) struct Counters {
     pub texture_binds: u32,
 }
 
-/// How pixels came from the driver: bottom row first, and perhaps with blue before red.
-#[derive(Debug)]
-#[must_use]
-pub(crate) struct RawOrder {
-    is_bgra: bool,
-}
-
-impl RawOrder {
-    pub fn put_right(self, image: &mut Image) {
-        image.flip_rows();
-        if self.is_bgra {
-            image.pixels_mut().iter_mut().for_each(|pixel| pixel.swap(0, 2));
-        }
-    }
-}
-
-/// The largest viewport of VideoCore IV. No other GPU of interest has a smaller.
-const SURE_VIEWPORT_PX: u32 = 2048;
-
 type ReleaseCompiler = unsafe extern "system" fn();
 type DrawElements = unsafe extern "system" fn(u32, i32, u32, *const c_void);
 
+/// What the clones of a [`GlContext`] share.
 pub(super) struct Device {
     pub raw: glow::Context,
     /// glow has no binding for it.
@@ -79,6 +31,7 @@ pub(super) struct Device {
     pub draw_elements: Option<DrawElements>,
     /// `None` where GL's state is unknown.
     pub state: Cell<Option<DrawState>>,
+    /// How many vertex attributes are enabled, counted from 0.
     pub enabled_attributes: Cell<u32>,
     pub counters: Cell<Counters>,
     /// From the picture's clip space to the screen's.
@@ -86,9 +39,9 @@ pub(super) struct Device {
     pub screen_px: Cell<UVec2>,
     /// Whether the viewport is twice the screen's size.
     pub has_guard_band: Cell<bool>,
-    pub digest: Digest,
+    pub digest: FrameDigest,
     /// `None` in every ordinary frame.
-    pub tally: RefCell<Option<Tally>>,
+    pub profiler: RefCell<Option<Profiler>>,
     /// Counts the times that the context has been lost.
     pub generation: Cell<u32>,
     pub owner: Rc<dyn Owner>,
@@ -116,8 +69,8 @@ impl GlContext {
     /// `loader` must return that context's entry points. The context must be current on this
     /// thread now, and whenever this value, or a renderer made from it, is used or dropped.
     pub unsafe fn from_loader(loader: impl FnMut(&CStr) -> *const c_void) -> Self {
-        // SAFETY: the caller promises what a unit owner cannot do for it.
-        unsafe { Self::owned_by(Rc::new(()), loader) }
+        // SAFETY: the caller vouches for the loader, and keeps the context current as `Host` cannot.
+        unsafe { Self::owned_by(Rc::new(Host), loader) }
     }
 
     /// # Safety
@@ -139,20 +92,18 @@ impl GlContext {
         };
         // SAFETY: the context is current, and the caller vouches for the loader.
         let raw = unsafe { glow::Context::from_loader_function_cstr(loader) };
-        let (state, enabled_attributes, counters, orientation, screen_px, digest) =
-            Default::default();
         Self(Rc::new(Device {
             raw,
             release_compiler,
             draw_elements,
-            state,
-            enabled_attributes,
-            counters,
-            orientation,
-            screen_px,
+            state: Cell::new(None),
+            enabled_attributes: Cell::new(0),
+            counters: Cell::default(),
+            orientation: Cell::new(Mat2::IDENTITY),
+            screen_px: Cell::new(UVec2::ZERO),
             has_guard_band: Cell::new(false),
-            digest,
-            tally: RefCell::new(None),
+            digest: FrameDigest::default(),
+            profiler: RefCell::new(None),
             generation: Cell::new(0),
             owner,
         }))
@@ -165,38 +116,6 @@ impl GlContext {
         let [version, renderer] = [glow::VERSION, glow::RENDERER]
             .map(|name| unsafe { self.raw().get_parameter_string(name) });
         format!("{version} on {renderer}")
-    }
-
-    /// Copies the bottom-left corner of the framebuffer into `image`.
-    pub fn read_pixels(&self, image: &mut Image) {
-        self.read_raw_pixels(image).put_right(image);
-    }
-
-    /// Reads in whichever order the driver need not convert to.
-    pub(crate) fn read_raw_pixels(&self, image: &mut Image) -> RawOrder {
-        self.make_current();
-        let (raw, width, height) = (self.raw(), image.width() as i32, image.height() as i32);
-        let pixels = glow::PixelPackData::Slice(Some(image.pixels_mut().as_flattened_mut()));
-        // SAFETY: the context is current, and the slice holds width x height pixels of four bytes,
-        // whose rows need no padding at this alignment.
-        unsafe {
-            let is_bgra = self.is_embedded()
-                && raw.get_parameter_i32(glow::IMPLEMENTATION_COLOR_READ_FORMAT)
-                    == glow::BGRA as i32
-                && raw.get_parameter_i32(glow::IMPLEMENTATION_COLOR_READ_TYPE)
-                    == glow::UNSIGNED_BYTE as i32;
-            raw.pixel_store_i32(glow::PACK_ALIGNMENT, 4);
-            raw.read_pixels(
-                0,
-                0,
-                width,
-                height,
-                if is_bgra { glow::BGRA } else { glow::RGBA },
-                glow::UNSIGNED_BYTE,
-                pixels,
-            );
-            RawOrder { is_bgra }
-        }
     }
 
     /// Call before a run of GL work, since one thread may hold several contexts.
@@ -232,46 +151,15 @@ impl GlContext {
 
     /// Forgets the last frame's counts, and GL's state, which a host may have changed since.
     pub(crate) fn start_frame(&self) {
-        self.count(|counters| (counters.draw_calls, counters.triangles) = (0, 0));
+        self.count(|counters| {
+            counters.draw_calls = 0;
+            counters.triangles = 0;
+        });
         self.0.state.set(None);
     }
 
-    /// Flips all that is drawn left to right and then turns it, from the next [`Self::start_frame`].
-    pub(crate) fn set_orientation(&self, is_mirrored: bool, rotation: Rotation) {
-        let mirror = Mat2::from_diagonal(Vec2::new(if is_mirrored { -1.0 } else { 1.0 }, 1.0));
-        self.0.orientation.set(rotation.matrix() * mirror);
-    }
-
-    /// From the picture's clip space to the viewport's.
-    pub(super) fn to_viewport(&self) -> Mat2 {
-        self.0.orientation.get() * if self.0.has_guard_band.get() { 0.5 } else { 1.0 }
-    }
-
-    pub(crate) fn digest(&self) -> &Digest {
+    pub(crate) fn digest(&self) -> &FrameDigest {
         &self.0.digest
-    }
-
-    /// Clears the whole framebuffer that the host has bound, which spares a tiling GPU from loading it.
-    ///
-    /// The viewport reaches beyond the screen, and the scissor crops it: a triangle that crosses the
-    /// picture's edge then need not be clipped, which is slow in a driver with no guard band of its own.
-    pub(crate) fn start_picture(&self, size_px: [u32; 2], colour: Vec3) {
-        self.0.has_guard_band.set(false);
-        self.set_state(DrawState::OPAQUE);
-        self.0.screen_px.set(size_px.into());
-        let fits = |px: u32| px.is_multiple_of(2) && 2 * px <= SURE_VIEWPORT_PX;
-        self.0.has_guard_band.set(size_px.into_iter().all(fits));
-        let [width, height] = size_px.map(|px| px as i32);
-        let [x, y] = if self.0.has_guard_band.get() { [width / 2, height / 2] } else { [0; 2] };
-        if !self.digest().admits((width, height, bytemuck::bytes_of(&colour))) {
-            return;
-        }
-        // SAFETY: the context is current, and no pointer is passed.
-        unsafe {
-            self.raw().viewport(-x, -y, width + 2 * x, height + 2 * y);
-            self.raw().clear_color(colour.x, colour.y, colour.z, 1.0);
-            self.raw().clear(glow::COLOR_BUFFER_BIT | glow::DEPTH_BUFFER_BIT);
-        }
     }
 
     /// Whether any call has failed since this was last asked.

@@ -1,32 +1,33 @@
-//! Objects that outlive their context, and a count of those that are alive.
+//! Context loss: objects that outlive their context, and a count of those that are alive.
 
 use std::ops::Deref;
 
 use glow::HasContext;
 
-use super::GlContext;
+use super::context::GlContext;
 
 /// The context that an object was made in. Once that is lost, the object's name may be another's.
-pub(super) struct Home {
+pub(super) struct ObjectContext {
     gl: GlContext,
     generation: u32,
 }
 
-impl Home {
+impl ObjectContext {
     pub fn new(gl: &GlContext) -> Self {
         Self { gl: gl.clone(), generation: gl.0.generation.get() }
     }
 
     /// Makes the context current, if the object's name still means something in it.
-    pub fn enter(&self) -> Option<&glow::Context> {
-        (self.generation == self.gl.0.generation.get() && !self.gl.0.owner.is_lost()).then(|| {
-            self.gl.make_current();
-            self.gl.raw()
-        })
+    pub fn make_current_if_live(&self) -> Option<&glow::Context> {
+        if self.generation != self.gl.0.generation.get() || self.gl.0.owner.is_lost() {
+            return None;
+        }
+        self.gl.make_current();
+        Some(self.gl.raw())
     }
 }
 
-impl Deref for Home {
+impl Deref for ObjectContext {
     type Target = GlContext;
 
     fn deref(&self) -> &GlContext {

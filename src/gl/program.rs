@@ -3,8 +3,10 @@
 use glam::{Mat4, Vec4};
 use glow::HasContext;
 
-use super::loss::Home;
-use super::{GlContext, GlError, Unit};
+use super::context::GlContext;
+use super::effect_texture::Unit;
+use super::error::GlError;
+use super::loss::ObjectContext;
 
 const ES_PRELUDE: &str = "#version 100\n";
 const DESKTOP_PRELUDE: &str = "#version 120\n#define lowp\n#define mediump\n#define highp\n";
@@ -62,7 +64,7 @@ thread_local! {
 }
 
 pub(crate) struct Program {
-    gl: Home,
+    gl: ObjectContext,
     id: glow::Program,
     /// The shader's name and its defines.
     variant: String,
@@ -81,7 +83,7 @@ impl Program {
         // SAFETY: the context is current, and no pointer is passed.
         let id = unsafe { raw.create_program() }.map_err(GlError::Object)?;
         let mut program = Self {
-            gl: Home::new(gl),
+            gl: ObjectContext::new(gl),
             id,
             variant,
             is_textured: false,
@@ -116,7 +118,9 @@ impl Program {
                 raw.bind_attrib_location(id, index, name);
             }
             raw.link_program(id);
-            objects.into_iter().for_each(|object| raw.detach_shader(id, object));
+            for object in objects {
+                raw.detach_shader(id, object);
+            }
             if !raw.get_program_link_status(id) {
                 return Err(refused(raw.get_program_info_log(id)));
             }
@@ -136,13 +140,13 @@ impl Program {
 
     /// Makes it the program that draws, and that uniforms are set on.
     pub fn select(&self) -> &Self {
-        if self.gl.digest().admits(self.id) {
+        if self.gl.digest().should_call(self.id) {
             // SAFETY: the context is current, and the program lives.
             unsafe { self.gl.raw().use_program(Some(self.id)) };
         }
-        self.gl.if_tallying(|tally| {
-            tally.next.shader.clone_from(&self.variant);
-            tally.next.is_textured = self.is_textured;
+        self.gl.if_profiling(|profiler| {
+            profiler.next.shader.clone_from(&self.variant);
+            profiler.next.is_textured = self.is_textured;
         });
         self.set(Uniform::Orientation, self.gl.to_viewport().to_cols_array())
     }
@@ -150,7 +154,7 @@ impl Program {
     /// Does nothing if this variant has no such uniform.
     pub fn set(&self, uniform: Uniform, value: impl Into<Vec4>) -> &Self {
         let [x, y, z, w] = value.into().to_array();
-        if !self.gl.digest().admits((uniform as u8, [x, y, z, w].map(f32::to_bits))) {
+        if !self.gl.digest().should_call((uniform as u8, [x, y, z, w].map(f32::to_bits))) {
             return self;
         }
         // SAFETY: the context is current, and no pointer is passed.
@@ -160,10 +164,10 @@ impl Program {
         self
     }
 
-    /// Says where this frame's gas is.
+    /// Points the fog's sampler at the texture that this frame uses.
     pub fn set_gas_unit(&self, unit: Unit) -> &Self {
-        // The unit changes with every frame and makes no difference to the picture.
-        if self.gl.digest().admits(()) {
+        // The unit is not hashed: it changes with every frame, and the picture does not.
+        if self.gl.digest().should_call(()) {
             // SAFETY: the context is current, and no pointer is passed.
             unsafe { self.gl.raw().uniform_1_i32(self.gas_sampler.as_ref(), unit as i32) };
         }
@@ -171,7 +175,7 @@ impl Program {
     }
 
     pub fn set_matrix(&self, matrix: Mat4) -> &Self {
-        if !self.gl.digest().admits(bytemuck::bytes_of(&matrix)) {
+        if !self.gl.digest().should_call(bytemuck::bytes_of(&matrix)) {
             return self;
         }
         let location = self.locations[Uniform::Matrix as usize].as_ref();
@@ -185,7 +189,7 @@ impl Program {
 
 impl Drop for Program {
     fn drop(&mut self) {
-        let Some(raw) = self.gl.enter() else { return };
+        let Some(raw) = self.gl.make_current_if_live() else { return };
         // SAFETY: the context is current, and nothing else holds the name.
         unsafe { raw.delete_program(self.id) };
     }

@@ -5,26 +5,25 @@ use std::sync::mpsc::{Receiver, channel};
 
 use glow::HasContext;
 
-use super::GlContext;
+use super::context::GlContext;
 
 impl GlContext {
     /// The largest side of a texture and of a target, and the most attributes and varyings.
     pub(crate) fn limits(&self) -> [u32; 4] {
         self.make_current();
-        let (varyings, per_vector) = match self.is_embedded() {
-            true => (glow::MAX_VARYING_VECTORS, 1),
-            false => (glow::MAX_VARYING_FLOATS, 4),
+        // SAFETY: the context is current, and each name asked for is one number.
+        let limit = |name| unsafe { self.raw().get_parameter_i32(name) } as u32;
+        let max_varyings = if self.is_embedded() {
+            limit(glow::MAX_VARYING_VECTORS)
+        } else {
+            limit(glow::MAX_VARYING_FLOATS) / 4
         };
-        let names = [
-            glow::MAX_TEXTURE_SIZE,
-            glow::MAX_RENDERBUFFER_SIZE,
-            glow::MAX_VERTEX_ATTRIBS,
-            varyings,
-        ];
-        // SAFETY: the context is current, and each of these is one number.
-        let mut limits = names.map(|name| unsafe { self.raw().get_parameter_i32(name) } as u32);
-        limits[3] /= per_vector;
-        limits
+        [
+            limit(glow::MAX_TEXTURE_SIZE),
+            limit(glow::MAX_RENDERBUFFER_SIZE),
+            limit(glow::MAX_VERTEX_ATTRIBS),
+            max_varyings,
+        ]
     }
 
     /// The driver's debug messages from now on, among which some give each shader's statistics.

@@ -2,10 +2,10 @@
 
 use glow::HasContext;
 
-use super::GlContext;
+use super::context::GlContext;
 
 /// Every GL has this many attributes, and no shader here uses more.
-const ATTRIBUTES: u32 = 8;
+const MAX_ATTRIBUTES: u32 = 8;
 
 impl GlContext {
     /// Whether a host draws in this context too, and so may have changed anything in it.
@@ -13,7 +13,7 @@ impl GlContext {
         self.0.owner.is_host()
     }
 
-    /// Puts back GL's initial value of all state that a frame changes or depends on, bar textures.
+    /// Puts back GL's initial value of all state that a frame changes or depends on, except textures.
     pub(crate) fn reset_state(&self) {
         let raw = self.raw();
         self.0.state.set(None);
@@ -45,7 +45,9 @@ impl GlContext {
             raw.use_program(None);
             raw.bind_buffer(glow::ARRAY_BUFFER, None);
             raw.bind_buffer(glow::ELEMENT_ARRAY_BUFFER, None);
-            (0..ATTRIBUTES).for_each(|index| raw.disable_vertex_attrib_array(index));
+            for index in 0..MAX_ATTRIBUTES {
+                raw.disable_vertex_attrib_array(index);
+            }
         }
     }
 

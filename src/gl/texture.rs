@@ -1,15 +1,16 @@
-//! A square RGBA texture whose mips are all supplied by the caller.
+//! The atlas: a square RGBA texture whose mips are all supplied by the caller.
 
 use glow::HasContext;
 
-use super::loss::Home;
-use super::{GlContext, GlError};
+use super::context::GlContext;
+use super::error::GlError;
+use super::loss::ObjectContext;
 use crate::board::MipFilter;
 use crate::image::Image;
 
 /// It is bound to unit 0 when it is made, and stays there.
 pub(crate) struct Texture {
-    gl: Home,
+    gl: ObjectContext,
     id: glow::Texture,
 }
 
@@ -18,7 +19,7 @@ impl Texture {
         let raw = gl.raw();
         // SAFETY: the context is current, and no pointer is passed.
         let id = unsafe { raw.create_texture() }.map_err(GlError::Object)?;
-        let texture = Self { gl: Home::new(gl), id };
+        let texture = Self { gl: ObjectContext::new(gl), id };
         let minify = match filter {
             MipFilter::Nearest => glow::NEAREST_MIPMAP_NEAREST,
             MipFilter::Linear => glow::LINEAR_MIPMAP_NEAREST,
@@ -31,7 +32,8 @@ impl Texture {
             raw.bind_texture(glow::TEXTURE_2D, Some(id));
             set_filters(raw, minify);
             for level in 0..=side_px.ilog2() as i32 {
-                let (side, nothing) = (side_px as i32 >> level, glow::PixelUnpackData::Slice(None));
+                let side = side_px as i32 >> level;
+                let nothing = glow::PixelUnpackData::Slice(None);
                 raw.tex_image_2d(
                     glow::TEXTURE_2D,
                     level,
@@ -66,7 +68,7 @@ impl Texture {
     /// A lost context says of every name that it is no texture.
     pub fn exists(&self) -> bool {
         // SAFETY: the context is current, and any name may be asked about.
-        self.gl.enter().is_some_and(|raw| unsafe { raw.is_texture(self.id) })
+        self.gl.make_current_if_live().is_some_and(|raw| unsafe { raw.is_texture(self.id) })
     }
 
     pub fn destroy(&self) {

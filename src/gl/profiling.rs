@@ -6,46 +6,10 @@ use std::collections::BTreeSet;
 
 use glow::HasContext;
 
-use super::{Blend, DepthTest, DrawState, GlContext, GlError};
-
-/// The work in one draw.
-#[derive(Clone, Debug, Default)]
-pub struct DrawTally {
-    /// The shader's name and defines, such as `building FACADES`.
-    pub shader: String,
-    /// Whether its fragment shader reads a texture.
-    pub is_textured: bool,
-    /// The triangles submitted.
-    pub triangles: u32,
-    /// The vertices that those use.
-    pub used_vertices: u32,
-    /// The vertices from the lowest index to the highest.
-    pub spanned_vertices: u32,
-    /// The indices that come from a buffer object.
-    pub buffered_indices: u32,
-    /// The pixels that the triangles cover, within the scissor.
-    pub covered_px: u32,
-    /// Those of them that pass the depth test.
-    pub passed_px: u32,
-    /// Whether that test is `LESS` or `LEQUAL`.
-    pub keeps_nearer: bool,
-}
-
-/// The work in one frame.
-#[derive(Clone, Debug, Default)]
-pub struct FrameTally {
-    /// In the order that they were made.
-    pub draws: Vec<DrawTally>,
-    /// How often the framebuffer was copied in mid-frame.
-    pub copies: u32,
-}
-
-pub(super) struct Tally {
-    pub frame: FrameTally,
-    /// What is known of the next draw.
-    pub next: DrawTally,
-    query: glow::Query,
-}
+use super::context::GlContext;
+use super::error::GlError;
+use super::state::{Blend, DepthTest, DrawState};
+use super::workload::{DrawTally, FrameTally, Profiler};
 
 /// Where a draw's indices are.
 pub(super) enum Indices<'a> {
@@ -62,32 +26,38 @@ impl GlContext {
         }
         // SAFETY: the context is current, and is one of desktop GL, which has queries.
         let query = unsafe { self.raw().create_query() }.map_err(GlError::Object)?;
-        let tally = Tally { frame: FrameTally::default(), next: DrawTally::default(), query };
-        self.0.tally.replace(Some(tally));
+        let profiler = Profiler { frame: FrameTally::default(), next: DrawTally::default(), query };
+        self.0.profiler.replace(Some(profiler));
         draw();
         // SAFETY: as above, and nothing uses the name after this.
         unsafe { self.raw().delete_query(query) };
-        Ok(self.0.tally.take().map(|tally| tally.frame).unwrap_or_default())
+        Ok(self.0.profiler.take().map(|profiler| profiler.frame).unwrap_or_default())
     }
 
     /// Does nothing unless work is being counted.
-    pub(super) fn if_tallying(&self, note: impl FnOnce(&mut Tally)) {
-        if let Some(tally) = self.0.tally.borrow_mut().as_mut() {
-            note(tally);
+    pub(super) fn if_profiling(&self, note: impl FnOnce(&mut Profiler)) {
+        if let Some(profiler) = self.0.profiler.borrow_mut().as_mut() {
+            note(profiler);
         }
     }
 
     /// Makes a draw call, and counts its work if that is wanted.
-    pub(super) fn issue(&self, indices: Indices, call: impl Fn()) {
-        match (self.0.tally.borrow_mut().as_mut(), self.0.state.get()) {
-            (Some(tally), Some(state)) => self.count_work(tally, state, indices, &call),
+    pub(super) fn submit_draw(&self, indices: Indices, call: impl Fn()) {
+        match (self.0.profiler.borrow_mut().as_mut(), self.0.state.get()) {
+            (Some(profiler), Some(state)) => self.count_work(profiler, state, indices, &call),
             _ => call(),
         }
     }
 
     #[cold]
-    fn count_work(&self, tally: &mut Tally, state: DrawState, indices: Indices, call: &dyn Fn()) {
-        let mut draw = tally.next.clone();
+    fn count_work(
+        &self,
+        profiler: &mut Profiler,
+        state: DrawState,
+        indices: Indices,
+        call: &dyn Fn(),
+    ) {
+        let mut draw = profiler.next.clone();
         let indices = match indices {
             Indices::Buffered { offset, count } => {
                 draw.buffered_indices = count;
@@ -103,12 +73,13 @@ impl GlContext {
             used.first().zip(used.last()).map_or(0, |(low, high)| high - low + 1);
         draw.keeps_nearer = matches!(state.depth_test, DepthTest::Less | DepthTest::LessOrEqual);
 
-        let unseen = DrawState { depth_write: false, blend: Blend::DepthOnly, ..state };
-        self.set_state(DrawState { depth_test: DepthTest::Always, ..unseen });
-        draw.covered_px = self.count_pixels(tally.query, call);
+        // The first draw changes nothing, and counts the pixels before the depth test.
+        let no_writes = DrawState { depth_write: false, blend: Blend::DepthOnly, ..state };
+        self.set_state(DrawState { depth_test: DepthTest::Always, ..no_writes });
+        draw.covered_px = self.count_pixels(profiler.query, call);
         self.set_state(state);
-        draw.passed_px = self.count_pixels(tally.query, call);
-        tally.frame.draws.push(draw);
+        draw.passed_px = self.count_pixels(profiler.query, call);
+        profiler.frame.draws.push(draw);
     }
 
     fn read_indices(&self, offset: usize, count: u32) -> Vec<u16> {

@@ -2,22 +2,25 @@
 
 use glow::HasContext;
 
-use super::loss::Home;
-use super::{GlContext, GlError};
+use super::context::GlContext;
+use super::error::GlError;
+use super::loss::ObjectContext;
+use super::texture::{set_filters, write_bound};
 use crate::image::Image;
 
 /// The texture units, by what is on them. The atlas has unit 0.
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Unit {
-    /// Frames take these two in turn.
+    /// The fog's two textures, which even and odd frames use in turn.
     EvenGas = 1,
     OddGas,
+    /// The copy of the picture that is blurred.
     SceneCopy,
 }
 
 /// A texture with no mips, which is replaced whole.
 pub(crate) struct Surface {
-    gl: Home,
+    gl: ObjectContext,
     id: glow::Texture,
     unit: Unit,
     size: [i32; 2],
@@ -27,7 +30,8 @@ impl Surface {
     pub fn new(gl: &GlContext, unit: Unit, size_px: [u32; 2]) -> Result<Self, GlError> {
         // SAFETY: the context is current, and no pointer is passed.
         let id = unsafe { gl.raw().create_texture() }.map_err(GlError::Object)?;
-        let surface = Self { gl: Home::new(gl), id, unit, size: size_px.map(|px| px as i32) };
+        let surface =
+            Self { gl: ObjectContext::new(gl), id, unit, size: size_px.map(|px| px as i32) };
         // A framebuffer with no alpha can be copied only to a texture with none.
         let (format, key) = match unit {
             Unit::SceneCopy => (glow::RGB, "blur.samples"),
@@ -37,7 +41,7 @@ impl Surface {
         // SAFETY: the context is current, and the texture is made with no data.
         surface.on_its_unit(|raw, [width, height]| unsafe {
             raw.bind_texture(glow::TEXTURE_2D, Some(id));
-            super::texture::set_filters(raw, glow::LINEAR);
+            set_filters(raw, glow::LINEAR);
             let nothing = glow::PixelUnpackData::Slice(None);
             raw.tex_image_2d(
                 glow::TEXTURE_2D,
@@ -71,16 +75,16 @@ impl Surface {
     /// finished every frame that reads it.
     pub fn rewrite(&self, image: &Image) {
         debug_assert_eq!([image.width() as i32, image.height() as i32], self.size);
-        self.gl.digest().note(image.pixels().as_flattened());
-        self.on_its_unit(|_, _| super::texture::write_bound(&self.gl, 0, [0; 2], image));
+        self.gl.digest().add(image.pixels().as_flattened());
+        self.on_its_unit(|_, _| write_bound(&self.gl, 0, [0; 2], image));
     }
 
     /// Takes a copy of what has been drawn so far.
     pub fn copy_framebuffer(&self) {
-        if !self.gl.digest().admits(self.id) {
+        if !self.gl.digest().should_call(self.id) {
             return;
         }
-        self.gl.if_tallying(|tally| tally.frame.copies += 1);
+        self.gl.if_profiling(|profiler| profiler.frame.copies += 1);
         // SAFETY: the context is current, and no pointer is passed.
         self.on_its_unit(|raw, [width, height]| unsafe {
             raw.copy_tex_sub_image_2d(glow::TEXTURE_2D, 0, 0, 0, 0, 0, width, height);
@@ -99,7 +103,7 @@ impl Surface {
 
 impl Drop for Surface {
     fn drop(&mut self) {
-        let Some(raw) = self.gl.enter() else { return };
+        let Some(raw) = self.gl.make_current_if_live() else { return };
         // SAFETY: the context is current, and nothing else holds the name.
         unsafe { raw.delete_texture(self.id) };
     }
