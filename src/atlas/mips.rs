@@ -1,4 +1,4 @@
-//! Mips that stay calm under the nearest filter.
+//! Mips that do not shimmer under the nearest filter.
 //!
 //! That filter snaps each edge to a whole pixel, so windows come out uneven and crawl as they move.
 //! The building shader therefore samples about a level and a half finer than it needs, and each level is
@@ -7,21 +7,21 @@
 
 use crate::image::{Image, average};
 
-/// With the bias of `shaders/building.frag`, a wrap samples the level of this side, or a smaller.
+/// With the bias of `shaders/building.frag`, a wrap samples a level of at most this side.
 pub(super) const WRAP_SIDE_PX: u32 = 4;
 
 /// Every level of a square texture, down to one texel.
 pub(crate) fn chain(image: &Image) -> impl Iterator<Item = Image> {
     let halve = |mip: &Image| (mip.width() > 1).then(|| mip.halved());
-    let boxed = std::iter::successors(Some(image.clone()), halve);
-    boxed.enumerate().map(|(level, mut mip)| {
+    let box_filtered = std::iter::successors(Some(image.clone()), halve);
+    box_filtered.enumerate().map(|(level, mut mip)| {
         if mip.width() <= WRAP_SIDE_PX {
             // So wide a blur leaves nothing of a level this small but its mean.
             let mean = average(mip.pixels().iter().copied());
             return Image::filled(mip.width(), mip.width(), mean);
         }
         let passes = match (level, mip.width()) {
-            // It is magnified too, where blur would show.
+            // Level 0 is magnified too, where blur would show.
             (0, 256..) => 2,
             (0, 64..) => 1,
             (0, _) => 0,
@@ -48,14 +48,18 @@ pub(crate) fn blur(image: &mut Image) {
     let mut smoothed = above.clone();
     for y in 1..side - 1 {
         // The two axes round in opposite ways, so that many passes keep the brightness.
-        weigh([&above, image.row(y), image.row(y + 1)], 1, &mut smoothed);
+        convolve([&above, image.row(y), image.row(y + 1)], 1, &mut smoothed);
         above.copy_from_slice(image.row(y));
-        weigh([&smoothed, &smoothed[1..], &smoothed[2..]], 2, &mut image.row_mut(y)[inner.clone()]);
+        convolve(
+            [&smoothed, &smoothed[1..], &smoothed[2..]],
+            2,
+            &mut image.row_mut(y)[inner.clone()],
+        );
     }
 }
 
 /// Mixes three runs of texels as 1, 2, 1.
-fn weigh(runs: [&[[u8; 4]]; 3], rounding: u16, out: &mut [[u8; 4]]) {
+fn convolve(runs: [&[[u8; 4]]; 3], rounding: u16, out: &mut [[u8; 4]]) {
     let [before, middle, after] = runs.map(|run| run.as_flattened().iter().map(|&c| u16::from(c)));
     for (out, ((before, middle), after)) in
         out.as_flattened_mut().iter_mut().zip(before.zip(middle).zip(after))

@@ -8,7 +8,7 @@ use super::layout::Region;
 
 /// A texture to be placed.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Swatch {
+pub(super) struct PackItem {
     pub side_px: u32,
     pub border: [u8; 4],
 }
@@ -22,24 +22,26 @@ pub(super) struct ProtectiveTile {
 
 #[derive(Debug, Default)]
 pub(super) struct Packing {
-    /// One for each swatch, in their order.
+    /// One for each item, in their order.
     pub places: Vec<Region>,
     pub protective: Vec<ProtectiveTile>,
 }
 
-/// Packs into `zone`, whose corner must be the atlas's origin. `None` if they do not fit.
-pub(super) fn pack(swatches: &[Swatch], zone: Region) -> Option<Packing> {
-    let mut packing = Packing { places: vec![zone; swatches.len()], ..Packing::default() };
+/// Packs into `area`, whose corner must be the atlas's origin. `None` if they do not fit.
+pub(super) fn pack(items: &[PackItem], area: Region) -> Option<Packing> {
+    let mut packing = Packing { places: vec![area; items.len()], ..Packing::default() };
     let mut taken: Vec<Region> = Vec::new();
-    for members in groups(swatches) {
-        let Swatch { side_px, border } = swatches[members[0]];
-        let (block, ringed) = find_room(members.len() as u32, side_px, zone, &taken)?;
+    for members in groups(items) {
+        let PackItem { side_px, border } = items[members[0]];
+        let Block { inner: block, ringed } =
+            find_room(members.len() as u32, side_px, area, &taken)?;
         taken.push(ringed);
         let mut waiting = members.iter();
         for y in (ringed.y..ringed.y + ringed.height).step_by(side_px as usize) {
             for x in (ringed.x..ringed.x + ringed.width).step_by(side_px as usize) {
                 let region = Region::square([x, y], side_px);
-                match block.encloses(region).then(|| waiting.next()).flatten() {
+                let member = if block.encloses(region) { waiting.next() } else { None };
+                match member {
                     Some(&member) => packing.places[member] = region,
                     None => packing.protective.push(ProtectiveTile { region, colour: border }),
                 }
@@ -49,42 +51,62 @@ pub(super) fn pack(swatches: &[Swatch], zone: Region) -> Option<Packing> {
     Some(packing)
 }
 
-/// Indices of swatches that can share a block. The largest group comes first and gets the corner.
-fn groups(swatches: &[Swatch]) -> Vec<Vec<usize>> {
+/// Indices of items that can share a block. The largest group comes first and gets the corner.
+fn groups(items: &[PackItem]) -> Vec<Vec<usize>> {
     let mut groups: Vec<Vec<usize>> = Vec::new();
-    for (index, swatch) in swatches.iter().enumerate() {
+    for (index, item) in items.iter().enumerate() {
         let suits = |&other: &usize| {
-            swatches[other].side_px == swatch.side_px
-                && border::nearly_match(swatches[other].border, swatch.border)
+            items[other].side_px == item.side_px
+                && border::nearly_match(items[other].border, item.border)
         };
         match groups.iter_mut().find(|group| group.iter().all(suits)) {
             Some(group) => group.push(index),
             None => groups.push(vec![index]),
         }
     }
-    groups.sort_by_key(|group| std::cmp::Reverse((swatches[group[0]].side_px, group.len())));
+    groups.sort_by_key(|group| std::cmp::Reverse((items[group[0]].side_px, group.len())));
     groups
 }
 
-/// The block, and the block with its ring, that take the least room. That favours the edges.
-fn find_room(count: u32, side: u32, zone: Region, taken: &[Region]) -> Option<(Region, Region)> {
-    let corners = (0..zone.height / side).flat_map(|y| (0..zone.width / side).map(move |x| (x, y)));
-    let shapes = (1..=count).rev().map(|columns| (columns, count.div_ceil(columns)));
-    corners
-        .flat_map(|corner| shapes.clone().map(move |shape| (corner, shape)))
-        .map(|((column, row), (columns, rows))| {
-            let (x, y, width, height) = (column * side, row * side, columns * side, rows * side);
-            let (left, top) = (x.min(side), y.min(side));
-            let ringed = Region {
-                x: x - left,
-                y: y - top,
-                width: left + width + side,
-                height: top + height + side,
-            };
-            (Region { x, y, width, height }, ringed)
+/// The place of one group of textures.
+struct Block {
+    inner: Region,
+    /// With its ring of protective tiles.
+    ringed: Region,
+}
+
+impl Block {
+    /// No ring is needed above or to the left of the atlas.
+    fn new(inner: Region, side: u32) -> Self {
+        let left = inner.x.min(side);
+        let top = inner.y.min(side);
+        let ringed = Region {
+            x: inner.x - left,
+            y: inner.y - top,
+            width: left + inner.width + side,
+            height: top + inner.height + side,
+        };
+        Self { inner, ringed }
+    }
+}
+
+/// Tries every place and shape for `count` textures, and chooses the one that takes the least room
+/// with its ring. That favours the atlas's edges.
+fn find_room(count: u32, side: u32, area: Region, taken: &[Region]) -> Option<Block> {
+    let corners = (0..area.height / side)
+        .flat_map(|row| (0..area.width / side).map(move |column| [column * side, row * side]));
+    let blocks_at = |[x, y]: [u32; 2]| {
+        (1..=count).rev().map(move |columns| {
+            let rows = count.div_ceil(columns);
+            Block::new(Region { x, y, width: columns * side, height: rows * side }, side)
         })
-        .filter(|(_, ringed)| zone.encloses(*ringed) && !taken.iter().any(|t| t.overlaps(*ringed)))
-        .min_by_key(|(block, ringed)| (ringed.width * ringed.height, block.x.max(block.y)))
+    };
+    let is_free =
+        |region| area.encloses(region) && !taken.iter().any(|other| other.overlaps(region));
+    corners
+        .flat_map(blocks_at)
+        .filter(|block| is_free(block.ringed))
+        .min_by_key(|Block { inner, ringed }| (ringed.width * ringed.height, inner.x.max(inner.y)))
 }
 
 #[cfg(test)]
@@ -93,23 +115,23 @@ mod tests {
 
     use super::*;
 
-    const ZONE: Region = Region { x: 0, y: 0, width: 1024, height: 1024 };
+    const AREA: Region = Region { x: 0, y: 0, width: 1024, height: 1024 };
 
-    fn swatch(side_px: u32, grey: u8) -> Swatch {
-        Swatch { side_px, border: [grey; 4] }
+    fn item(side_px: u32, grey: u8) -> PackItem {
+        PackItem { side_px, border: [grey; 4] }
     }
 
     #[test]
     fn a_lone_texture_takes_the_corner_and_three_protective_tiles() {
-        let packing = pack(&[swatch(64, 200)], ZONE).unwrap();
+        let packing = pack(&[item(64, 200)], AREA).unwrap();
         assert_eq!(packing.places, [Region::square([0, 0], 64)]);
         assert_eq!(packing.protective.len(), 3);
     }
 
     #[test]
     fn nearly_matching_borders_share_their_protection() {
-        let shared = pack(&[swatch(64, 200), swatch(64, 204)], ZONE).unwrap();
-        let apart = pack(&[swatch(64, 200), swatch(64, 90)], ZONE).unwrap();
+        let shared = pack(&[item(64, 200), item(64, 204)], AREA).unwrap();
+        let apart = pack(&[item(64, 200), item(64, 90)], AREA).unwrap();
         assert_eq!((shared.protective.len(), apart.protective.len()), (4, 8));
     }
 
@@ -120,9 +142,9 @@ mod tests {
         fn every_neighbour_has_the_textures_border_colour(
             kinds in prop::collection::vec((5_u32..7, 0_u8..5), 1..12),
         ) {
-            let swatches = Vec::from_iter(kinds.iter().map(|&(log, k)| swatch(1 << log, k * 50)));
-            let packing = pack(&swatches, ZONE).unwrap();
-            let textures = packing.places.iter().zip(&swatches).map(|(&at, s)| (at, s.border));
+            let items = Vec::from_iter(kinds.iter().map(|&(log, k)| item(1 << log, k * 50)));
+            let packing = pack(&items, AREA).unwrap();
+            let textures = packing.places.iter().zip(&items).map(|(&at, s)| (at, s.border));
             let guards = packing.protective.iter().map(|tile| (tile.region, tile.colour));
             let tiles = Vec::from_iter(textures.clone().chain(guards));
             for (place, border) in textures {

@@ -4,7 +4,7 @@
 /// off are therefore saved up, and made in the same frame.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Urgency {
-    /// Nothing is worth a wait of its own.
+    /// Nothing is ready that would justify waiting for the GPU.
     Idle,
     /// It can be a few frames late.
     Soon,

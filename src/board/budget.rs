@@ -1,4 +1,8 @@
 //! The division of a profile's memory into pools of fixed size.
+//!
+//! The display's buffers are taken first, then the atlas and the other fixed costs. Shares of the
+//! rest go to inflating and decoding tiles, and all that is left is for cells: their meshes, their
+//! tables and the lists that draw them.
 
 use serde::Serialize;
 
@@ -7,14 +11,16 @@ use super::profile::Profile;
 
 const KIB: usize = 1024;
 const MIB: usize = 1024 * KIB;
-const SMALLEST_ATLAS_PX: u32 = 1024;
+const MIN_ATLAS_PX: u32 = 1024;
 const TESSELLATOR_BYTES: usize = 768 * KIB;
 const LABEL_BYTES: usize = MIB;
-/// Four floats, the two buffers in one texture, and a copy of one on its way there.
+/// For each texel of the fog's gas buffer: four floats on the CPU, the two buffers that share one
+/// texture, and a copy of one buffer on its way there.
 const GAS_TEXEL_BYTES: usize = 28;
-/// The second texture, and the other half of the copy.
+/// What each texel adds so that frames can use two textures in turn: the second texture, and a
+/// copy of the other buffer.
 const SPARE_GAS_TEXEL_BYTES: usize = 12;
-/// The two rows that part the buffers, in both textures and the copy, for each texel of a row.
+/// For each column: the two guard rows between the buffers, in both textures and in the copy.
 const GAS_GUARD_BYTES: usize = 24;
 const PUFF_BYTES: usize = 128;
 const OVERHEAD_BYTES: usize = MIB;
@@ -22,8 +28,8 @@ const OVERHEAD_BYTES: usize = MIB;
 const MIN_CELL_BYTES: usize = 1860 * KIB;
 /// With less, a stream of gathered vertices would be too short for a city's view.
 const MIN_CELL_BYTES_TO_GATHER: usize = 16 * MIB;
-/// A third colour buffer is worth having only beside a pool this large, from which a map's or
-/// imagery's decoder may yet take its memory.
+/// A third colour buffer is worth having only if the mesh pool stays this large, because the decoder
+/// of a map or of imagery may yet take its memory from that pool.
 const MIN_MESH_BYTES_FOR_THIRD_BUFFER: usize = 6 * MIB;
 
 /// The pools of a memory budget, each in bytes. They add up to no more than the limit.
@@ -72,19 +78,19 @@ impl Budget {
     /// What an archive may use, unless its compression needs more.
     pub(crate) const ARCHIVE_BYTES: usize = MIB;
 
-    /// `archive_extra` gives what imagery and a map's compression add, for tiles of a given size.
+    /// `extra_archive_bytes` gives what imagery and a map's compression add, for tiles of a given size.
     pub(super) fn plan(
         profile: &Profile,
         origin: &str,
-        archive_extra: &dyn Fn(usize) -> usize,
+        extra_archive_bytes: &dyn Fn(usize) -> usize,
     ) -> Result<Self, BudgetError> {
         let total_mib = profile.budget.total_mib;
-        Self::divide(profile, total_mib, archive_extra).ok_or_else(|| BudgetError {
+        Self::divide(profile, total_mib, extra_archive_bytes).ok_or_else(|| BudgetError {
             origin: origin.to_owned(),
             total_mib,
             size_px: [profile.display.width, profile.display.height],
             min_mib: (total_mib..4096)
-                .find(|&mib| Self::divide(profile, mib, archive_extra).is_some())
+                .find(|&mib| Self::divide(profile, mib, extra_archive_bytes).is_some())
                 .unwrap_or(4096),
             map: None,
         })
@@ -93,44 +99,45 @@ impl Budget {
     fn divide(
         profile: &Profile,
         total_mib: u32,
-        archive_extra: &dyn Fn(usize) -> usize,
+        extra_archive_bytes: &dyn Fn(usize) -> usize,
     ) -> Option<Self> {
         let limit_bytes = (total_mib as usize).checked_mul(MIB)?;
-        let [target_bytes, effect_bytes] = profile.screen_bytes()?;
+        let ScreenBytes { target_bytes, effect_bytes } = profile.screen_bytes()?;
         let after_targets = limit_bytes.checked_sub(target_bytes + effect_bytes)?;
 
         let mut atlas_px = profile.atlas.size_px;
-        while atlas_px > SMALLEST_ATLAS_PX
+        while atlas_px > MIN_ATLAS_PX
             && (atlas_px > profile.gpu.max_texture_px
                 || mipped_bytes(atlas_px) > after_targets / 20 * 9)
         {
             atlas_px /= 2;
         }
         let atlas_bytes = mipped_bytes(atlas_px);
-        // The tiles' pictures are under a twentieth of the atlas's level 0.
+        // The pictures of the guidance panel take under a twentieth of the atlas's level 0.
         let panel_bytes = usize::from(profile.guidance.panel) * (atlas_px as usize).pow(2) / 5;
         let overhead_bytes = OVERHEAD_BYTES + atlas_bytes / 16 + panel_bytes;
         let fixed_bytes =
             atlas_bytes + Budget::ARCHIVE_BYTES + TESSELLATOR_BYTES + LABEL_BYTES + overhead_bytes;
-        let flexible = after_targets.checked_sub(fixed_bytes)?;
+        let flexible_bytes = after_targets.checked_sub(fixed_bytes)?;
 
         // The floors admit the heaviest city tiles known, which inflate to 0.9 MB.
-        let tile_bytes = (flexible / 12).clamp(1280 * KIB, 16 * MIB);
-        let decoded_bytes = (flexible / 8).clamp(1280 * KIB, 32 * MIB);
-        let extra_bytes = archive_extra(tile_bytes);
-        let cells = flexible.checked_sub(tile_bytes + decoded_bytes + extra_bytes)?;
-        let staging_bytes = (cells / 7).min(12 * MIB);
+        let tile_bytes = (flexible_bytes / 12).clamp(1280 * KIB, 16 * MIB);
+        let decoded_bytes = (flexible_bytes / 8).clamp(1280 * KIB, 32 * MIB);
+        let extra_bytes = extra_archive_bytes(tile_bytes);
+        let cell_bytes = flexible_bytes.checked_sub(tile_bytes + decoded_bytes + extra_bytes)?;
+        let staging_bytes = (cell_bytes / 7).min(12 * MIB);
         // The floor has room for the roads of a large city, seen from above.
-        let index_bytes = (cells / 25 * 3).max((cells / 4).min(1300 * KIB));
+        let index_bytes = (cell_bytes / 25 * 3).max((cell_bytes / 4).min(1300 * KIB));
         // A batch is written whole, and must leave room in that frame for the route and the panel.
-        let batch_bytes = (cells / 48).min(profile.gpu.upload_kib_per_frame * KIB * 3 / 4);
-        let gathers = profile.gpu.gather_vertices && cells >= MIN_CELL_BYTES_TO_GATHER;
-        let gather_bytes = if gathers { cells / 7 } else { 0 };
-        let cached_bytes = cells - staging_bytes - index_bytes - batch_bytes - gather_bytes;
+        let batch_bytes = (cell_bytes / 48).min(profile.gpu.upload_kib_per_frame * KIB * 3 / 4);
+        let gathers = profile.gpu.gather_vertices && cell_bytes >= MIN_CELL_BYTES_TO_GATHER;
+        let gather_bytes = if gathers { cell_bytes / 7 } else { 0 };
+        let cached_bytes = cell_bytes - staging_bytes - index_bytes - batch_bytes - gather_bytes;
         let table_bytes = cached_bytes * 2 / 7;
         let mesh_bytes = cached_bytes - table_bytes;
-        // Stored profiles name the least budget that starts, so the spare gas may eat into the floor.
-        (cells + profile.spare_gas_bytes() >= MIN_CELL_BYTES).then_some(Self {
+        // A user's profile may give the smallest budget that starts with one gas texture. It must
+        // still start, so the second texture is not counted against the minimum.
+        (cell_bytes + profile.spare_gas_bytes() >= MIN_CELL_BYTES).then_some(Self {
             limit_bytes,
             atlas_px,
             atlas_bytes,
@@ -180,10 +187,16 @@ impl Budget {
     }
 }
 
+/// The two pools of a [`Budget`] that grow with the display.
+pub(super) struct ScreenBytes {
+    pub target_bytes: usize,
+    pub effect_bytes: usize,
+}
+
 impl Profile {
     /// Gives up the default third colour buffer where it would keep the profile from starting, or
     /// would squeeze the map in a budget that the user has chosen.
-    pub(super) fn drop_unaffordable_buffer(&mut self, is_budget_given: bool) {
+    pub(super) fn drop_unaffordable_buffer(&mut self, is_budget_explicit: bool) {
         let budget_with = |buffers| {
             let mut profile = self.clone();
             profile.display.buffers = buffers;
@@ -193,19 +206,20 @@ impl Profile {
             (Some(two), Some(more)) => {
                 let is_squeezed = more.mesh_bytes < MIN_MESH_BYTES_FOR_THIRD_BUFFER
                     || more.atlas_px < two.atlas_px;
-                is_budget_given && is_squeezed
+                is_budget_explicit && is_squeezed
             }
             (Some(_), None) => true,
-            (None, _) => is_budget_given,
+            (None, _) => is_budget_explicit,
         };
         if is_unaffordable {
             self.display.buffers = 2;
         }
     }
 
-    /// The pools that grow with the display: its targets, and those of the effects.
-    pub(super) fn screen_bytes(&self) -> Option<[usize; 2]> {
+    /// `None` if they are too large to count.
+    pub(super) fn screen_bytes(&self) -> Option<ScreenBytes> {
         let display = &self.display;
+        // The colour buffers, a depth buffer, and colour and depth for each sample.
         let planes = usize::from(display.buffers + 1 + 2 * display.samples);
         let target_bytes =
             (display.width as usize * display.height as usize).checked_mul(4 * planes)?;
@@ -217,7 +231,7 @@ impl Profile {
                 + self.fog.most_puffs * puff_bytes
         });
         let blur_bytes = usize::from(self.blur.samples > 0) * target_bytes / planes;
-        Some([target_bytes, gas_bytes + blur_bytes])
+        Some(ScreenBytes { target_bytes, effect_bytes: gas_bytes + blur_bytes })
     }
 
     /// What it takes to use two gas textures in turn.

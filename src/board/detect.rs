@@ -2,8 +2,9 @@
 
 use super::load::Board;
 
-/// The first that matches counts. A Zero 2 W has the SoC of a Pi 3, and half its memory.
-const SIGNS: [(&str, &[&str]); 5] = [
+/// Each profile with the texts that identify its boards. The first match counts, since a Zero 2 W
+/// has the SoC of a Pi 3, and half its memory.
+const DEVICE_TREE_MATCHES: [(&str, &[&str]); 5] = [
     ("pi-zero2", &["Raspberry Pi Zero", "Raspberry Pi 3 Model A"]),
     ("pi5", &["Raspberry Pi 5", "brcm,bcm2712"]),
     ("pi4", &["Raspberry Pi 4", "brcm,bcm2711"]),
@@ -29,12 +30,13 @@ impl Board {
     /// The name of the built-in profile for this machine, if its device tree tells of one.
     pub fn detect() -> Option<&'static str> {
         let read = |name| std::fs::read(format!("/proc/device-tree/{name}")).unwrap_or_default();
-        named_by(&String::from_utf8_lossy(&["model", "compatible"].map(read).concat()))
+        profile_for(&String::from_utf8_lossy(&["model", "compatible"].map(read).concat()))
     }
 }
 
-fn named_by(tree: &str) -> Option<&'static str> {
-    let found = SIGNS.iter().find(|(_, signs)| signs.iter().any(|sign| tree.contains(sign)));
+fn profile_for(tree: &str) -> Option<&'static str> {
+    let found =
+        DEVICE_TREE_MATCHES.iter().find(|(_, texts)| texts.iter().any(|text| tree.contains(text)));
     found.map(|(name, _)| *name)
 }
 
@@ -55,9 +57,9 @@ mod tests {
             ("Raspberry Pi 5 Model B Rev 1.0\0", "pi5"),
             ("Pine64+\0pine64,pine64-plus\0allwinner,sun50i-a64\0", "mali400"),
         ] {
-            assert_eq!(named_by(tree), Some(name));
+            assert_eq!(profile_for(tree), Some(name));
             assert_eq!(Board::load(name).unwrap().profile.name, name);
         }
-        assert_eq!(named_by("linux,dummy-virt\0"), None);
+        assert_eq!(profile_for("linux,dummy-virt\0"), None);
     }
 }

@@ -11,7 +11,7 @@ const MIB: usize = 1 << 20;
 const MM_PER_INCH: f32 = 25.4;
 /// How far a screen's true density may take the layout from the profile's. A desk monitor is seen
 /// from further off than its density tells, and cheap panels report the size of another screen.
-const LAYOUT_RATIO: std::ops::RangeInclusive<f32> = (2.0 / 3.0)..=(4.0 / 3.0);
+const DENSITY_RATIO_RANGE: std::ops::RangeInclusive<f32> = (2.0 / 3.0)..=(4.0 / 3.0);
 /// An EDID may give whole centimetres, and pixels are seldom quite square.
 const MEASURING_ERROR: f32 = 0.06;
 
@@ -43,17 +43,22 @@ impl Board {
             fitted.set("display.mirror", "true")?;
         }
         fitted.set_size(fitted.profile.display.rotation.turn_size(screen.size_px))?;
-        if !self.given.contains("display.dpi") {
+        if !self.explicit_keys.contains("display.dpi") {
             fitted.set("display.dpi", &self.dpi_on(screen).to_string())?;
         }
-        if !self.given.contains("budget.total_mib") {
-            let bytes = |board: &Self| board.profile.screen_bytes().map_or(0, |[a, b]| a + b);
+        if !self.explicit_keys.contains("budget.total_mib") {
+            let bytes = |board: &Self| {
+                board
+                    .profile
+                    .screen_bytes()
+                    .map_or(0, |pools| pools.target_bytes + pools.effect_bytes)
+            };
             let more_mib = bytes(&fitted).saturating_sub(bytes(self)).div_ceil(MIB);
             let total_mib = self.profile.budget.total_mib as usize + more_mib;
             fitted.set("budget.total_mib", &total_mib.to_string())?;
         }
         // The keys that were set above are not the user's.
-        fitted.given.clone_from(&self.given);
+        fitted.explicit_keys.clone_from(&self.explicit_keys);
         Ok(fitted)
     }
 
@@ -63,9 +68,9 @@ impl Board {
     pub fn resize(&mut self, size_px: [u32; 2]) -> Result<(), SettingsError> {
         let dpi = self.dpi_on(Screen { size_px, ..Screen::default() });
         self.set_size(size_px)?;
-        if dpi < self.profile.display.dpi && !self.given.contains("display.dpi") {
+        if dpi < self.profile.display.dpi && !self.explicit_keys.contains("display.dpi") {
             self.set("display.dpi", &dpi.to_string())?;
-            self.given.remove("display.dpi");
+            self.explicit_keys.remove("display.dpi");
         }
         Ok(())
     }
@@ -103,7 +108,8 @@ impl Board {
             if (ratio - 1.0).abs() < MEASURING_ERROR {
                 return same_layout_dpi;
             }
-            same_layout_dpi * ratio.max(*LAYOUT_RATIO.start()).min(*LAYOUT_RATIO.end())
+            same_layout_dpi
+                * ratio.max(*DENSITY_RATIO_RANGE.start()).min(*DENSITY_RATIO_RANGE.end())
         });
         dpi.round().clamp(min_dpi, *DPI_RANGE.end())
     }

@@ -29,9 +29,10 @@ pub struct Board {
     origin: String,
     #[serde(skip)]
     settings: Settings,
-    /// The keys that came from the user, and the buffers of a built-in profile that chooses its own.
+    /// The keys that nothing may adjust: those from the user, and `display.buffers` where a built-in
+    /// profile other than the default states it.
     #[serde(skip)]
-    pub(super) given: HashSet<String>,
+    pub(super) explicit_keys: HashSet<String>,
     #[serde(flatten)]
     pub(crate) profile: Profile,
 }
@@ -56,11 +57,11 @@ impl Board {
                 let quoted = toml::Value::String(stem.into_owned()).to_string();
                 defaults = defaults.overlaid(Settings::single("name", &quoted))?;
             }
-            let is_given = |key: &String| {
+            let is_explicit = |key: &String| {
                 built_in.is_none_or(|&(name, _)| key == BUFFERS_KEY && name != DEFAULT_NAME)
             };
-            let given = layer.keys().into_iter().filter(is_given).collect();
-            Self::resolve(path.display().to_string(), defaults.overlaid(layer)?, given)
+            let explicit_keys = layer.keys().into_iter().filter(is_explicit).collect();
+            Self::resolve(path.display().to_string(), defaults.overlaid(layer)?, explicit_keys)
         };
         resolve().map_err(|fault| fault.at(path.display()))
     }
@@ -68,10 +69,10 @@ impl Board {
     /// Overrides one dotted key, such as `budget.total_mib`. On error nothing changes.
     pub fn set(&mut self, key: &str, value: &str) -> Result<(), SettingsError> {
         let layer = Settings::single(key, value);
-        let given = self.given.iter().cloned().chain(layer.keys()).collect();
-        *self = (self.settings.clone().overlaid(layer))
-            .and_then(|settings| Self::resolve(self.origin.clone(), settings, given))
-            .map_err(|fault| fault.at(format_args!("{key}={value}")))?;
+        let explicit_keys = self.explicit_keys.iter().cloned().chain(layer.keys()).collect();
+        let to_error = |fault: SettingsFault| fault.at(format_args!("{key}={value}"));
+        let settings = self.settings.clone().overlaid(layer).map_err(to_error)?;
+        *self = Self::resolve(self.origin.clone(), settings, explicit_keys).map_err(to_error)?;
         Ok(())
     }
 
@@ -92,22 +93,22 @@ impl Board {
 
     pub(crate) fn budget_with(
         &self,
-        archive_extra: &dyn Fn(usize) -> usize,
+        extra_archive_bytes: &dyn Fn(usize) -> usize,
     ) -> Result<Budget, BudgetError> {
-        Budget::plan(&self.profile, &self.origin, archive_extra)
+        Budget::plan(&self.profile, &self.origin, extra_archive_bytes)
     }
 
     fn resolve(
         origin: String,
         settings: Settings,
-        given: HashSet<String>,
+        explicit_keys: HashSet<String>,
     ) -> Result<Self, SettingsFault> {
         let mut profile: Profile = settings.typed()?;
         profile.check()?;
-        if !given.contains(BUFFERS_KEY) {
-            profile.drop_unaffordable_buffer(given.contains("budget.total_mib"));
+        if !explicit_keys.contains(BUFFERS_KEY) {
+            profile.drop_unaffordable_buffer(explicit_keys.contains("budget.total_mib"));
         }
-        Ok(Self { origin, settings, given, profile })
+        Ok(Self { origin, settings, explicit_keys, profile })
     }
 }
 

@@ -4,7 +4,7 @@ use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
-/// As the screen scans out, whatever the rotation.
+/// `display.mode`. Its size is as the screen scans out, whatever the rotation.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, Serialize)]
 #[serde(try_from = "String", into = "String")]
 pub(crate) enum WantedMode {
@@ -18,7 +18,10 @@ impl TryFrom<String> for WantedMode {
     fn try_from(text: String) -> Result<Self, String> {
         let lower = text.trim().to_lowercase();
         let given = || {
-            let (size, rate) = lower.split_once('@').map_or((&*lower, None), |(a, b)| (a, Some(b)));
+            let (size, rate) = match lower.split_once('@') {
+                Some((size, rate)) => (size, Some(rate)),
+                None => (lower.as_str(), None),
+            };
             let (width, height) = size.split_once(['x', '×'])?;
             let number = |digits: &str| digits.trim().parse().ok();
             let refresh_hz = match rate {

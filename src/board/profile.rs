@@ -45,7 +45,8 @@ pub(crate) struct DisplayKeys {
 
 #[derive(Clone, Debug, Deserialize, Serialize)]
 pub(crate) struct TouchKeys {
-    /// Two rows of three. A list, since an array would drop further numbers without a word.
+    /// An affine matrix, as two rows of three. It is a list because serde would silently drop
+    /// numbers beyond the end of an array.
     pub calibration: Vec<f64>,
 }
 
@@ -97,7 +98,7 @@ pub(crate) struct LabelKeys {
     pub scale: f32,
 }
 
-/// What becomes of a label's pixels that a building stands before.
+/// What becomes of a label's pixels that a building hides.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, Serialize)]
 #[serde(rename_all = "snake_case")]
 pub(crate) enum Occluded {

@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize, Serialize)]
 #[serde(try_from = "i64", into = "i64")]
 pub(crate) struct Rotation {
-    quarters: u8,
+    quarter_turns: u8,
 }
 
 /// How a picture must be drawn to look right on a screen: mirrored first, and then turned.
@@ -22,7 +22,7 @@ impl TryFrom<i64> for Rotation {
 
     fn try_from(degrees: i64) -> Result<Self, String> {
         match degrees {
-            0 | 90 | 180 | 270 => Ok(Self { quarters: (degrees / 90) as u8 }),
+            0 | 90 | 180 | 270 => Ok(Self { quarter_turns: (degrees / 90) as u8 }),
             _ => Err(format!("{degrees} is not one of 0, 90, 180 and 270")),
         }
     }
@@ -30,19 +30,20 @@ impl TryFrom<i64> for Rotation {
 
 impl From<Rotation> for i64 {
     fn from(rotation: Rotation) -> Self {
-        90 * Self::from(rotation.quarters)
+        90 * Self::from(rotation.quarter_turns)
     }
 }
 
 impl Rotation {
     /// The screen's width and height from the picture's, or the other way round.
     pub fn turn_size<T>(self, [width, height]: [T; 2]) -> [T; 2] {
-        if self.quarters % 2 == 1 { [height, width] } else { [width, height] }
+        if self.quarter_turns % 2 == 1 { [height, width] } else { [width, height] }
     }
 
     /// From the picture's clip space to the screen's.
     pub fn matrix(self) -> Mat2 {
-        let (cos, sin) = [(1.0, 0.0), (0.0, 1.0), (-1.0, 0.0), (0.0, -1.0)][self.quarters as usize];
+        let (cos, sin) =
+            [(1.0, 0.0), (0.0, 1.0), (-1.0, 0.0), (0.0, -1.0)][self.quarter_turns as usize];
         Mat2::from_cols_array(&[cos, -sin, sin, cos])
     }
 

@@ -164,7 +164,7 @@ impl<'a> Geometry<'a> {
         }
     }
 
-    /// No fewer than its positions, found without spending memory on them.
+    /// An upper bound on the number of its positions, found without parsing them.
     pub fn max_positions(&self) -> usize {
         self.coordinates.map_or(0, |text| text.matches('[').skip(1).count().max(1))
     }

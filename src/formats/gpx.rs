@@ -7,14 +7,14 @@ use std::time::SystemTime;
 
 use quick_xml::events::{BytesStart, Event};
 
-use crate::formats::{utc, xml};
+use super::{utc, xml};
 use crate::geo::LonLat;
 
 /// The longest tag, comment or run of text.
-const MAX_PIECE_BYTES: usize = 1 << 20;
+const MAX_TOKEN_BYTES: usize = 1 << 20;
 const MAX_VALUE_BYTES: usize = 1024;
 const MAX_DEPTH: usize = 64;
-/// After one route point. It is as many as a whole route may have.
+/// The most that may follow one route point. It is as many as a whole route may have.
 const MAX_ROAD_POINTS: usize = 500_000;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -82,7 +82,7 @@ pub(crate) fn for_each_point(text: &str, mut visit: impl FnMut(GpxPoint)) -> Res
 
 /// Reads points from UTF-8 in bounded memory.
 pub(crate) struct GpxReader<R> {
-    xml: quick_xml::Reader<Metered<R>>,
+    xml: quick_xml::Reader<CountingReader<R>>,
     buffer: Vec<u8>,
     depth: usize,
     tracks: usize,
@@ -90,9 +90,17 @@ pub(crate) struct GpxReader<R> {
     starts_segment: bool,
 }
 
+/// A point whose end tag is still to come.
+struct OpenPoint {
+    point: GpxPoint,
+    /// That of the point's own element.
+    depth: usize,
+}
+
 impl<R: BufRead> GpxReader<R> {
     pub fn new(source: R) -> Self {
-        let mut xml = quick_xml::Reader::from_reader(Metered { source, line: 1, piece_bytes: 0 });
+        let mut xml =
+            quick_xml::Reader::from_reader(CountingReader { source, line: 1, token_bytes: 0 });
         xml::configure(&mut xml);
         Self { xml, buffer: Vec::new(), depth: 0, tracks: 0, routes: 0, starts_segment: false }
     }
@@ -102,11 +110,11 @@ impl<R: BufRead> GpxReader<R> {
     }
 
     fn read_point(&mut self) -> Result<Option<GpxPoint>, GpxFault> {
-        let mut open: Option<(GpxPoint, usize)> = None;
+        let mut open: Option<OpenPoint> = None;
         let mut value = String::new();
         loop {
             self.buffer.clear();
-            self.xml.get_mut().piece_bytes = 0;
+            self.xml.get_mut().token_bytes = 0;
             match self.xml.read_event_into(&mut self.buffer).map_err(damaged)? {
                 Event::Start(_) if self.depth == MAX_DEPTH => {
                     return Err(damaged(format_args!("elements nest over {MAX_DEPTH} deep")));
@@ -115,8 +123,8 @@ impl<R: BufRead> GpxReader<R> {
                     self.depth += 1;
                     value.clear();
                     let name = xml::folded(tag.local_name());
-                    if let Some((point, _)) = &mut open {
-                        point.extend(&name, &tag)?;
+                    if let Some(OpenPoint { point, .. }) = &mut open {
+                        point.start_element(&name, &tag)?;
                         continue;
                     }
                     let (kind, count) = match (name.as_slice(), self.depth) {
@@ -144,15 +152,21 @@ impl<R: BufRead> GpxReader<R> {
                         road: Vec::new(),
                         is_stop: false,
                     };
-                    open = Some((point, self.depth));
+                    open = Some(OpenPoint { point, depth: self.depth });
                 }
                 Event::End(tag) => {
                     self.depth = self.depth.saturating_sub(1);
                     match &mut open {
-                        Some((_, depth)) if self.depth < *depth => return Ok(open.map(|o| o.0)),
-                        Some((point, depth)) => {
+                        Some(OpenPoint { depth, .. }) if self.depth < *depth => {
+                            return Ok(open.map(|open| open.point));
+                        }
+                        Some(OpenPoint { point, depth }) => {
                             let is_child = self.depth == *depth;
-                            point.set(&xml::folded(tag.local_name()), value.trim(), is_child);
+                            point.end_element(
+                                &xml::folded(tag.local_name()),
+                                value.trim(),
+                                is_child,
+                            );
                         }
                         None => {}
                     }
@@ -175,7 +189,7 @@ impl<R: BufRead> GpxReader<R> {
 
 impl GpxPoint {
     /// Takes the start of an element within the point.
-    fn extend(&mut self, element: &[u8], tag: &BytesStart) -> Result<(), GpxFault> {
+    fn start_element(&mut self, element: &[u8], tag: &BytesStart) -> Result<(), GpxFault> {
         match element {
             _ if self.kind != GpxKind::Route => {}
             b"rpt" if self.road.len() == MAX_ROAD_POINTS => return Err(GpxFault::RoadTooLong),
@@ -187,7 +201,7 @@ impl GpxPoint {
     }
 
     /// GPX 1.0 has speed and course as children. In 1.1 they are within some maker's extension.
-    fn set(&mut self, element: &[u8], value: &str, is_child: bool) {
+    fn end_element(&mut self, element: &[u8], value: &str, is_child: bool) {
         let up_to = |max: f64| number(value).filter(|number| (0.0..=max).contains(number));
         match element {
             b"time" if is_child => self.time = utc::parse(value),
@@ -227,14 +241,14 @@ fn damaged(cause: impl std::fmt::Display) -> GpxFault {
     GpxFault::Xml(xml::printable(cause))
 }
 
-/// Counts lines, and stops quick-xml from buffering one piece without end.
-struct Metered<R> {
+/// Counts lines, and stops quick-xml from buffering one token without end.
+struct CountingReader<R> {
     source: R,
     line: usize,
-    piece_bytes: usize,
+    token_bytes: usize,
 }
 
-impl<R: BufRead> Read for Metered<R> {
+impl<R: BufRead> Read for CountingReader<R> {
     fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
         let count = self.fill_buf()?.read(out)?;
         self.consume(count);
@@ -242,9 +256,9 @@ impl<R: BufRead> Read for Metered<R> {
     }
 }
 
-impl<R: BufRead> BufRead for Metered<R> {
+impl<R: BufRead> BufRead for CountingReader<R> {
     fn fill_buf(&mut self) -> io::Result<&[u8]> {
-        if self.piece_bytes > MAX_PIECE_BYTES {
+        if self.token_bytes > MAX_TOKEN_BYTES {
             return Err(io::Error::other("a tag or its text is over the limit of 1 MiB"));
         }
         self.source.fill_buf()
@@ -256,7 +270,7 @@ impl<R: BufRead> BufRead for Metered<R> {
         {
             self.line += bytes.iter().take(count).filter(|&&byte| byte == b'\n').count();
         }
-        self.piece_bytes += count;
+        self.token_bytes += count;
         self.source.consume(count);
     }
 }

@@ -7,9 +7,9 @@ use std::path::Path;
 use serde::de::DeserializeOwned;
 use toml::{Table, Value};
 
-use crate::formats::text_file::{self, TextFileError};
+use super::text_file::{self, TextFileError};
 
-const FILE_LIMIT_BYTES: u64 = 256 * 1024;
+const MAX_FILE_BYTES: u64 = 256 * 1024;
 
 /// A board profile or theme that cannot be used.
 #[derive(Debug, thiserror::Error)]
@@ -87,13 +87,14 @@ impl Settings {
             let line = 1 + text.bytes().take(offset).filter(|&byte| byte == b'\n').count();
             // Web pages and word processors put these in, and they look right on screen.
             let is_stray = |c: &char| !c.is_ascii() && (c.is_whitespace() || "‘’“”".contains(*c));
-            let message = match text.lines().nth(line - 1).and_then(|l| l.chars().find(is_stray)) {
+            let line_text = text.lines().nth(line - 1).unwrap_or_default();
+            let message = match line_text.chars().find(is_stray) {
                 Some(stray) => format!(
                     "{}; retype the typographic space or quote (U+{:04X}) as a plain one",
                     error.message(),
                     u32::from(stray)
                 ),
-                None if text.lines().nth(line - 1).is_some_and(|l| l.contains('\\')) => {
+                None if line_text.contains('\\') => {
                     format!("{}; in a path, write / in place of \\", error.message())
                 }
                 None => error.message().to_owned(),
@@ -103,7 +104,7 @@ impl Settings {
     }
 
     pub fn read(path: &Path) -> Result<Self, SettingsFault> {
-        let text = text_file::read(path, FILE_LIMIT_BYTES)?;
+        let text = text_file::read(path, MAX_FILE_BYTES)?;
         // A failed copy must not pass for the defaults, whose budget the board may not have.
         if text.trim().is_empty() { Err(SettingsFault::Empty) } else { Self::parse(&text) }
     }
@@ -121,14 +122,12 @@ impl Settings {
         self.0.contains_key(key)
     }
 
-    /// Copies the table `source` to `heir`, if there is only the first. Both are `section.name`.
-    pub fn inherit(&mut self, heir: &str, source: &str) {
-        if let Some(((section, heir), (_, source))) =
-            heir.split_once('.').zip(source.split_once('.'))
-            && let Some(Value::Table(section)) = self.0.get_mut(section)
-            && let Some(source) = section.get(source).cloned()
+    /// Copies `section.from` to `section.to`, if only the first exists.
+    pub fn copy_if_absent(&mut self, section: &str, from: &str, to: &str) {
+        if let Some(Value::Table(section)) = self.0.get_mut(section)
+            && let Some(value) = section.get(from).cloned()
         {
-            section.entry(heir).or_insert(source);
+            section.entry(to).or_insert(value);
         }
     }
 
@@ -178,8 +177,8 @@ fn merge(base: &mut Table, layer: Table, prefix: &str) -> Result<(), SettingsFau
 }
 
 fn unknown_key(known: &Table, prefix: &str, name: &str) -> SettingsFault {
-    let likeness = |key: &&String| (strsim::jaro_winkler(key, name) * 100.0) as u32;
-    let hint = match known.keys().max_by_key(likeness).filter(|key| likeness(key) >= 80) {
+    let similarity = |key: &&String| (strsim::jaro_winkler(key, name) * 100.0) as u32;
+    let hint = match known.keys().max_by_key(similarity).filter(|key| similarity(key) >= 80) {
         Some(key) => format!("did you mean `{prefix}{key}`?"),
         None => format!("the keys here are {}", Vec::from_iter(known.keys().cloned()).join(", ")),
     };

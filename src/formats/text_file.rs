@@ -55,18 +55,18 @@ pub fn read(path: &Path, limit_bytes: u64) -> Result<String, TextFileError> {
     })
 }
 
-/// `guessed` is told the encoding, if the file does not settle it.
-fn decode(bytes: Vec<u8>, guessed: impl FnOnce(&str)) -> Result<String, TextFileError> {
-    let marked = Encoding::for_bom(&bytes).map(|(encoding, _)| encoding);
-    let mut text = match marked.or_else(|| unmarked_utf16(&bytes)) {
+/// `on_guess` is told the encoding, if the file does not settle it.
+fn decode(bytes: Vec<u8>, on_guess: impl FnOnce(&str)) -> Result<String, TextFileError> {
+    let by_bom = Encoding::for_bom(&bytes).map(|(encoding, _)| encoding);
+    let mut text = match by_bom.or_else(|| unmarked_utf16(&bytes)) {
         Some(encoding) if encoding != UTF_8 => encoding
             .decode_without_bom_handling_and_without_replacement(&bytes)
-            .ok_or(marked.map_or(TextFileError::Binary, |_| TextFileError::Malformed("UTF-16")))?
+            .ok_or(by_bom.map_or(TextFileError::Binary, |_| TextFileError::Malformed("UTF-16")))?
             .into_owned(),
         _ => match String::from_utf8(bytes) {
             Ok(text) => text,
-            Err(_) if marked.is_some() => return Err(TextFileError::Malformed("UTF-8")),
-            Err(error) => decode_by_guess(error.as_bytes(), guessed),
+            Err(_) if by_bom.is_some() => return Err(TextFileError::Malformed("UTF-8")),
+            Err(error) => decode_by_guess(error.as_bytes(), on_guess),
         },
     };
     text.truncate(text.trim_end_matches('\x1a').len());
@@ -81,20 +81,26 @@ fn decode(bytes: Vec<u8>, guessed: impl FnOnce(&str)) -> Result<String, TextFile
     Ok(text)
 }
 
-/// A code page is all but never valid UTF-8 by chance, so a file that mostly is has stray bytes.
-fn decode_by_guess(bytes: &[u8], guessed: impl FnOnce(&str)) -> String {
-    let (mut sound, mut stray) = (0, 0);
+/// Text in a code page is almost never valid UTF-8 by chance. So a file that is mostly valid is taken
+/// for UTF-8 with stray bytes, and any other goes to the detector.
+fn decode_by_guess(bytes: &[u8], on_guess: impl FnOnce(&str)) -> String {
+    let mut valid_chars = 0;
+    let mut invalid_bytes = 0;
     for chunk in bytes.utf8_chunks() {
-        sound += chunk.valid().chars().filter(|letter| !letter.is_ascii()).count();
-        stray += chunk.invalid().len();
+        valid_chars += chunk.valid().chars().filter(|letter| !letter.is_ascii()).count();
+        invalid_bytes += chunk.invalid().len();
     }
     let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
     detector.feed(bytes, true);
-    let encoding = if sound >= stray { UTF_8 } else { detector.guess(None, Utf8Detection::Deny) };
+    let encoding = if valid_chars >= invalid_bytes {
+        UTF_8
+    } else {
+        detector.guess(None, Utf8Detection::Deny)
+    };
     let text = encoding.decode_without_bom_handling(bytes).0.into_owned();
     // A file that is no text at all gets a refusal instead.
     if !is_binary(&text) {
-        guessed(encoding.name());
+        on_guess(encoding.name());
     }
     text
 }
@@ -109,7 +115,13 @@ pub(crate) fn unmarked_utf16(bytes: &[u8]) -> Option<&'static Encoding> {
     let units = || bytes.chunks_exact(2).take(512);
     let mostly_zero =
         |at: usize| units().filter(|unit| unit[at] == 0).count() * 2 > units().count();
-    [(1, UTF_16LE), (0, UTF_16BE)].into_iter().find(|&(at, _)| mostly_zero(at)).map(|(_, e)| e)
+    if mostly_zero(1) {
+        Some(UTF_16LE)
+    } else if mostly_zero(0) {
+        Some(UTF_16BE)
+    } else {
+        None
+    }
 }
 
 #[cfg(test)]

@@ -6,10 +6,10 @@ use std::path::Path;
 
 use png::{ColorType, Transformations};
 
-use super::{Image, average, rgba};
+use super::pixels::{Image, average, rgba};
 
 /// Bounds the memory that reading one texture takes.
-const LARGEST_SIDE_PX: u32 = 1024;
+const MAX_SIDE_PX: u32 = 1024;
 
 impl Image {
     /// Writes the picture as a PNG file.
@@ -25,15 +25,15 @@ impl Image {
     }
 }
 
-/// Reads a PNG of any colour type and shape into a square of `side_px`.
+/// Reads a PNG of any colour type and shape into a square of `side_px`, with a box filter.
 pub(crate) fn read_texture(path: &Path, side_px: u32) -> io::Result<Image> {
     let mut decoder = png::Decoder::new(BufReader::new(File::open(path)?));
     decoder.set_transformations(Transformations::normalize_to_color8());
     let mut reader = decoder.read_info()?;
     let (width, height) = reader.info().size();
-    if width.max(height) > LARGEST_SIDE_PX {
+    if width.max(height) > MAX_SIDE_PX {
         return Err(io::Error::other(format!(
-            "it is {width}x{height}; scale it to at most {LARGEST_SIDE_PX} pixels a side"
+            "it is {width}x{height}; scale it to at most {MAX_SIDE_PX} pixels a side"
         )));
     }
     let mut bytes = vec![0; reader.output_buffer_size().unwrap_or(0)];

@@ -19,12 +19,12 @@ pub(crate) fn claim_for_frames() {
 pub(crate) fn make_way() {
     let core = sched_getcpu();
     if core == FRAME_CORE.load(Relaxed) {
-        // With nowhere to go, or no leave to, the job only runs where it is.
+        // If there is no other core, or no permission to move, the job runs where it is.
         let _ = leave(core);
     }
 }
 
-/// The thread may run on the same cores afterwards as before.
+/// Forces a migration by taking `core` out of the thread's affinity mask, and then restores the mask.
 fn leave(core: usize) -> rustix::io::Result<()> {
     let allowed = sched_getaffinity(None)?;
     let mut others = allowed;

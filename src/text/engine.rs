@@ -6,14 +6,15 @@ use harfrust::{
 };
 use unicode_bidi::BidiInfo;
 
+use super::fonts::{Fonts, GlyphKey};
 use super::itemise::Cluster;
-use super::{Fonts, GlyphKey};
+use super::lru::find_or_insert;
 
 /// A face's lookup caches grow with use, so only the latest faces and plans are kept.
 const MAX_OPEN_FACES: usize = 3;
-const MAX_PLANS_A_FACE: usize = 8;
+const MAX_PLANS_PER_FACE: usize = 8;
 /// A damaged font can multiply glyphs without end.
-const MAX_GLYPHS_A_CHAR: usize = 8;
+const MAX_GLYPHS_PER_CHAR: usize = 8;
 /// Positions come back in this many steps of an em.
 const STEPS_PER_EM: i32 = 4096;
 
@@ -39,17 +40,24 @@ pub(super) struct Line {
 struct OpenFace {
     face: usize,
     font: Font,
-    plans: Vec<((Script, Direction), ShapePlan)>,
+    plans: Vec<Plan>,
 }
 
-pub(super) struct Engine {
+/// The lookups of a face, compiled for one script and direction.
+struct Plan {
+    script: Script,
+    direction: Direction,
+    compiled: ShapePlan,
+}
+
+pub(super) struct ShapingEngine {
     fonts: Fonts,
     language: Option<Language>,
     open: Vec<OpenFace>,
     buffer: Buffer,
 }
 
-impl Engine {
+impl ShapingEngine {
     pub fn new(fonts: &Fonts, language: Option<&str>) -> Self {
         let language = language.filter(|code| code.is_ascii()).and_then(Language::new);
         Self { fonts: fonts.clone(), language, open: Vec::new(), buffer: Buffer::new() }
@@ -82,16 +90,20 @@ impl Engine {
             if level.is_rtl() { Direction::RightToLeft } else { Direction::LeftToRight };
         let reopen = || Some(OpenFace { face, font: fonts.open(face)?, plans: Vec::new() });
         let OpenFace { font, plans, .. } =
-            recent(open, MAX_OPEN_FACES, |open| open.face == face, reopen).ok_or(first)?;
-        let key = (script, direction);
-        let compile =
-            || Some((key, ShapePlan::new(font, direction, Some(script), language.as_ref(), &[])));
-        let (_, plan) =
-            recent(plans, MAX_PLANS_A_FACE, |plan| plan.0 == key, compile).ok_or(first)?;
+            find_or_insert(open, MAX_OPEN_FACES, |open| open.face == face, reopen).ok_or(first)?;
+        let compile = || {
+            let compiled = ShapePlan::new(font, direction, Some(script), language.as_ref(), &[]);
+            Some(Plan { script, direction, compiled })
+        };
+        let suits = |plan: &Plan| plan.script == script && plan.direction == direction;
+        let plan =
+            &find_or_insert(plans, MAX_PLANS_PER_FACE, suits, compile).ok_or(first)?.compiled;
 
         buffer.clear();
         for (index, cluster) in run.iter().enumerate() {
-            text[cluster.bytes.clone()].chars().for_each(|c| buffer.push(c.into(), index as u32));
+            for c in text[cluster.bytes.clone()].chars() {
+                buffer.push(c.into(), index as u32);
+            }
         }
         // Letters join across a change of face.
         buffer.set_pre_context(&text[..run[0].bytes.start]);
@@ -101,7 +113,7 @@ impl Engine {
         buffer.set_flags(
             BufferFlags::REMOVE_DEFAULT_IGNORABLES | BufferFlags::DO_NOT_INSERT_DOTTED_CIRCLE,
         );
-        let max_glyphs = MAX_GLYPHS_A_CHAR * buffer.len();
+        let max_glyphs = MAX_GLYPHS_PER_CHAR * buffer.len();
         let font = ShaperFont::new(font).with_scale(STEPS_PER_EM);
         let outcome = harfrust::shape(&font, buffer, ShapeOptions::new().plan(Some(plan)));
         if outcome.is_err() || buffer.len() > max_glyphs {
@@ -128,20 +140,4 @@ impl Engine {
         }
         Ok(())
     }
-}
-
-/// Finds or makes an entry in a list of at most `capacity`, dropping the least recently used.
-pub(super) fn recent<T>(
-    list: &mut Vec<T>,
-    capacity: usize,
-    is_wanted: impl Fn(&T) -> bool,
-    make: impl FnOnce() -> Option<T>,
-) -> Option<&mut T> {
-    if let Some(index) = list.iter().position(is_wanted) {
-        list[..=index].rotate_right(1);
-    } else {
-        list.truncate(capacity - 1);
-        list.insert(0, make()?);
-    }
-    list.first_mut()
 }

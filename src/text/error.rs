@@ -2,7 +2,8 @@
 
 use std::path::PathBuf;
 
-use super::fonts::MAX_FACES;
+/// The most faces that the fonts may have together.
+pub(super) const MAX_FACES: usize = 64;
 
 /// A font file that cannot be used.
 #[derive(Debug, thiserror::Error)]

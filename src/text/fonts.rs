@@ -9,13 +9,11 @@ use read_fonts::model::Font;
 use read_fonts::types::{GlyphId, NameId};
 use read_fonts::{FileRef, FontRef, TableProvider};
 
-use super::{FontError, FontFault};
-
-pub(super) const MAX_FACES: usize = 64;
+use super::error::{FontError, FontFault, MAX_FACES};
 
 type FontBytes = Arc<dyn AsRef<[u8]> + Send + Sync>;
 
-/// One glyph of one face.
+/// One glyph of one face: the face's number in the top 8 bits, and the glyph's in the other 24.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Pod, Zeroable)]
 #[repr(transparent)]
 pub(crate) struct GlyphKey(u32);
@@ -71,6 +69,7 @@ impl HanStyle {
             "HK" | "HC" => Some(Self::HongKong),
             _ => None,
         });
+        // Bits 17 to 20 of the OS/2 table's code pages are the four East Asian ones.
         named.or_else(|| match font.tables().os2().ok()?.ul_code_page_range_1()? >> 17 & 0xf {
             1 => Some(Self::Japanese),
             2 => Some(Self::Simplified),

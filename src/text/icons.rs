@@ -1,12 +1,13 @@
 //! Pictograms and their backings, as distance fields.
 //!
-//! Shapes are distances outside, in texels from the centre with y down: `min` joins two shapes and
-//! `max` with a negated one cuts it away. Strokes and gaps are about two texels or more, which is
-//! a pixel and a half on the smallest screen.
+//! Each shape is a signed distance function, which is positive outside. Points are in texels from
+//! the centre, with y down. `min` joins two shapes, and `max` with a negated one cuts it away.
+//! Strokes and gaps are about two texels or more, which is a pixel and a half on the smallest screen.
 
 use glam::{Vec2, vec2};
 
-use super::field::encode;
+use super::sdf::encode;
+use crate::geo::ring_edges;
 
 pub(crate) const ICON_PX: usize = 40;
 
@@ -48,7 +49,7 @@ impl Icon {
 pub(crate) fn icon_field(icon: Icon) -> [u8; ICON_PX * ICON_PX] {
     let shape: fn(Vec2) -> f32 = match icon {
         Icon::Disc => |p| p.length() - 15.0,
-        Icon::RoundedSquare => |p| slab(p, [-15.0, -15.0, 15.0, 15.0], 7.0),
+        Icon::RoundedSquare => |p| rounded_box(p, [-15.0, -15.0, 15.0, 15.0], 7.0),
         Icon::Fuel => pump,
         Icon::Charging => bolt,
         Icon::Parking => letter_p,
@@ -69,8 +70,12 @@ pub(crate) fn icon_field(icon: Icon) -> [u8; ICON_PX * ICON_PX] {
 }
 
 fn pump(p: Vec2) -> f32 {
-    let body = slab(p, [-7.2, -8.8, 2.2, 8.5], 2.0).max(-slab(p, [-5.2, -6.8, 0.2, -2.0], 0.6));
-    let foot = slab(p, [-8.0, 6.8, 3.0, 8.8], 0.8);
+    let body = rounded_box(p, [-7.2, -8.8, 2.2, 8.5], 2.0).max(-rounded_box(
+        p,
+        [-5.2, -6.8, 0.2, -2.0],
+        0.6,
+    ));
+    let foot = rounded_box(p, [-8.0, 6.8, 3.0, 8.8], 0.8);
     let outlet = stroke(p, &[[2.2, -0.2], [3.8, -0.2], [4.6, 0.8], [4.6, 3.6]], 0.85);
     let sag = (p.distance(vec2(6.6, 3.6)) - 2.0).abs().max(3.6 - p.y) - 0.85;
     let nozzle = stroke(p, &[[8.6, 3.6], [8.6, -3.8], [5.4, -7.0]], 0.85);
@@ -83,37 +88,44 @@ fn bolt(p: Vec2) -> f32 {
 }
 
 fn letter_p(p: Vec2) -> f32 {
-    let stem = slab(p, [-5.0, -8.0, -1.0, 9.0], 0.5);
-    let bowl = slab(p, [-5.0, -8.0, 7.6, 4.0], if p.x > 0.0 { 6.0 } else { 0.5 });
-    let counter = slab(p, [-1.2, -4.7, 3.9, 0.7], if p.x > 1.2 { 2.55 } else { 0.2 });
+    let stem = rounded_box(p, [-5.0, -8.0, -1.0, 9.0], 0.5);
+    let bowl = rounded_box(p, [-5.0, -8.0, 7.6, 4.0], if p.x > 0.0 { 6.0 } else { 0.5 });
+    let counter = rounded_box(p, [-1.2, -4.7, 3.9, 0.7], if p.x > 1.2 { 2.55 } else { 0.2 });
     stem.min(bowl).max(-counter)
 }
 
 fn cross(p: Vec2) -> f32 {
-    slab(p, [-3.0, -9.0, 3.0, 9.0], 1.0).min(slab(p, [-9.0, -3.0, 9.0, 3.0], 1.0))
+    rounded_box(p, [-3.0, -9.0, 3.0, 9.0], 1.0).min(rounded_box(p, [-9.0, -3.0, 9.0, 3.0], 1.0))
 }
 
 fn cutlery(p: Vec2) -> f32 {
     let fork = vec2((p.x + 3.5).abs(), p.y);
-    let head = slab(fork, [-4.4, -9.0, 4.4, 0.6], if p.y > -4.2 { 3.4 } else { 0.7 });
+    let head = rounded_box(fork, [-4.4, -9.0, 4.4, 0.6], if p.y > -4.2 { 3.4 } else { 0.7 });
     let tines = head.max(-stroke(fork, &[[1.8, -11.0], [1.8, -4.2]], 0.9));
-    let blade = slab(p, [3.4, -9.2, 16.0, 2.6], if p.y < -3.3 { 5.9 } else { 0.8 }).max(p.x - 7.8);
-    let handles = slab(p, [-4.9, -1.0, -2.1, 9.2], 1.3).min(slab(p, [5.1, -3.0, 7.8, 9.2], 1.3));
+    let blade =
+        rounded_box(p, [3.4, -9.2, 16.0, 2.6], if p.y < -3.3 { 5.9 } else { 0.8 }).max(p.x - 7.8);
+    let handles = rounded_box(p, [-4.9, -1.0, -2.1, 9.2], 1.3).min(rounded_box(
+        p,
+        [5.1, -3.0, 7.8, 9.2],
+        1.3,
+    ));
     tines.min(blade).min(handles)
 }
 
 fn bed(p: Vec2) -> f32 {
-    let posts = slab(p, [-9.6, -7.0, -7.2, 6.6], 0.9).min(slab(p, [7.2, 1.0, 9.6, 6.6], 0.9));
-    let frame = slab(p, [-9.0, 1.0, 9.6, 4.0], 0.3);
+    let posts =
+        rounded_box(p, [-9.6, -7.0, -7.2, 6.6], 0.9).min(rounded_box(p, [7.2, 1.0, 9.6, 6.6], 0.9));
+    let frame = rounded_box(p, [-9.0, 1.0, 9.6, 4.0], 0.3);
     let head = p.distance(vec2(-3.5, -2.7)) - 2.4;
-    let blanket = slab(p, [0.4, -4.8, 9.6, 3.0], if p.x > 5.0 && p.y < -0.9 { 3.6 } else { 0.6 });
+    let blanket =
+        rounded_box(p, [0.4, -4.8, 9.6, 3.0], if p.x > 5.0 && p.y < -0.9 { 3.6 } else { 0.6 });
     posts.min(frame).min(head).min(blanket)
 }
 
 fn train(p: Vec2) -> f32 {
     let p = vec2(p.x.abs(), p.y);
-    let body = slab(p, [-7.0, -9.2, 7.0, 5.4], if p.y < -2.0 { 4.0 } else { 2.4 });
-    let window = slab(p, [-4.8, -6.2, 4.8, -1.4], 1.0);
+    let body = rounded_box(p, [-7.0, -9.2, 7.0, 5.4], if p.y < -2.0 { 4.0 } else { 2.4 });
+    let window = rounded_box(p, [-4.8, -6.2, 4.8, -1.4], 1.0);
     let lamp = p.distance(vec2(3.5, 2.0)) - 1.5;
     body.min(stroke(p, &[[3.2, 5.4], [5.8, 8.7]], 1.1)).max(-window.min(lamp))
 }
@@ -133,7 +145,7 @@ fn aeroplane(p: Vec2) -> f32 {
     fuselage.min(wing).min(tail)
 }
 
-fn slab(p: Vec2, [left, top, right, bottom]: [f32; 4], corner_radius: f32) -> f32 {
+fn rounded_box(p: Vec2, [left, top, right, bottom]: [f32; 4], corner_radius: f32) -> f32 {
     let beyond = (vec2(left, top) - p).max(p - vec2(right, bottom)) + corner_radius;
     beyond.max(Vec2::ZERO).length() + beyond.max_element().min(0.0) - corner_radius
 }
@@ -148,8 +160,8 @@ fn stroke(p: Vec2, points: &[[f32; 2]], radius: f32) -> f32 {
 
 fn polygon(p: Vec2, corners: &[[f32; 2]]) -> f32 {
     let closing = [corners[corners.len() - 1], corners[0]];
-    let crossed = corners.windows(2).chain([&closing[..]]).filter(|ends| {
-        let (a, b) = (Vec2::from(ends[0]), Vec2::from(ends[1]));
+    let crossed = ring_edges(corners).filter(|&(from, to)| {
+        let (a, b) = (Vec2::from(from), Vec2::from(to));
         (a.y <= p.y) != (b.y <= p.y) && p.x < a.x + (p.y - a.y) / (b.y - a.y) * (b.x - a.x)
     });
     let distance = stroke(p, corners, 0.0).min(stroke(p, &closing, 0.0));

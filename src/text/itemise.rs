@@ -8,8 +8,8 @@ use harfrust::{Font, Script};
 use unicode_bidi::{Level, ParagraphBidiInfo};
 use unicode_segmentation::UnicodeSegmentation;
 
-use super::Fonts;
 use super::clean::is_invisible;
+use super::fonts::Fonts;
 
 /// A grapheme. It is never split between faces or lines.
 #[derive(Clone, Debug)]
@@ -23,13 +23,22 @@ pub(super) struct Cluster {
 
 pub(super) struct Itemiser {
     fonts: Fonts,
-    /// In order of preference, each opened when first asked.
-    faces: Vec<(usize, OnceCell<Option<Font>>)>,
+    /// In order of preference.
+    faces: Vec<LazyFace>,
+}
+
+/// A face that is opened when it is first needed.
+struct LazyFace {
+    number: usize,
+    font: OnceCell<Option<Font>>,
 }
 
 impl Itemiser {
     pub fn new(fonts: &Fonts, language: Option<&str>) -> Self {
-        let faces = fonts.order_for(language).into_iter().map(|face| (face, OnceCell::new()));
+        let faces = fonts
+            .order_for(language)
+            .into_iter()
+            .map(|number| LazyFace { number, font: OnceCell::new() });
         Self { fonts: fonts.clone(), faces: faces.collect() }
     }
 
@@ -51,7 +60,7 @@ impl Itemiser {
             for cluster in word {
                 let grapheme = &text[cluster.bytes.clone()];
                 let face = whole.or_else(|| self.face_for(grapheme));
-                cluster.face = face.ok_or_else(|| self.culprit(grapheme))?;
+                cluster.face = face.ok_or_else(|| self.missing_char(grapheme))?;
             }
         }
         Ok(clusters)
@@ -59,14 +68,14 @@ impl Itemiser {
 
     /// The first face that has all of `text`.
     pub fn face_for(&self, text: &str) -> Option<usize> {
-        self.faces.iter().find_map(|(face, font)| {
-            let font = font.get_or_init(|| self.fonts.open(*face)).as_ref()?;
-            covers(font, text).then_some(*face)
+        self.faces.iter().find_map(|face| {
+            let font = face.font.get_or_init(|| self.fonts.open(face.number)).as_ref()?;
+            has_glyphs(font, text).then_some(face.number)
         })
     }
 
     /// A character that no face has, or else the mark that none has together with its base.
-    fn culprit(&self, grapheme: &str) -> char {
+    fn missing_char(&self, grapheme: &str) -> char {
         let absent = |c: &char| self.face_for(c.encode_utf8(&mut [0; 4])).is_none();
         grapheme.chars().find(absent).or(grapheme.chars().next_back()).unwrap_or(' ')
     }
@@ -78,20 +87,20 @@ fn own_script(c: char) -> Option<Script> {
 }
 
 /// Shaping composes and decomposes to suit the font, so either form will do.
-fn covers(font: &Font, text: &str) -> bool {
+fn has_glyphs(font: &Font, text: &str) -> bool {
     let mut previous = 0;
     text.chars().filter(|&c| !is_invisible(c)).map(u32::from).all(|c| {
         let composed = if c < 0x300 { None } else { unicode::compose(previous, c) };
         previous = composed.unwrap_or(c);
-        has(font, c) || composed.is_some_and(|composed| has(font, composed))
+        has_glyph(font, c) || composed.is_some_and(|composed| has_glyph(font, composed))
     })
 }
 
-fn has(font: &Font, c: u32) -> bool {
+fn has_glyph(font: &Font, c: u32) -> bool {
     font.charmap().map_unicode(c).is_some_and(|glyph| glyph.to_u32() != 0)
         || match unicode::decompose(c) {
-            Some(Decomposed::Singleton(same)) => has(font, same),
-            Some(Decomposed::Pair(base, mark)) => has(font, base) && has(font, mark),
+            Some(Decomposed::Singleton(same)) => has_glyph(font, same),
+            Some(Decomposed::Pair(base, mark)) => has_glyph(font, base) && has_glyph(font, mark),
             None => false,
         }
 }

@@ -1,11 +1,11 @@
-//! A glyph's outline as straight edges.
+//! A glyph's outline, flattened to straight edges, and the scanline fill of those.
 
 use glam::Vec2;
 use read_fonts::model::Font;
 use read_fonts::model::glyph::outline::{DrawMemory, DrawOptions, PathSink};
 
-use super::engine::recent;
-use super::{Fonts, GlyphKey};
+use super::fonts::{Fonts, GlyphKey};
+use super::lru::find_or_insert;
 
 /// Several times what the densest Han character needs. A glyph with more counts as broken.
 pub(super) const MAX_EDGES: usize = 2048;
@@ -32,7 +32,7 @@ impl Outliner {
     pub fn flatten(&mut self, key: GlyphKey, em_px: f32) -> Option<&mut [Edge]> {
         let reopen = || Some((key.face(), self.fonts.open(key.face())?));
         let (_, font) =
-            recent(&mut self.open, MAX_OPEN_FACES, |open| open.0 == key.face(), reopen)?;
+            find_or_insert(&mut self.open, MAX_OPEN_FACES, |open| open.0 == key.face(), reopen)?;
         let glyph = font.outline_glyphs().get(key.glyph())?;
         if glyph.required_memory_size() > MAX_SCRATCH_BYTES {
             return None;
@@ -49,10 +49,17 @@ impl Outliner {
     }
 }
 
-/// Where `edges` cross the row at `y`, and whether downwards (1) or upwards (-1).
-pub(super) fn crossings(edges: &[Edge], y: f32) -> impl Iterator<Item = (f32, i32)> {
-    edges.iter().filter(move |[a, b]| (a.y <= y) != (b.y <= y)).map(move |[a, b]| {
-        (a.x + (y - a.y) / (b.y - a.y) * (b.x - a.x), if a.y < b.y { 1 } else { -1 })
+/// Where an edge crosses a scanline.
+pub(super) struct Crossing {
+    pub x: f32,
+    /// 1 for an edge that runs down, and -1 for one that runs up.
+    pub winding: i32,
+}
+
+pub(super) fn crossings(edges: &[Edge], y: f32) -> impl Iterator<Item = Crossing> {
+    edges.iter().filter(move |[a, b]| (a.y <= y) != (b.y <= y)).map(move |[a, b]| Crossing {
+        x: a.x + (y - a.y) / (b.y - a.y) * (b.x - a.x),
+        winding: if a.y < b.y { 1 } else { -1 },
     })
 }
 
@@ -60,17 +67,17 @@ pub(super) fn crossings(edges: &[Edge], y: f32) -> impl Iterator<Item = (f32, i3
 pub(super) fn for_each_span(
     edges: &[Edge],
     y: f32,
-    scratch: &mut Vec<(f32, i32)>,
+    scratch: &mut Vec<Crossing>,
     mut span: impl FnMut(f32, f32),
 ) {
     scratch.clear();
     scratch.extend(crossings(edges, y));
-    scratch.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
+    scratch.sort_unstable_by(|a, b| a.x.total_cmp(&b.x));
     let mut winding = 0;
     for pair in scratch.windows(2) {
-        winding += pair[0].1;
+        winding += pair[0].winding;
         if winding != 0 {
-            span(pair[0].0, pair[1].0);
+            span(pair[0].x, pair[1].x);
         }
     }
 }

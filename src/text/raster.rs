@@ -2,10 +2,11 @@
 
 use glam::Vec2;
 
+use super::fonts::{Fonts, GlyphKey};
 use super::outline::{Outliner, bounds};
-use super::{Fonts, GlyphKey, field};
+use super::sdf::{self, SLOT_PX};
 
-pub(crate) const SLOT_PX: usize = 28;
+/// The size at which glyphs are drawn into their slots.
 pub(crate) const SDF_EM_PX: f32 = 20.0;
 /// Room for the halo. A large glyph gives up the difference before it is shrunk.
 const PADDING_PX: f32 = 3.5;
@@ -51,7 +52,7 @@ impl Rasteriser {
             *point = *point * shrink - corner;
         }
         let texel_em = 1.0 / (SDF_EM_PX * shrink);
-        let field = field::of_edges(edges, size.map(usize::from));
+        let field = sdf::of_edges(edges, size.map(usize::from));
         GlyphImage { field, size, corner: (corner * texel_em).into(), texel_em }
     }
 }

@@ -4,10 +4,10 @@ use bytemuck::{Pod, Zeroable};
 use glam::Vec2;
 
 use super::clean::{ELLIPSIS, clean, cut};
-use super::engine::{Engine, Line};
+use super::engine::{Line, ShapingEngine};
+use super::fonts::{Fonts, GlyphKey};
 use super::itemise::Itemiser;
-use super::wrap::Wrapper;
-use super::{Fonts, GlyphKey};
+use super::wrap::LineBreaker;
 
 /// Layout units in an em.
 pub(crate) const EM: f32 = 256.0;
@@ -46,13 +46,16 @@ pub(crate) enum ShapeError {
 /// Shapes names. It allocates, so it belongs on a worker thread.
 pub(crate) struct Shaper {
     itemiser: Itemiser,
-    engine: Engine,
+    engine: ShapingEngine,
 }
 
 impl Shaper {
     /// `language` is a BCP 47 tag. It selects local letter forms and the face of a CJK collection.
     pub fn new(fonts: &Fonts, language: Option<&str>) -> Self {
-        Self { itemiser: Itemiser::new(fonts, language), engine: Engine::new(fonts, language) }
+        Self {
+            itemiser: Itemiser::new(fonts, language),
+            engine: ShapingEngine::new(fonts, language),
+        }
     }
 
     /// Lays out `text`, in up to three lines if it is wider than `wrap_em`.
@@ -83,24 +86,27 @@ impl Shaper {
         let Some(max_em) = wrap_em.filter(|&max_em| whole.width_em > max_em) else {
             return Ok(vec![whole]);
         };
-        let lines = Wrapper::new(&clusters, &whole.advances_em).balanced(max_em);
+        let lines = LineBreaker::new(&clusters, &whole.advances_em).balanced(max_em);
         lines.into_iter().map(|line| self.engine.shape_line(text, &clusters[line])).collect()
     }
 }
 
 fn centred(lines: &[Line], text: &str) -> Shaped {
     let top_baseline_em = (CAP_HEIGHT_EM - (lines.len() - 1) as f32 * LINE_PITCH_EM) / 2.0;
-    let (mut glyphs, mut reach_em) = (heapless::Vec::new(), Vec2::ZERO);
+    let mut glyphs = heapless::Vec::new();
+    let mut half_size_em = Vec2::ZERO;
     for (row, line) in lines.iter().enumerate() {
         let start = Vec2::new(-line.width_em / 2.0, top_baseline_em + row as f32 * LINE_PITCH_EM);
         for glyph in &line.glyphs {
             let origin = ((start + glyph.origin) * EM).round().to_array().map(|at| at as i16);
             // The caller has counted them.
             let _ = glyphs.push(PlacedGlyph { key: glyph.key, origin });
-            reach_em = glyph.ink.iter().fold(reach_em, |most, &ink| most.max((start + ink).abs()));
+            for corner in glyph.ink {
+                half_size_em = half_size_em.max((start + corner).abs());
+            }
         }
     }
     // One unit more allows for the rounding of origins.
-    let size = (2.0 * EM * reach_em + 1.0).ceil().to_array().map(|side| side as u16);
+    let size = (2.0 * EM * half_size_em + 1.0).ceil().to_array().map(|side| side as u16);
     Shaped { glyphs, size, text: text.try_into().unwrap_or_default() }
 }

@@ -115,7 +115,7 @@ fn a_wide_glyph_is_shrunk_and_an_unknown_one_is_blank() {
     let mut rasteriser = Rasteriser::new(&Fonts::built_in());
     let wide = rasteriser.draw(plain("‱")[0]);
     assert!(wide.size[0] == 28 && wide.texel_em > 0.06);
-    assert!(wide.field.chunks(SLOT_PX).all(|row| row[0].max(row[27]) <= field::encode(-2.4)));
+    assert!(wide.field.chunks(SLOT_PX).all(|row| row[0].max(row[27]) <= sdf::encode(-2.4)));
     for key in [plain(" ")[0], GlyphKey::new(0, 60_000), GlyphKey::new(9, 40)] {
         assert_eq!(rasteriser.draw(key).size, [0, 0]);
     }
@@ -193,7 +193,7 @@ proptest::proptest! {
             assert!(!shaped.text.is_empty() && shaped.size[0] > 0);
             assert!(shaped.glyphs.iter().all(|glyph| glyph.key.glyph().to_u32() != 0));
         }
-        let most_px = 1 + (em * 10.0) as u32;
-        assert!(typeset(&fonts, &text, 10.0, most_px, 3).width() <= most_px);
+        let max_px = 1 + (em * 10.0) as u32;
+        assert!(typeset(&fonts, &text, 10.0, max_px, 3).width() <= max_px);
     }
 }

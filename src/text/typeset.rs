@@ -3,13 +3,13 @@
 use glam::Vec2;
 use unicode_segmentation::UnicodeSegmentation;
 
-use super::Fonts;
 use super::clean::{clean, cut};
-use super::engine::{Engine, Line};
+use super::engine::{Line, ShapingEngine};
+use super::fonts::Fonts;
 use super::itemise::Itemiser;
 use super::outline::{Edge, Outliner, bounds, for_each_span};
 use super::shaper::LINE_PITCH_EM;
-use super::wrap::Wrapper;
+use super::wrap::LineBreaker;
 use crate::image::Image;
 
 /// More than a screen holds.
@@ -38,10 +38,11 @@ pub(crate) fn typeset(
     let em_px = em_px.min(MAX_EM_PX);
     let itemiser = Itemiser::new(fonts, None);
     let text = clean(text, MAX_BYTES, usize::MAX);
-    let covered = text.graphemes(true).filter(|grapheme| itemiser.face_for(grapheme).is_some());
-    let text = clean(&String::from_iter(covered), MAX_BYTES, usize::MAX);
+    let drawable = text.graphemes(true).filter(|grapheme| itemiser.face_for(grapheme).is_some());
+    let text = clean(&String::from_iter(drawable), MAX_BYTES, usize::MAX);
     let max_em = max_width_px as f32 / em_px;
-    let lines = break_lines(&itemiser, &mut Engine::new(fonts, None), &text, max_em, max_lines);
+    let lines =
+        break_lines(&itemiser, &mut ShapingEngine::new(fonts, None), &text, max_em, max_lines);
     let lines = lines.unwrap_or_default();
     if lines.iter().all(|line| line.glyphs.is_empty()) {
         return nothing();
@@ -58,7 +59,8 @@ pub(crate) fn typeset(
         .iter()
         .enumerate()
         .flat_map(|(row, line)| line.glyphs.iter().map(move |glyph| (start_px(row, line), glyph)));
-    let (mut low, mut high) = (Vec2::ZERO, Vec2::new(0.0, lines.len() as f32 * pitch_px));
+    let mut low = Vec2::ZERO;
+    let mut high = Vec2::new(0.0, lines.len() as f32 * pitch_px);
     for (start, glyph) in placed.clone() {
         low = low.min((start + glyph.ink[0] * em_px).floor());
         high = high.max((start + glyph.ink[1] * em_px).ceil());
@@ -72,7 +74,9 @@ pub(crate) fn typeset(
     for (start, glyph) in placed {
         if let Some(edges) = outliner.flatten(glyph.key, em_px) {
             let origin = start + glyph.origin * em_px - low;
-            edges.iter_mut().flatten().for_each(|point| *point += origin);
+            for point in edges.iter_mut().flatten() {
+                *point += origin;
+            }
             paint(&mut image, edges);
         }
     }
@@ -81,48 +85,49 @@ pub(crate) fn typeset(
 
 fn break_lines(
     itemiser: &Itemiser,
-    engine: &mut Engine,
+    engine: &mut ShapingEngine,
     text: &str,
     max_em: f32,
     max_lines: usize,
 ) -> Result<Vec<Line>, char> {
     let clusters = itemiser.itemise(text)?;
-    let wrapper = Wrapper::new(&clusters, &engine.shape_line(text, &clusters)?.advances_em);
+    let breaker = LineBreaker::new(&clusters, &engine.shape_line(text, &clusters)?.advances_em);
     let (mut lines, mut start) = (Vec::new(), 0);
     while start < clusters.len() && lines.len() < max_lines {
-        let end = wrapper.fill(start, max_em);
+        let end = breaker.fill(start, max_em);
         if end < clusters.len() && lines.len() + 1 == max_lines {
             // The ellipsis takes an em. The whole text is itemised again to keep its direction.
             let fitting = (start..clusters.len())
-                .take_while(|&end| wrapper.width_em(start..end) <= max_em - 1.0);
+                .take_while(|&end| breaker.width_em(start..end) <= max_em - 1.0);
             let mut text = text.to_owned();
             cut(&mut text, clusters[fitting.last().unwrap_or(start)].bytes.start);
             let clusters = itemiser.itemise(&text)?;
             lines.push(engine.shape_line(&text, &clusters[start.min(clusters.len() - 1)..])?);
         } else {
-            lines.push(engine.shape_line(text, &clusters[wrapper.trimmed(start..end)])?);
+            lines.push(engine.shape_line(text, &clusters[breaker.trimmed(start..end)])?);
         }
         start = end;
     }
     Ok(lines)
 }
 
-/// Adds the area that `edges` cover of each pixel: exact across, sampled down.
+/// Adds each pixel's coverage by `edges`, which is exact along a row and supersampled vertically.
 fn paint(image: &mut Image, edges: &[Edge]) {
     let [low, high] = bounds(edges);
     let columns = low.x as usize..(high.x.ceil() as usize).min(image.width() as usize);
-    let (mut covers, mut scratch) = (vec![0.0; columns.len()], Vec::new());
+    let mut coverage = vec![0.0; columns.len()];
+    let mut scratch = Vec::new();
     for y in low.y as u32..(high.y.ceil() as u32).min(image.height()) {
         for sample in 0..SAMPLE_ROWS {
             let at = y as f32 + (sample as f32 + 0.5) / SAMPLE_ROWS as f32;
             for_each_span(edges, at, &mut scratch, |from, to| {
                 for x in (from as usize).max(columns.start)..(to.ceil() as usize).min(columns.end) {
-                    covers[x - columns.start] += to.min(x as f32 + 1.0) - from.max(x as f32);
+                    coverage[x - columns.start] += to.min(x as f32 + 1.0) - from.max(x as f32);
                 }
             });
         }
-        for (pixel, cover) in image.row_mut(y).iter_mut().skip(columns.start).zip(&mut covers) {
-            let alpha = std::mem::take(cover) * 255.0 / SAMPLE_ROWS as f32;
+        for (pixel, area) in image.row_mut(y).iter_mut().skip(columns.start).zip(&mut coverage) {
+            let alpha = std::mem::take(area) * 255.0 / SAMPLE_ROWS as f32;
             *pixel = [pixel[3].saturating_add(alpha.round() as u8); 4];
         }
     }

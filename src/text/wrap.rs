@@ -13,13 +13,13 @@ const NEVER_ENDS_A_LINE: &str = "（「『【〈《〔([";
 const MIN_GAIN_EM: f32 = 1.0;
 
 /// Measures and breaks one paragraph. Lines are ranges of its clusters.
-pub(super) struct Wrapper<'a> {
+pub(super) struct LineBreaker<'a> {
     clusters: &'a [Cluster],
     /// The width before each cluster, and after the last.
     offsets_em: Vec<f32>,
 }
 
-impl<'a> Wrapper<'a> {
+impl<'a> LineBreaker<'a> {
     pub fn new(clusters: &'a [Cluster], advances_em: &[f32]) -> Self {
         let ends = advances_em.iter().scan(0.0, |sum, advance| {
             *sum += advance;
@@ -40,7 +40,7 @@ impl<'a> Wrapper<'a> {
             lines.iter().map(|line| self.width_em(line.clone())).fold(0.0, f32::max)
         };
         let mut best = Vec::from_iter(std::iter::once(0..count));
-        for lines in [self.most_even(halves), self.most_even(thirds)].into_iter().flatten() {
+        for lines in [self.least_ragged(halves), self.least_ragged(thirds)].into_iter().flatten() {
             let (before, after) = (widest(&best), widest(&lines));
             if before > max_em && (after <= max_em || after < before - MIN_GAIN_EM) {
                 best = lines;
@@ -49,7 +49,8 @@ impl<'a> Wrapper<'a> {
         best.into_iter().map(|line| self.trimmed(line)).collect()
     }
 
-    fn most_even<const LINES: usize>(
+    /// Minimum raggedness: the choice whose widths have the smallest sum of squares.
+    fn least_ragged<const LINES: usize>(
         &self,
         choices: impl Iterator<Item = [Range<usize>; LINES]>,
     ) -> Option<Vec<Range<usize>>> {
@@ -60,12 +61,16 @@ impl<'a> Wrapper<'a> {
         costed.min_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, lines)| lines.to_vec())
     }
 
-    /// Where the fullest line from `start` ends. A word wider than `max_em` is broken anywhere.
+    /// Greedy wrapping: where the fullest line from `start` ends.
+    ///
+    /// A word wider than `max_em` is broken anywhere.
     pub fn fill(&self, start: usize, max_em: f32) -> usize {
         let count = self.clusters.len();
         let fitting = (start + 1..=count).take_while(|&end| self.width_em(start..end) <= max_em);
-        let most = fitting.last().unwrap_or(start + 1);
-        (start + 1..=most).rfind(|&end| end == count || self.breaks_before(end)).unwrap_or(most)
+        let max_end = fitting.last().unwrap_or(start + 1);
+        (start + 1..=max_end)
+            .rfind(|&end| end == count || self.breaks_before(end))
+            .unwrap_or(max_end)
     }
 
     /// `line` without the space at which it was broken.

@@ -1,5 +1,9 @@
 //! Themes: colours, widths and textures, for day and for night.
 //!
+//! A theme is a TOML file laid over `assets/themes/default.toml`, which has every key. The result is
+//! a [`Style`], which maps each class of feature to its paint. The mesher reads it and writes the
+//! colours into vertices, so the shaders know nothing of classes.
+//!
 //! One theme holds both looks. Meshes carry both sets of colours, and lit windows are a mask in
 //! the facades' alpha, so that dusk is a change of uniforms and never a reload.
 
@@ -20,12 +24,18 @@ const HEAD_UP: &str = include_str!("../../assets/themes/hud.toml");
 
 /// Classes that a theme may not know of, each with the older one whose keys it then takes. Without
 /// this, a dark theme would get the built-in theme's pale tracks.
-const INHERITED: [(&str, &str); 4] = [
-    ("lines.track", "lines.service"),
-    ("labels.exit", "labels.shield"),
-    ("labels.airport", "labels.station"),
-    ("labels.reserve", "labels.park"),
+const INHERITED: [Inherited; 4] = [
+    Inherited { section: "lines", class: "track", from: "service" },
+    Inherited { section: "labels", class: "exit", from: "shield" },
+    Inherited { section: "labels", class: "airport", from: "station" },
+    Inherited { section: "labels", class: "reserve", from: "park" },
 ];
+
+struct Inherited {
+    section: &'static str,
+    class: &'static str,
+    from: &'static str,
+}
 
 /// How the map looks. Cloning is cheap.
 #[derive(Clone, Debug)]
@@ -48,9 +58,12 @@ impl Theme {
                 _ if path.exists() => Settings::read(path)?,
                 _ => return Err(SettingsFault::UnknownName("day, night, hud".to_owned())),
             };
-            INHERITED.iter().for_each(|(heir, source)| layer.inherit(heir, source));
+            for Inherited { section, class, from } in INHERITED {
+                layer.copy_if_absent(section, from, class);
+            }
             let style: Style = Settings::parse(DEFAULTS)?.overlaid(layer)?.typed()?;
-            style.check().map(|()| style)
+            style.check()?;
+            Ok(style)
         };
         let style = Arc::new(resolve().map_err(|fault| fault.at(path.display()))?);
         Ok(Self { style, folder: path.parent().map(Path::to_owned).unwrap_or_default() })

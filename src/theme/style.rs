@@ -4,12 +4,13 @@ use std::collections::BTreeMap;
 
 use serde::Deserialize;
 
-use super::{Facade, Pattern, Roof, TextureId};
+use super::textures::{Facade, Pattern, Roof, TextureId};
 use crate::formats::settings::{SettingsFault, check_range};
 use crate::image::{Colour, DayNight};
 use crate::map::{AreaClass, LabelClass, LineClass};
 
-/// Every map holds all of its classes, since a theme is laid over the complete default.
+/// The paint of everything drawn. Each table has an entry for every class, since a theme is laid
+/// over the complete default.
 #[derive(Clone, Debug, Deserialize)]
 pub(crate) struct Style {
     pub start: Look,
@@ -156,7 +157,10 @@ impl Style {
             check_range(&format!("{key}.margin"), facade.margin, 0.0..=0.5)?;
             check_tints(&key, &facade.tints)?;
         }
-        self.roofs.iter().try_for_each(|(&id, s)| check_tints(&TextureId::Roof(id).key(), &s.tints))
+        for (&id, roof) in &self.roofs {
+            check_tints(&TextureId::Roof(id).key(), &roof.tints)?;
+        }
+        Ok(())
     }
 }
 

@@ -2,7 +2,7 @@
 
 use std::time::{SystemTime, UNIX_EPOCH};
 
-use super::Look;
+use super::style::Look;
 use crate::geo::LonLat;
 
 /// Noon of 1 January 2000, which the almanac's formulas count from.

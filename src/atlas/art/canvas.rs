@@ -5,11 +5,11 @@ use glam::{Vec2, Vec4};
 use crate::image::Image;
 
 /// The grey that all art starts from and keeps along its border.
-const GROUND: f32 = 236.0;
+const BASE_GREY: f32 = 236.0;
 
-/// The ground colour made lighter or darker.
+/// The base grey made lighter or darker.
 pub(super) fn tone(by: f32) -> Vec4 {
-    Vec4::new(GROUND + by, GROUND + by, GROUND + by, 255.0)
+    Vec4::new(BASE_GREY + by, BASE_GREY + by, BASE_GREY + by, 255.0)
 }
 
 pub(super) struct Canvas(Image);
@@ -22,8 +22,8 @@ impl Canvas {
     pub fn rect(&mut self, min: Vec2, max: Vec2, colour: Vec4) {
         let side = self.0.width() as f32;
         self.paint(min, max, colour, |texel| {
-            let covered = (max * side).min(texel + 1.0) - (min * side).max(texel);
-            covered.max(Vec2::ZERO).element_product()
+            let overlap = (max * side).min(texel + 1.0) - (min * side).max(texel);
+            overlap.max(Vec2::ZERO).element_product()
         });
     }
 

@@ -15,7 +15,8 @@ const WINDOWS: u32 = 8;
 const MARGIN: f32 = 0.25;
 const GLASS: Vec3 = Vec3::new(154.0, 169.0, 187.0);
 
-/// One bay of one storey, from 0 to 1 with y down. In x, 0 is at the pier and 1 at its twin.
+/// One bay of one storey, from 0 to 1 with y down. Every other bay is mirrored, so that x runs
+/// from the pier to the other window of the pair.
 struct Bay<'a> {
     canvas: &'a mut Canvas,
     column: u32,
@@ -46,11 +47,11 @@ impl Bay<'_> {
 pub(super) fn paint(facade: Facade, canvas: &mut Canvas) {
     let mut rng = Rng::with_seed(facade as u64 + 11);
     // Offices are lit in runs along a floor, and homes room by room.
-    let run_on = if matches!(facade, Facade::Glass | Facade::Concrete) { 0.6 } else { 0.15 };
+    let repeat_chance = if matches!(facade, Facade::Glass | Facade::Concrete) { 0.6 } else { 0.15 };
     let mut lit = 0.0;
     for storey in 0..WINDOWS {
         for column in 0..WINDOWS {
-            if rng.f32() >= run_on {
+            if rng.f32() >= repeat_chance {
                 lit = if rng.f32() < 0.38 { 0.45 + 0.55 * rng.f32() } else { 0.0 };
             }
             let glass = (GLASS + 14.0 * (rng.f32() - 0.5)).extend(255.0 * (1.0 - lit));

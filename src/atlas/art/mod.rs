@@ -1,6 +1,6 @@
 //! The built-in art, drawn at start at whatever size the atlas affords.
 //!
-//! All of it is painted on one pale ground and tinted by the vertex, so that every texture has the
+//! All of it is painted on one pale grey and tinted by the vertex, so that every texture has the
 //! same border and the materials share their protective tiles.
 
 mod canvas;
@@ -8,7 +8,7 @@ mod facades;
 mod marker;
 mod surfaces;
 
-use super::Image;
+use crate::image::Image;
 use crate::theme::TextureId;
 use canvas::Canvas;
 pub(crate) use marker::vehicle_marker;

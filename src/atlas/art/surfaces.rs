@@ -1,4 +1,4 @@
-//! Roofs and ground patterns: faint enough to be felt rather than seen.
+//! Roofs and ground patterns. They are faint, so that they do not compete with roads and labels.
 
 use fastrand::Rng;
 use glam::Vec2;
@@ -50,7 +50,7 @@ fn slabs(canvas: &mut Canvas, [columns, rows]: [u32; 2], contrast: f32) {
     }
 }
 
-/// Calls `mark` with a point in each square of a grid, and a random number from 0 to 1.
+/// A jittered grid: calls `mark` with a point in each square, and a random number from 0 to 1.
 fn scatter(per_side: u32, mut mark: impl FnMut(Vec2, f32)) {
     let mut rng = Rng::with_seed(u64::from(per_side));
     let step = 1.0 / per_side as f32;

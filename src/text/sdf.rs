@@ -1,49 +1,56 @@
-//! Signed distance fields of outlines.
+//! Signed distance fields (SDFs) of outlines.
+//!
+//! Each texel takes its exact distance to the nearest edge, and its sign from a scanline fill.
 
 use glam::Vec2;
 
-use super::SLOT_PX;
 use super::outline::{Edge, crossings, for_each_span};
 
+/// The side of the nearest of the atlas that holds one glyph.
+pub(crate) const SLOT_PX: usize = 28;
 /// The distance, either side of an edge, at which a field saturates.
 pub(crate) const SDF_RANGE_PX: f32 = 4.0;
 /// How far to each side of an edge to look for ink.
 const PROBE_PX: f32 = 0.004;
-const MAX_CUTS_AN_EDGE: usize = 32;
+const MAX_CUTS_PER_EDGE: usize = 32;
 
+/// A texel's value, from its distance inside the outline. The outline itself is at 127.5.
 pub(super) fn encode(inside_px: f32) -> u8 {
     (255.0 * (0.5 + inside_px / (2.0 * SDF_RANGE_PX)) + 0.5) as u8
 }
 
 /// The field of `edges`, sampled at the centres of the top left `size` texels of a slot.
 pub(super) fn of_edges(edges: &[Edge], size: [usize; 2]) -> [u8; SLOT_PX * SLOT_PX] {
-    let mut squares = [[SDF_RANGE_PX * SDF_RANGE_PX; SLOT_PX]; SLOT_PX];
+    let mut squared_distances = [[SDF_RANGE_PX * SDF_RANGE_PX; SLOT_PX]; SLOT_PX];
     let texels = |from: f32, to: f32, axis: usize| {
         let first_from = |at: f32| ((at + 0.5) as usize).min(size[axis]);
         first_from(from)..first_from(to)
     };
-    for_each_border(edges, |[a, b]| {
+    for_each_boundary(edges, |[a, b]| {
         let (low, high, along) = (a.min(b) - SDF_RANGE_PX, a.max(b) + SDF_RANGE_PX, b - a);
         let inverse = along / along.length_squared().max(1e-12);
         let columns = texels(low.x, high.x, 0);
         for y in texels(low.y, high.y, 1) {
             let dy = y as f32 + 0.5 - a.y;
-            for (square, x) in squares[y][columns.clone()].iter_mut().zip(columns.start as i32..) {
+            for (nearest, x) in
+                squared_distances[y][columns.clone()].iter_mut().zip(columns.start as i32..)
+            {
                 let dx = x as f32 + 0.5 - a.x;
                 let t = (dx * inverse.x + dy * inverse.y).clamp(0.0, 1.0);
                 let (dx, dy) = (dx - t * along.x, dy - t * along.y);
-                *square = square.min(dx * dx + dy * dy);
+                *nearest = nearest.min(dx * dx + dy * dy);
             }
         }
     });
-    let (mut field, mut scratch) = ([0; SLOT_PX * SLOT_PX], Vec::new());
+    let mut field = [0; SLOT_PX * SLOT_PX];
+    let mut scratch = Vec::new();
     for (y, row) in field.chunks_mut(SLOT_PX).enumerate().take(size[1]) {
         let mut signs = [-1.0; SLOT_PX];
         for_each_span(edges, y as f32 + 0.5, &mut scratch, |from, to| {
             signs[texels(from, to, 0)].fill(1.0);
         });
         for x in 0..size[0] {
-            row[x] = encode(signs[x] * squares[y][x].sqrt());
+            row[x] = encode(signs[x] * squared_distances[y][x].sqrt());
         }
     }
     field
@@ -51,18 +58,18 @@ pub(super) fn of_edges(edges: &[Edge], size: [usize; 2]) -> [u8; SLOT_PX * SLOT_
 
 /// Hands over the parts of `edges` that have ink on one side only. Where contours overlap, the
 /// buried parts would otherwise show as grooves.
-fn for_each_border(edges: &[Edge], mut border: impl FnMut(Edge)) {
+fn for_each_boundary(edges: &[Edge], mut visit: impl FnMut(Edge)) {
     let has_ink = |point: Vec2| {
-        let to_the_left = crossings(edges, point.y).filter(|crossing| crossing.0 < point.x);
-        to_the_left.map(|crossing| crossing.1).sum::<i32>() != 0
+        let to_the_left = crossings(edges, point.y).filter(|crossing| crossing.x < point.x);
+        to_the_left.map(|crossing| crossing.winding).sum::<i32>() != 0
     };
-    // The answer holds along a contour until it meets another edge.
-    let mut known = None;
+    // A contour that is a boundary stays one until it meets another edge, which saves most probes.
+    let mut known_boundary = None;
     for (index, &[a, b]) in edges.iter().enumerate() {
         let mut cuts = cuts(edges, index);
-        let is_met = !cuts.is_empty();
-        if is_met || index == 0 || edges[index - 1][1] != a {
-            known = None;
+        let meets_another = !cuts.is_empty();
+        if meets_another || index == 0 || edges[index - 1][1] != a {
+            known_boundary = None;
         }
         cuts.sort_unstable_by(f32::total_cmp);
         let mut from = a;
@@ -70,14 +77,15 @@ fn for_each_border(edges: &[Edge], mut border: impl FnMut(Edge)) {
             if from.distance_squared(to) < PROBE_PX * PROBE_PX {
                 continue;
             }
-            let is_border = known.unwrap_or_else(|| {
+            let is_boundary = known_boundary.unwrap_or_else(|| {
                 let (middle, aside) = (from.midpoint(to), (b - a).perp().normalize() * PROBE_PX);
                 has_ink(middle + aside) != has_ink(middle - aside)
             });
-            // A contour that only just clears another can fool the probe, so "buried" never holds.
-            known = (is_border && !is_met).then_some(true);
-            if is_border {
-                border([from, to]);
+            // The opposite answer is never carried over, because a contour that only just clears
+            // another can fool the probe.
+            known_boundary = (is_boundary && !meets_another).then_some(true);
+            if is_boundary {
+                visit([from, to]);
             }
             from = to;
         }
@@ -85,7 +93,7 @@ fn for_each_border(edges: &[Edge], mut border: impl FnMut(Edge)) {
 }
 
 /// The fractions along an edge at which others, except its neighbours, cross or touch it.
-fn cuts(edges: &[Edge], index: usize) -> heapless::Vec<f32, MAX_CUTS_AN_EDGE> {
+fn cuts(edges: &[Edge], index: usize) -> heapless::Vec<f32, MAX_CUTS_PER_EDGE> {
     let [a, b] = edges[index];
     let (low, high) = (a.min(b) - PROBE_PX, a.max(b) + PROBE_PX);
     let mut cuts = heapless::Vec::new();
