@@ -1,9 +1,9 @@
 //! Mips that do not shimmer under the nearest filter.
 //!
 //! That filter snaps each edge to a whole pixel, so windows come out uneven and crawl as they move.
-//! The building shader therefore samples about a level and a half finer than it needs, and each level is
-//! blurred by about half a pixel. The nearest of those small texels is close to what a linear
-//! filter would give.
+//! The building shader therefore samples about a level and a half finer than it needs, and each
+//! level is blurred by about half a pixel. The nearest of those small texels is close to what a
+//! linear filter would give.
 
 use crate::image::{Image, average};
 

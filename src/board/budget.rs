@@ -28,8 +28,8 @@ const OVERHEAD_BYTES: usize = MIB;
 const MIN_CELL_BYTES: usize = 1860 * KIB;
 /// With less, a stream of gathered vertices would be too short for a city's view.
 const MIN_CELL_BYTES_TO_GATHER: usize = 16 * MIB;
-/// A third colour buffer is worth having only if the mesh pool stays this large, because the decoder
-/// of a map or of imagery may yet take its memory from that pool.
+/// A third colour buffer is worth having only if the mesh pool stays this large, because the
+/// decoder of a map or of imagery may yet take its memory from that pool.
 const MIN_MESH_BYTES_FOR_THIRD_BUFFER: usize = 6 * MIB;
 
 /// The pools of a memory budget, each in bytes. They add up to no more than the limit.
@@ -78,7 +78,8 @@ impl Budget {
     /// What an archive may use, unless its compression needs more.
     pub(crate) const ARCHIVE_BYTES: usize = MIB;
 
-    /// `extra_archive_bytes` gives what imagery and a map's compression add, for tiles of a given size.
+    /// `extra_archive_bytes` gives what imagery and a map's compression add, for tiles of a given
+    /// size.
     pub(super) fn plan(
         profile: &Profile,
         origin: &str,
@@ -158,7 +159,8 @@ impl Budget {
         })
     }
 
-    /// The size of a frame's list of indices. The pool holds three, and a quarter of one for scratch.
+    /// The size of a frame's list of indices. The pool holds three, and a quarter of one for
+    /// scratch.
     #[doc(hidden)]
     pub fn list_bytes(&self) -> usize {
         self.index_bytes / 13 * 4

@@ -28,8 +28,8 @@ impl Board {
     /// This profile for a screen that scans out `screen_px`.
     ///
     /// The density follows the screen so that the layout stays the same, though not below 133 dpi.
-    /// The budget rises by any larger buffers, so that the map keeps its share. Neither happens to a
-    /// figure that a file or [`Self::set`] has given.
+    /// The budget rises by any larger buffers, so that the map keeps its share. Neither happens to
+    /// a figure that a file or [`Self::set`] has given.
     pub fn fitted_to(&self, screen_px: [u32; 2]) -> Result<Self, SettingsError> {
         self.fitted_to_screen(Screen { size_px: screen_px, ..Screen::default() })
     }

@@ -29,8 +29,8 @@ pub struct Board {
     origin: String,
     #[serde(skip)]
     settings: Settings,
-    /// The keys that nothing may adjust: those from the user, and `display.buffers` where a built-in
-    /// profile other than the default states it.
+    /// The keys that nothing may adjust: those from the user, and `display.buffers` where a
+    /// built-in profile other than the default states it.
     #[serde(skip)]
     pub(super) explicit_keys: HashSet<String>,
     #[serde(flatten)]

@@ -22,8 +22,11 @@ pub(crate) use error::ExtraCause;
 #[cfg(feature = "kms")]
 pub(crate) use fit::Screen;
 pub use load::Board;
+#[cfg(feature = "kms")]
 pub(crate) use mode::WantedMode;
 pub(crate) use profile::{
     BlurKeys, Faces, FadeKeys, GuidanceKeys, LabelKeys, MipFilter, Occluded, Profile, Units,
 };
-pub(crate) use rotation::{Orientation, Rotation};
+#[cfg(feature = "kms")]
+pub(crate) use rotation::Orientation;
+pub(crate) use rotation::Rotation;

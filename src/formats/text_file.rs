@@ -81,8 +81,8 @@ fn decode(bytes: Vec<u8>, on_guess: impl FnOnce(&str)) -> Result<String, TextFil
     Ok(text)
 }
 
-/// Text in a code page is almost never valid UTF-8 by chance. So a file that is mostly valid is taken
-/// for UTF-8 with stray bytes, and any other goes to the detector.
+/// Text in a code page is almost never valid UTF-8 by chance. So a file that is mostly valid is
+/// taken for UTF-8 with stray bytes, and any other goes to the detector.
 fn decode_by_guess(bytes: &[u8], on_guess: impl FnOnce(&str)) -> String {
     let mut valid_chars = 0;
     let mut invalid_bytes = 0;

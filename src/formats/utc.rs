@@ -1,4 +1,5 @@
-//! Dates as receivers, GPX files and scenarios write them. Nothing here needs a table of time zones.
+//! Dates as receivers, GPX files and scenarios write them. Nothing here needs a table of time
+//! zones.
 
 use std::time::{Duration, SystemTime, UNIX_EPOCH};
 

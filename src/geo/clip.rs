@@ -61,7 +61,8 @@ impl<F: FnMut(DVec2)> RingClipper<F> {
 
     /// Feeds the next stage the point at which a segment crosses this side, if it does.
     fn cross(&mut self, side: usize, from: DVec2, to: DVec2) {
-        let (before, after) = (self.depth_inside(side, from), self.depth_inside(side, to));
+        let before = self.depth_inside(side, from);
+        let after = self.depth_inside(side, to);
         if (before < 0.0) != (after < 0.0) {
             let mut crossing = from.lerp(to, before / (before - after));
             crossing[side % 2] = self.edge(side);

@@ -69,7 +69,8 @@ impl Rect {
         let mut leave = 1.0_f64;
         for axis in 0..2 {
             let run = to[axis] - from[axis];
-            let (low, high) = (self.min[axis] - from[axis], self.max[axis] - from[axis]);
+            let low = self.min[axis] - from[axis];
+            let high = self.max[axis] - from[axis];
             if run != 0.0 {
                 enter = enter.max((low / run).min(high / run));
                 leave = leave.min((low / run).max(high / run));

@@ -13,12 +13,15 @@ pub(crate) fn simplify(
     }
     // A stack in place of recursion: the ends of the spans still to be tested, nearest on top.
     let mut ends = heapless::Vec::<usize, 64>::new();
-    let (mut anchor, mut start, mut kept) = (points[0], 0, 1);
+    let mut anchor = points[0];
+    let mut start = 0;
+    let mut kept = 1;
     while start < points.len() - 1 {
         let end = ends.last().copied().unwrap_or_else(|| {
             (start + 1..points.len()).find(|&i| pinned(points[i])).unwrap_or(points.len() - 1)
         });
-        let (mut worst, mut worst_error) = (None, tolerance * tolerance);
+        let mut worst = None;
+        let mut worst_error = tolerance * tolerance;
         for index in start + 1..end {
             let error = squared_distance(points[index], anchor, points[end]);
             if error > worst_error {

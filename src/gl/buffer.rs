@@ -178,7 +178,8 @@ impl Buffer {
         if !self.gl.digest().should_call(indices) {
             return;
         }
-        let (count, pointer) = (indices.len() as i32, indices.as_ptr().cast());
+        let count = indices.len() as i32;
+        let pointer = indices.as_ptr().cast();
         // SAFETY: the context is current. With no buffer of indices bound GL reads just the slice,
         // before it returns, and the gatherer makes indices only for vertices that it has written.
         self.gl.submit_draw(Indices::Listed(indices), || unsafe {

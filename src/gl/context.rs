@@ -69,7 +69,8 @@ impl GlContext {
     /// `loader` must return that context's entry points. The context must be current on this
     /// thread now, and whenever this value, or a renderer made from it, is used or dropped.
     pub unsafe fn from_loader(loader: impl FnMut(&CStr) -> *const c_void) -> Self {
-        // SAFETY: the caller vouches for the loader, and keeps the context current as `Host` cannot.
+        // SAFETY: the caller vouches for the loader, and keeps the context current as `Host`
+        // cannot.
         unsafe { Self::owned_by(Rc::new(Host), loader) }
     }
 

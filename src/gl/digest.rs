@@ -1,7 +1,8 @@
-//! A hash of all that decides a frame's pixels, which tells whether the frame would repeat the last.
+//! A hash of all that decides a frame's pixels, which tells whether the frame would repeat the
+//! last.
 //!
-//! Calls are hashed where they enter GL, so no pass has to report whether it has changed, and none can
-//! forget to. In a *dry run* the calls are hashed but not made.
+//! Calls are hashed where they enter GL, so no pass has to report whether it has changed, and none
+//! can forget to. In a *dry run* the calls are hashed but not made.
 
 use std::cell::Cell;
 use std::hash::{BuildHasher, Hash};

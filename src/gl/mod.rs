@@ -1,10 +1,10 @@
 //! A safe front to the little of OpenGL ES 2.0 that Fogline uses. Only this folder calls glow.
 //!
-//! [`Buffer`], [`Program`], [`Texture`] and [`Surface`] own GL objects and free them on drop, unless
-//! the context has been lost since (`loss`). Fixed-function state is one [`DrawState`] value, which
-//! a cache compares with the last. Because every call passes through here, this is also where the
-//! picture is rotated or mirrored for its screen (`viewport`), a frame is hashed to see whether it
-//! repeats the last (`digest`), and the work of each draw is measured (`profiling`).
+//! [`Buffer`], [`Program`], [`Texture`] and [`Surface`] own GL objects and free them on drop,
+//! unless the context has been lost since (`loss`). Fixed-function state is one [`DrawState`]
+//! value, which a cache compares with the last. Because every call passes through here, this is
+//! also where the picture is rotated or mirrored for its screen (`viewport`), a frame is hashed to
+//! see whether it repeats the last (`digest`), and the work of each draw is measured (`profiling`).
 //!
 //! # Safety
 //!

@@ -1,6 +1,7 @@
 //! Counts of what each draw gives a GPU to do, for an estimate of a board's frame rate.
 //!
-//! Pixels are counted by occlusion queries and indices are read back, both of which take desktop GL.
+//! Pixels are counted by occlusion queries and indices are read back, both of which take desktop
+//! GL.
 
 use std::collections::BTreeSet;
 

@@ -33,7 +33,9 @@ impl GlContext {
     /// Reads in whichever order the driver need not convert to.
     pub(crate) fn read_raw_pixels(&self, image: &mut Image) -> RawOrder {
         self.make_current();
-        let (raw, width, height) = (self.raw(), image.width() as i32, image.height() as i32);
+        let raw = self.raw();
+        let width = image.width() as i32;
+        let height = image.height() as i32;
         let pixels = glow::PixelPackData::Slice(Some(image.pixels_mut().as_flattened_mut()));
         // SAFETY: the context is current, and the slice holds width x height pixels of four bytes,
         // whose rows need no padding at this alignment.

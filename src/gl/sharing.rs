@@ -13,7 +13,8 @@ impl GlContext {
         self.0.owner.is_host()
     }
 
-    /// Puts back GL's initial value of all state that a frame changes or depends on, except textures.
+    /// Puts back GL's initial value of all state that a frame changes or depends on, except
+    /// textures.
     pub(crate) fn reset_state(&self) {
         let raw = self.raw();
         self.0.state.set(None);

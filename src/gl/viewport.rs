@@ -12,7 +12,8 @@ use crate::geo::Rect;
 const MAX_VIEWPORT_PX: u32 = 2048;
 
 impl GlContext {
-    /// Flips all that is drawn left to right and then turns it, from the next [`Self::start_frame`].
+    /// Flips all that is drawn left to right and then turns it, from the next
+    /// [`Self::start_frame`].
     pub(crate) fn set_orientation(&self, is_mirrored: bool, rotation: Rotation) {
         let mirror = Mat2::from_diagonal(Vec2::new(if is_mirrored { -1.0 } else { 1.0 }, 1.0));
         self.0.orientation.set(rotation.matrix() * mirror);
@@ -23,10 +24,12 @@ impl GlContext {
         self.0.orientation.get() * if self.0.has_guard_band.get() { 0.5 } else { 1.0 }
     }
 
-    /// Clears the whole framebuffer that the host has bound, which spares a tiling GPU from loading it.
+    /// Clears the whole framebuffer that the host has bound, which spares a tiling GPU from loading
+    /// it.
     ///
-    /// The viewport reaches beyond the screen, and the scissor crops it: a triangle that crosses the
-    /// picture's edge then need not be clipped, which is slow in a driver with no guard band of its own.
+    /// The viewport reaches beyond the screen, and the scissor crops it: a triangle that crosses
+    /// the picture's edge then need not be clipped, which is slow in a driver with no guard band of
+    /// its own.
     pub(crate) fn start_picture(&self, size_px: [u32; 2], colour: Vec3) {
         self.0.has_guard_band.set(false);
         self.set_state(DrawState::OPAQUE);
@@ -52,7 +55,8 @@ impl GlContext {
         let screen_px = self.0.screen_px.get().as_vec2();
         let [a, b] = [window.min, window.max]
             .map(|corner| (orientation * corner.as_vec2() + 1.0) / 2.0 * screen_px);
-        let (corner, end) = (a.min(b).as_ivec2(), (a.max(b) + 0.999).as_ivec2());
+        let corner = a.min(b).as_ivec2();
+        let end = (a.max(b) + 0.999).as_ivec2();
         [corner.x, corner.y, end.x - corner.x, end.y - corner.y]
     }
 }

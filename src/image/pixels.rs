@@ -81,7 +81,9 @@ impl Image {
     /// The next mip level, by a box filter. Both sides must be even.
     pub(crate) fn halved(&self) -> Self {
         Self::from_fn(self.width / 2, self.height / 2, |x, y| {
-            let (upper, lower, x) = (self.row(2 * y), self.row(2 * y + 1), 2 * x as usize);
+            let upper = self.row(2 * y);
+            let lower = self.row(2 * y + 1);
+            let x = 2 * x as usize;
             let four = [upper[x], upper[x + 1], lower[x], lower[x + 1]];
             std::array::from_fn(|c| {
                 ((four.iter().map(|p| u16::from(p[c])).sum::<u16>() + 2) / 4) as u8

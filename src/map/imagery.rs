@@ -24,7 +24,8 @@ pub struct Imagery {
 }
 
 impl Imagery {
-    /// Opens an archive for reading only, and learns the size of its tiles from the first sound one.
+    /// Opens an archive for reading only, and learns the size of its tiles from the first sound
+    /// one.
     pub fn open(path: impl AsRef<Path>) -> Result<Self, MapError> {
         let origin = path.as_ref().display().to_string();
         let opened = Archive::open(path.as_ref()).map_err(MapFault::from);

@@ -1,7 +1,7 @@
 //! A least-recently-used cache of decoded tiles, so that the many cells of one tile decode it once.
 //!
-//! Tiles lie end to end in one set of buffers. Evicting one moves the later ones down, which keeps the
-//! free room in one piece.
+//! Tiles lie end to end in one set of buffers. Evicting one moves the later ones down, which keeps
+//! the free room in one piece.
 
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
@@ -160,7 +160,8 @@ impl TileStore {
             self.storage.tile_errors.fetch_add(1, Relaxed);
             if !self.warned_of.contains(&id) {
                 self.warned_of.write(id);
-                let (origin, count) = (self.map.origin(), losses.bad_features);
+                let origin = self.map.origin();
+                let count = losses.bad_features;
                 let plural = if count == 1 { "" } else { "s" };
                 log::warn!("{origin}: tile {id}: skipped {count} bad feature{plural}: {cause}");
             }
@@ -205,7 +206,8 @@ impl TileStore {
 
     fn decode_streamed(&mut self, id: TileId) -> Result<DecodeLosses, TileError> {
         self.clear();
-        let (archive, limit_bytes) = (self.map.archive(), self.inflated.capacity());
+        let archive = self.map.archive();
+        let limit_bytes = self.inflated.capacity();
         decode_stream(
             &mut |consume| self.storage.stream(archive, id, limit_bytes, consume),
             Decoder::new(id, self.map.schema(), &mut self.decoded),

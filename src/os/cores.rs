@@ -24,7 +24,8 @@ pub(crate) fn make_way() {
     }
 }
 
-/// Forces a migration by taking `core` out of the thread's affinity mask, and then restores the mask.
+/// Forces a migration by taking `core` out of the thread's affinity mask, and then restores the
+/// mask.
 fn leave(core: usize) -> rustix::io::Result<()> {
     let allowed = sched_getaffinity(None)?;
     let mut others = allowed;

@@ -43,7 +43,8 @@ pub(super) fn clean(raw: &str, max_bytes: usize, max_letters: usize) -> String {
         }
     }
     let mut is_cut = chars.next().is_some();
-    let (mut text, mut letters) = (String::with_capacity(kept.len().min(max_bytes)), 0);
+    let mut text = String::with_capacity(kept.len().min(max_bytes));
+    let mut letters = 0;
     for grapheme in kept.trim_end().graphemes(true) {
         let end = grapheme.char_indices().nth(MAX_GRAPHEME_CHARS).map(|(at, _)| at);
         let grapheme = &grapheme[..end.unwrap_or(grapheme.len())];

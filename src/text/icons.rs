@@ -2,7 +2,8 @@
 //!
 //! Each shape is a signed distance function, which is positive outside. Points are in texels from
 //! the centre, with y down. `min` joins two shapes, and `max` with a negated one cuts it away.
-//! Strokes and gaps are about two texels or more, which is a pixel and a half on the smallest screen.
+//! Strokes and gaps are about two texels or more, which is a pixel and a half on the smallest
+//! screen.
 
 use glam::{Vec2, vec2};
 
@@ -152,7 +153,8 @@ fn rounded_box(p: Vec2, [left, top, right, bottom]: [f32; 4], corner_radius: f32
 
 fn stroke(p: Vec2, points: &[[f32; 2]], radius: f32) -> f32 {
     let squares = points.windows(2).map(|ends| {
-        let (from, along) = (p - Vec2::from(ends[0]), Vec2::from(ends[1]) - Vec2::from(ends[0]));
+        let from = p - Vec2::from(ends[0]);
+        let along = Vec2::from(ends[1]) - Vec2::from(ends[0]);
         from.distance_squared(along * (from.dot(along) / along.length_squared()).clamp(0.0, 1.0))
     });
     squares.fold(f32::MAX, f32::min).sqrt() - radius
@@ -161,7 +163,8 @@ fn stroke(p: Vec2, points: &[[f32; 2]], radius: f32) -> f32 {
 fn polygon(p: Vec2, corners: &[[f32; 2]]) -> f32 {
     let closing = [corners[corners.len() - 1], corners[0]];
     let crossed = ring_edges(corners).filter(|&(from, to)| {
-        let (a, b) = (Vec2::from(from), Vec2::from(to));
+        let a = Vec2::from(from);
+        let b = Vec2::from(to);
         (a.y <= p.y) != (b.y <= p.y) && p.x < a.x + (p.y - a.y) / (b.y - a.y) * (b.x - a.x)
     });
     let distance = stroke(p, corners, 0.0).min(stroke(p, &closing, 0.0));

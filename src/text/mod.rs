@@ -1,9 +1,9 @@
 //! Fonts, shaping, and the distance fields of glyphs and icons. Nothing here calls OpenGL.
 //!
-//! A [`Shaper`] turns a name into a fixed number of placed glyphs, in four steps. `clean` removes
+//! A [`Shaper`] turns a name into a bounded list of placed glyphs, in four steps. `clean` removes
 //! controls and shortens the text. `itemise` gives each grapheme its direction, by the Unicode
-//! bidirectional algorithm, and its script and font face. `engine` shapes each run with HarfRust, and
-//! `wrap` chooses where lines break.
+//! bidirectional algorithm, and its script and font face. `engine` shapes each run with HarfRust,
+//! and `wrap` chooses where lines break.
 //!
 //! A [`Rasteriser`] draws each glyph once, as a signed distance field (SDF) that serves every size
 //! and the halo. The icons are distance fields too. The HUD's text has one size, so [`typeset`]

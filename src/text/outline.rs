@@ -129,7 +129,8 @@ impl PathSink for Pen<'_> {
     }
 
     fn quad_to(&mut self, cx: f32, cy: f32, x: f32, y: f32) {
-        let (control, end) = (Vec2::new(cx, cy) * self.scale, Vec2::new(x, y) * self.scale);
+        let control = Vec2::new(cx, cy) * self.scale;
+        let end = Vec2::new(x, y) * self.scale;
         self.cubic_to(self.at.lerp(control, 2.0 / 3.0), end.lerp(control, 2.0 / 3.0), end);
     }
 

@@ -42,7 +42,8 @@ impl Rasteriser {
         let slot = Vec2::splat(SLOT_PX as f32);
         let [low, high] = bounds(edges);
         let shrink = ((slot.x - 2.0 * MIN_PADDING_PX) / (high - low).max_element()).min(1.0);
-        let (low, high) = (low * shrink, high * shrink);
+        let low = low * shrink;
+        let high = high * shrink;
         // On whole texels, all letters sample their baseline and x-height alike.
         let snapped = (low - PADDING_PX).floor();
         let size = (high + PADDING_PX).ceil() - snapped;

@@ -27,7 +27,9 @@ pub(super) fn of_edges(edges: &[Edge], size: [usize; 2]) -> [u8; SLOT_PX * SLOT_
         first_from(from)..first_from(to)
     };
     for_each_boundary(edges, |[a, b]| {
-        let (low, high, along) = (a.min(b) - SDF_RANGE_PX, a.max(b) + SDF_RANGE_PX, b - a);
+        let low = a.min(b) - SDF_RANGE_PX;
+        let high = a.max(b) + SDF_RANGE_PX;
+        let along = b - a;
         let inverse = along / along.length_squared().max(1e-12);
         let columns = texels(low.x, high.x, 0);
         for y in texels(low.y, high.y, 1) {
@@ -37,7 +39,8 @@ pub(super) fn of_edges(edges: &[Edge], size: [usize; 2]) -> [u8; SLOT_PX * SLOT_
             {
                 let dx = x as f32 + 0.5 - a.x;
                 let t = (dx * inverse.x + dy * inverse.y).clamp(0.0, 1.0);
-                let (dx, dy) = (dx - t * along.x, dy - t * along.y);
+                let dx = dx - t * along.x;
+                let dy = dy - t * along.y;
                 *nearest = nearest.min(dx * dx + dy * dy);
             }
         }
@@ -78,7 +81,8 @@ fn for_each_boundary(edges: &[Edge], mut visit: impl FnMut(Edge)) {
                 continue;
             }
             let is_boundary = known_boundary.unwrap_or_else(|| {
-                let (middle, aside) = (from.midpoint(to), (b - a).perp().normalize() * PROBE_PX);
+                let middle = from.midpoint(to);
+                let aside = (b - a).perp().normalize() * PROBE_PX;
                 has_ink(middle + aside) != has_ink(middle - aside)
             });
             // The opposite answer is never carried over, because a contour that only just clears
@@ -95,7 +99,8 @@ fn for_each_boundary(edges: &[Edge], mut visit: impl FnMut(Edge)) {
 /// The fractions along an edge at which others, except its neighbours, cross or touch it.
 fn cuts(edges: &[Edge], index: usize) -> heapless::Vec<f32, MAX_CUTS_PER_EDGE> {
     let [a, b] = edges[index];
-    let (low, high) = (a.min(b) - PROBE_PX, a.max(b) + PROBE_PX);
+    let low = a.min(b) - PROBE_PX;
+    let high = a.max(b) + PROBE_PX;
     let mut cuts = heapless::Vec::new();
     for (other, &[c, d]) in edges.iter().enumerate() {
         let is_clear = ((c.y < low.y) & (d.y < low.y))
@@ -106,7 +111,8 @@ fn cuts(edges: &[Edge], index: usize) -> heapless::Vec<f32, MAX_CUTS_PER_EDGE> {
             continue;
         }
         let turn = (b - a).perp_dot(d - c);
-        let (t, u) = ((c - a).perp_dot(d - c) / turn, (c - a).perp_dot(b - a) / turn);
+        let t = (c - a).perp_dot(d - c) / turn;
+        let u = (c - a).perp_dot(b - a) / turn;
         let within = -0.001..=1.001;
         if within.contains(&t) && within.contains(&u) && cuts.push(t.clamp(0.0, 1.0)).is_err() {
             break;

@@ -92,7 +92,8 @@ fn break_lines(
 ) -> Result<Vec<Line>, char> {
     let clusters = itemiser.itemise(text)?;
     let breaker = LineBreaker::new(&clusters, &engine.shape_line(text, &clusters)?.advances_em);
-    let (mut lines, mut start) = (Vec::new(), 0);
+    let mut lines = Vec::new();
+    let mut start = 0;
     while start < clusters.len() && lines.len() < max_lines {
         let end = breaker.fill(start, max_em);
         if end < clusters.len() && lines.len() + 1 == max_lines {

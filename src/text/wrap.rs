@@ -41,7 +41,8 @@ impl<'a> LineBreaker<'a> {
         };
         let mut best = Vec::from_iter(std::iter::once(0..count));
         for lines in [self.least_ragged(halves), self.least_ragged(thirds)].into_iter().flatten() {
-            let (before, after) = (widest(&best), widest(&lines));
+            let before = widest(&best);
+            let after = widest(&lines);
             if before > max_em && (after <= max_em || after < before - MIN_GAIN_EM) {
                 best = lines;
             }
@@ -85,7 +86,8 @@ impl<'a> LineBreaker<'a> {
     }
 
     fn breaks_before(&self, at: usize) -> bool {
-        let (before, after) = (self.clusters[at - 1].first, self.clusters[at].first);
+        let before = self.clusters[at - 1].first;
+        let after = self.clusters[at].first;
         let is_unspaced = |cluster: &Cluster| {
             !cluster.first.is_ascii()
                 && [Script::HAN, Script::HIRAGANA, Script::KATAKANA].contains(&cluster.script)

@@ -1,8 +1,8 @@
 //! Themes: colours, widths and textures, for day and for night.
 //!
-//! A theme is a TOML file laid over `assets/themes/default.toml`, which has every key. The result is
-//! a [`Style`], which maps each class of feature to its paint. The mesher reads it and writes the
-//! colours into vertices, so the shaders know nothing of classes.
+//! A theme is a TOML file laid over `assets/themes/default.toml`, which has every key. The result
+//! is a [`Style`], which maps each class of feature to its paint. The mesher reads it and writes
+//! the colours into vertices, so the shaders know nothing of classes.
 //!
 //! One theme holds both looks. Meshes carry both sets of colours, and lit windows are a mask in
 //! the facades' alpha, so that dusk is a change of uniforms and never a reload.

@@ -30,7 +30,8 @@ impl Bay<'_> {
             let y = MARGIN + self.storey as f32 + y;
             Vec2::new(x / WINDOWS as f32, y / (WINDOWS as f32 + 2.0 * MARGIN))
         };
-        let (a, b) = (place(left, top), place(right, bottom));
+        let a = place(left, top);
+        let b = place(right, bottom);
         self.canvas.rect(a.min(b), a.max(b), colour);
     }
 

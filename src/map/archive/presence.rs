@@ -4,7 +4,8 @@ use super::error::ArchiveError;
 use super::reader::Archive;
 use crate::geo::TileId;
 
-/// About 10 cm: declared bounds are rounded, and may reach this far into a tile that they only touch.
+/// About 10 cm: declared bounds are rounded, and may reach this far into a tile that they only
+/// touch.
 const ROUNDING_WORLD: f64 = 3e-9;
 /// Tiles outside the bounds are looked for in squares down to this share of the bounds' size.
 const MIN_SQUARE_SHARE: f64 = 0.25;

@@ -36,7 +36,8 @@ impl Sub for Counts {
     }
 }
 
-/// The contents of several tiles, end to end. The last may be *open*, and still being written.
+/// The contents of several tiles, end to end. The last may be *open*, which means that it is still
+/// being decoded.
 pub(crate) struct DecodeBuffers {
     pub(super) features: Vec<Feature>,
     pub(super) points: Vec<Point>,
@@ -48,7 +49,8 @@ pub(crate) struct DecodeBuffers {
 }
 
 impl DecodeBuffers {
-    /// Gives half of `bytes` to features and scratch, three eighths to points and an eighth to text.
+    /// Gives half of `bytes` to features and scratch, three eighths to points and an eighth to
+    /// text.
     pub fn with_bytes(bytes: usize) -> Self {
         let features = bytes / 2 / (size_of::<Feature>() + 2 * size_of::<u32>());
         Self {

@@ -1,7 +1,8 @@
 //! Joins like lines end to end, and discards lines that repeat another.
 //!
 //! Tiles break a road wherever a tag changes, and an overview tile may hold tens of thousands of
-//! pieces that are shorter than a pixel. None can be simplified alone, and each would have two caps.
+//! pieces that are shorter than a pixel. None can be simplified alone, and each would have two
+//! caps.
 
 use super::buffers::DecodeBuffers;
 use crate::map::tile::{Feature, Kind, LineClass, Point, to_vector};
@@ -87,7 +88,8 @@ fn discard_repeats(decoded: &mut DecodeBuffers) {
     let features = &mut decoded.features[decoded.open_start.features..];
     let points = &decoded.points[decoded.open_start.points..];
     for pair in decoded.scratch.windows(2) {
-        let (first, second) = (LineEnd(pair[0]), LineEnd(pair[1]));
+        let first = LineEnd(pair[0]);
+        let second = LineEnd(pair[1]);
         let count = features[first.index()].point_count;
         let is_same_at =
             |steps| points[first.point(features, steps)] == points[second.point(features, steps)];
@@ -102,8 +104,8 @@ fn discard_repeats(decoded: &mut DecodeBuffers) {
     decoded.scratch.retain(|&end| !features[LineEnd(end).index()].is_discarded());
 }
 
-/// Writes the longest chain through a line at the end of the points, and discards its pieces.
-/// The sorted ends still need the pieces' own points, so no feature takes a chain until all are made.
+/// Writes the longest chain through a line at the end of the points, and discards its pieces. The
+/// sorted ends still need the pieces' own points, so no feature takes a chain until all are made.
 fn write_chain(decoded: &mut DecodeBuffers, first_piece: usize) -> bool {
     let piece = decoded.features[decoded.open_start.features + first_piece];
     let both_ends = LineEnd::both(first_piece as u32);

@@ -14,7 +14,8 @@ const MAIN_ROADS: Importance = Importance::of_class(LineClass::Primary);
 /// A whole tile is snapped to no more than four pixels.
 const COARSEST_TILE_GRID: SnapGrid = SnapGrid { bits: 5 };
 
-/// The points whose coordinates are multiples of a power of two. The tile's edges are on every grid.
+/// The points whose coordinates are multiples of a power of two. The tile's edges are on every
+/// grid.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) struct SnapGrid {
     bits: u8,
@@ -182,7 +183,8 @@ fn snap_all(decoded: &mut DecodeBuffers, grid: SnapGrid) {
 
 /// Returns how many points are left at the front: none, if the first ring has collapsed.
 fn snap_rings(points: &mut [Point], grid: SnapGrid, min_points: usize) -> usize {
-    let (mut count, mut ring_start) = (0, 0);
+    let mut count = 0;
+    let mut ring_start = 0;
     for index in 0..=points.len() {
         match points.get(index).filter(|&&point| point != RING_BREAK) {
             Some(&point) if points[ring_start..count].last() == Some(&grid.snap(point)) => {}

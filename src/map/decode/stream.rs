@@ -19,9 +19,11 @@ const MAX_SHORT_VALUE_BYTES: u64 = 24;
 /// Room that is kept for a layer's name and extent.
 const RESERVED_BYTES: usize = 256;
 
-/// Hands a function the inflated tile from its start, as often as it is called.
-pub(crate) type Source<'a> = dyn FnMut(&mut dyn FnMut(&mut dyn BufRead) -> io::Result<()>) -> Result<bool, ArchiveError>
-    + 'a;
+/// Reads the inflated tile from its start.
+type Consumer<'a> = dyn FnMut(&mut dyn BufRead) -> io::Result<()> + 'a;
+
+/// Hands a consumer the tile, as often as it is called. Returns whether there is such a tile.
+type Source<'a> = dyn FnMut(&mut Consumer) -> Result<bool, ArchiveError> + 'a;
 
 /// Where one layer's tables are in the buffer.
 struct Table {

@@ -16,7 +16,7 @@ const JUNCTION_UNITS: f64 = 3.0;
 /// The sine of 10°. Lines that cross more gently run side by side on one deck.
 const MIN_CROSSING_SINE: f64 = 0.17;
 
-/// The line of a bridge. A tram is none of its own, since it runs in the road.
+/// The feature's line, if it is a bridge. A tram does not count, since it runs in the road.
 fn bridge(feature: &Feature) -> Option<Line> {
     match feature.kind {
         Kind::Line(line) if line.level > 0 && line.class != LineClass::Tram => Some(line),

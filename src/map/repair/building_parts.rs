@@ -1,7 +1,7 @@
 //! OpenStreetMap's Simple 3D Buildings: where parts describe a building, its outline is not raised.
 //!
-//! Protomaps marks the parts. OpenMapTiles marks only some outlines, so there an outline is known by
-//! other buildings that fill it and reach its height.
+//! Protomaps marks the parts. OpenMapTiles marks only some outlines, so there an outline is known
+//! by other buildings that fill it and reach its height.
 
 use glam::DVec2;
 

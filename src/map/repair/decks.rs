@@ -19,7 +19,8 @@ pub(crate) fn raise_areas_on_decks(TileMut { features, points, scratch: decks }:
         let feature = features[index];
         let Kind::Area(area @ Area { is_raised: false, .. }) = feature.kind else { continue };
         let carries = |deck: &Feature| {
-            // Water within the bounds of a real deck is a corner of the river that the tile has cut off.
+            // Water within the bounds of a real deck is a corner of the river that the tile has cut
+            // off.
             let is_water_beneath = area.class == AreaClass::Water
                 && (feature.reaches_tile_edge()
                     || matches!(deck.kind, Kind::Area(Area { class: AreaClass::Deck, .. })));

@@ -1,9 +1,9 @@
 //! Heuristics that infer what tile builders leave out, or mend what they get slightly wrong.
 //!
-//! Each needs all of a tile's features, so the decoder runs them last. They change features in place
-//! through an [`TileMut`] and allocate nothing, and the searches among them have limits that bound
-//! their time. A tile is repaired without its neighbours, so a guess about a building that spans two
-//! tiles uses only what both of them hold.
+//! Each needs all of a tile's features, so the decoder runs them last. They change features in
+//! place through an [`TileMut`] and allocate nothing, and the searches among them have limits that
+//! bound their time. A tile is repaired without its neighbours, so a guess about a building that
+//! spans two tiles uses only what both of them hold.
 
 pub(super) mod bridges;
 pub(super) mod building_parts;

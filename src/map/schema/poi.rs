@@ -35,8 +35,8 @@ fn ranked(class: LabelClass, tags: &Tags, shape: Shape) -> Option<LabelPriority>
     (shape == Shape::Point).then_some(LabelPriority { class, rank: rank as u8 })
 }
 
-/// OpenMapTiles' classes are wider than ours: `hospital` holds clinics, and in some maps pharmacies.
-/// So a class counts only where no subclass says more.
+/// OpenMapTiles' classes are wider than ours: `hospital` holds clinics, and in some maps
+/// pharmacies. So a class counts only where no subclass says more.
 pub(super) fn by_subclass_or_class(tags: &Tags, shape: Shape) -> Option<LabelPriority> {
     let class = match (tags.text(Key::Class), tags.text(Key::Subclass)) {
         ("aerialway", _) => return None,

@@ -38,7 +38,8 @@ impl<'a> Tile<'a> {
 
     /// The features whose bounds hold a point: a scan quick enough to run for each label.
     pub fn around(&self, point: DVec2) -> impl Iterator<Item = &'a Feature> + use<'a> {
-        let (x, y) = (point.x.floor() as i16, point.y.floor() as i16);
+        let x = point.x.floor() as i16;
+        let y = point.y.floor() as i16;
         self.features.iter().filter(move |Feature { bounds: PointBounds { min, max }, .. }| {
             (min[0] <= x) & (x <= max[0]) & (min[1] <= y) & (y <= max[1])
         })

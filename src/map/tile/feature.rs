@@ -59,7 +59,8 @@ impl Line {
 
     /// A key that is equal for lines that are drawn alike.
     pub(in crate::map) fn style_key(self) -> u32 {
-        let (is_link, is_disputed) = (self.is_link.into(), self.is_disputed.into());
+        let is_link = self.is_link.into();
+        let is_disputed = self.is_disputed.into();
         u32::from_le_bytes([self.class as u8, self.level as u8, is_link, is_disputed])
     }
 }

@@ -48,7 +48,8 @@ impl<'a> Frames<'a> {
         Self { input, max_window: (0..=u8::MAX).rfind(fits).unwrap_or(0), frame: None }
     }
 
-    /// Starts the next frame that has content. Anything but a frame is padding, and ends the stream.
+    /// Starts the next frame that has content. Anything but a frame is padding, and ends the
+    /// stream.
     fn next_frame(&mut self) -> io::Result<Option<Frame>> {
         while starts_skippable_frame(self.input.peek(MAGIC.len())?) {
             self.input.consume(MAGIC.len());

@@ -180,7 +180,9 @@ impl MbTiles {
         limit_bytes: usize,
         consume: impl FnOnce(&mut dyn ReadSeek) -> Result<T, ArchiveError>,
     ) -> Result<Option<T>, ArchiveError> {
-        let (z, x, y) = (id.z, id.x, flip_row(id.z, id.y));
+        let z = id.z;
+        let x = id.x;
+        let y = flip_row(id.z, id.y);
         if let Some(table) = self.layout.blob_table {
             let Some(row_id) =
                 self.query_row(&self.layout.select_tile, (z, x, y), |row| row.get(0))?

@@ -5,7 +5,8 @@
 //! tile is kept. Neighbours on the Hilbert curve are neighbours on the map, so a few pages serve a
 //! whole view.
 //!
-//! A directory is stored as four columns of varints: tile numbers, run lengths, lengths and offsets.
+//! A directory is stored as four columns of varints: tile numbers, run lengths, lengths and
+//! offsets.
 
 use std::io::{self, BufRead, BufReader, Read, Seek};
 use std::ops::RangeInclusive;

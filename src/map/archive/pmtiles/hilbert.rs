@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use glam::UVec2;
+
 use crate::geo::TileId;
 use crate::map::archive::container::MAX_ZOOM;
 
@@ -11,21 +13,22 @@ pub(super) const fn first_number(z: u8) -> u64 {
 }
 
 /// The Hilbert curve's reflection of a position within one quadrant, whose side is `side`.
-fn orient((x, y): (u32, u32), side: u32, quadrant: u64) -> (u32, u32) {
+fn orient(at: UVec2, side: u32, quadrant: u64) -> UVec2 {
     match quadrant {
-        0 => (y, x),
-        3 => (side - 1 - y, side - 1 - x),
-        _ => (x, y),
+        0 => UVec2::new(at.y, at.x),
+        3 => UVec2::new(side - 1 - at.y, side - 1 - at.x),
+        _ => at,
     }
 }
 
 pub(super) fn number(id: TileId) -> u64 {
-    let (mut x, mut y, mut along) = (id.x, id.y, 0);
+    let mut at = UVec2::new(id.x, id.y);
+    let mut along = 0;
     for level in (0..id.z).rev() {
         let side = 1 << level;
-        let quadrant = u64::from((3 * (x >> level)) ^ (y >> level));
+        let quadrant = u64::from((3 * (at.x >> level)) ^ (at.y >> level));
         along = along * 4 + quadrant;
-        (x, y) = orient((x % side, y % side), side, quadrant);
+        at = orient(at % side, side, quadrant);
     }
     first_number(id.z) + along
 }
@@ -41,14 +44,15 @@ pub(super) fn numbers_within(square: TileId, z: u8) -> Range<u64> {
 pub(super) fn tile(number: u64) -> Option<TileId> {
     let z = (0..=MAX_ZOOM).find(|z| number < first_number(z + 1))?;
     let along = number - first_number(z);
-    let (mut x, mut y) = (0, 0);
+    let mut at = UVec2::ZERO;
     for level in 0..z {
-        let (side, quadrant) = (1 << level, (along >> (2 * level)) % 4);
-        (x, y) = orient((x, y), side, quadrant);
-        x += side * u32::from(quadrant >= 2);
-        y += side * u32::from(quadrant == 1 || quadrant == 2);
+        let side = 1 << level;
+        let quadrant = (along >> (2 * level)) % 4;
+        at = orient(at, side, quadrant);
+        at.x += side * u32::from(quadrant >= 2);
+        at.y += side * u32::from(quadrant == 1 || quadrant == 2);
     }
-    Some(TileId { z, x, y })
+    Some(TileId { z, x: at.x, y: at.y })
 }
 
 #[cfg(test)]
