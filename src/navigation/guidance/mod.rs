@@ -1,42 +1,30 @@
 //! The vehicle and its progress along a route.
 //!
-//! A fix passes through these in turn. `timing` places it on one clock. `track` filters it in the
-//! plane, and `facing` tells reversing from turning; neither knows the route. `matcher` judges
-//! where on the route the vehicle is, if anywhere. `journey` turns that into progress and events,
-//! with `stops` for the waypoints and the destination. `snap` and `navigator` carry the last
-//! estimate forward to each frame. All state has a fixed size.
+//! [`Navigator`] passes each fix through three stages. `tracking` puts it on one clock and filters
+//! it in the plane, without knowing the route. `matcher` does the map matching: it finds where on
+//! the route the vehicle is, if anywhere. `follower` turns that into progress, the off-route state
+//! and events, with `stops` for the waypoints and the destination.
+//!
+//! Frames come far more often than fixes, so each frame shows the last estimate carried forward by
+//! dead reckoning: along the route in `snap`, and in the plane otherwise. `smoothing` hides the
+//! step that a new fix makes. All state has a fixed size, and nothing here reads a clock.
+//!
+//! An *along-track distance* (`along_m`) is measured along the route from its start. The
+//! *cross-track error* is a fix's distance from the route. The *course* is the direction of travel,
+//! and the *heading* is the way that the vehicle points; they differ in reverse.
 
-mod facing;
-mod filter;
-mod journey;
+mod follower;
+mod geometry;
+mod kalman;
 mod matcher;
 mod navigator;
-mod reading;
 mod simulation;
+mod smoothing;
 mod snap;
 mod status;
 mod stops;
-mod timing;
-mod track;
+mod tracking;
 
-use crate::geo::LonLat;
 pub use navigator::Navigator;
 pub use simulation::SimulatedDrive;
-pub use status::{Event, Guidance, PositionState, Progress};
-
-/// Where the vehicle is and which way it points.
-#[derive(Clone, Copy, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct Vehicle {
-    /// Its place.
-    pub position: LonLat,
-    /// Its direction, clockwise from north.
-    pub heading_deg: f64,
-}
-
-impl Vehicle {
-    /// A vehicle at a place, with a heading.
-    pub fn new(position: LonLat, heading_deg: f64) -> Self {
-        Self { position, heading_deg }
-    }
-}
+pub use status::{Event, Guidance, PositionState, Progress, Vehicle};

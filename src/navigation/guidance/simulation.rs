@@ -2,8 +2,8 @@
 
 use std::time::Duration;
 
-use super::Vehicle;
-use super::reading::heading_deg;
+use super::geometry::heading_deg;
+use super::status::Vehicle;
 use crate::geo::LonLat;
 use crate::navigation::gnss::Fix;
 use crate::navigation::route::{CORNER_M, Route, turn_deg};
@@ -62,8 +62,8 @@ impl SimulatedDrive {
             self.step();
         }
         let distance_m = self.distance_after_m(time.saturating_sub(self.clock).min(STEP));
-        let (world, way) = self.route.line().pose_at(distance_m);
-        Vehicle::new(LonLat::from_world(world), heading_deg(way))
+        let pose = self.route.line().pose_at(distance_m);
+        Vehicle::new(LonLat::from_world(pose.world), heading_deg(pose.direction))
     }
 
     /// What a perfect receiver would report at `time`, for [`Navigator`](crate::Navigator).
@@ -91,9 +91,9 @@ impl SimulatedDrive {
         self.speed_mps == 0.0 && (self.cruise_mps == 0.0 || self.room_m(self.cruise_mps) <= 0.0)
     }
 
-    /// How much of the route is left in the direction that the sign of `way` gives.
-    fn room_m(&self, way: f64) -> f64 {
-        if way < 0.0 { self.distance_m } else { self.route.length_m() - self.distance_m }
+    /// How much of the route is left: behind if `sign` is negative, and otherwise ahead.
+    fn room_m(&self, sign: f64) -> f64 {
+        if sign < 0.0 { self.distance_m } else { self.route.length_m() - self.distance_m }
     }
 
     fn distance_after_m(&self, time: Duration) -> f64 {
@@ -122,12 +122,12 @@ impl SimulatedDrive {
         }
         let braking_from =
             |mps: f64, ahead_m: f64| (mps * mps + 2.0 * BRAKING_MPS2 * ahead_m).sqrt();
-        let lookout_m = self.speed_mps.powi(2) / (2.0 * BRAKING_MPS2) + 2.0 * CORNER_M;
-        let horizon_m = self.distance_m + self.gear * lookout_m;
+        let lookahead_m = self.speed_mps.powi(2) / (2.0 * BRAKING_MPS2) + 2.0 * CORNER_M;
+        let furthest_m = self.distance_m + self.gear * lookahead_m;
         // Bends are judged at fixed marks, so that the limit does not ripple as the car moves.
         let mark_at = |at_m: f64| (at_m / CORNER_M) as u64;
         let marks =
-            mark_at(self.distance_m.min(horizon_m))..mark_at(self.distance_m.max(horizon_m));
+            mark_at(self.distance_m.min(furthest_m))..mark_at(self.distance_m.max(furthest_m));
         let bends = marks.map(|mark| mark as f64 * CORNER_M).map(|at_m| {
             let run = |from_m| self.route.line().run(from_m, from_m + 2.0 * CORNER_M);
             let bend = turn_deg(run(at_m - 2.0 * CORNER_M), run(at_m)).abs().to_radians();

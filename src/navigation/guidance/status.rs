@@ -4,8 +4,24 @@ use std::time::SystemTime;
 
 use serde::{Serialize, Serializer};
 
-use super::Vehicle;
 use crate::geo::LonLat;
+
+/// Where the vehicle is and which way it points.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Vehicle {
+    /// Its place.
+    pub position: LonLat,
+    /// Its direction, clockwise from north.
+    pub heading_deg: f64,
+}
+
+impl Vehicle {
+    /// A vehicle at a place, with a heading.
+    pub fn new(position: LonLat, heading_deg: f64) -> Self {
+        Self { position, heading_deg }
+    }
+}
 
 /// All that a display needs to know of the drive at one moment.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::{Maneuver, ManeuverKind};
+use super::maneuver::{Maneuver, ManeuverKind};
 
 /// The stretches, from where each step starts and whether it is by ferry. If the format does not
 /// say that of its steps, a ferry goes from its maneuver to the next one.

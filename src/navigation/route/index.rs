@@ -1,4 +1,4 @@
-//! A binary tree of boxes over a line's chunks, so that no search reads the whole route.
+//! A bounding volume hierarchy over a line's chunks, so that no search reads the whole route.
 
 use std::ops::Range;
 
@@ -12,11 +12,12 @@ const MAX_CHUNKS_SEARCHED: usize = 32;
 
 /// The point of one segment that is nearest to a place.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Foot {
+pub(crate) struct ClosestPoint {
+    /// Its along-track distance.
     pub along_m: f64,
     /// Its distance from the place.
-    pub off_m: f64,
-    /// The segment's run, in world units.
+    pub cross_track_m: f64,
+    /// From the segment's start to its end, in world units.
     pub direction: DVec2,
 }
 
@@ -26,13 +27,13 @@ pub(super) struct Index {
     levels: Vec<Box<[Rect]>>,
 }
 
-/// A search of the segments near a place, nearest box first.
+/// A branch-and-bound search of the segments near a place, nearest box first.
 pub(super) struct Search<'a, F> {
     pub line: &'a Line,
     pub world: DVec2,
     pub segments: Range<usize>,
-    pub reach_m: f64,
-    /// Sees each foot within reach, and returns the reach from then on.
+    pub radius_m: f64,
+    /// Is given each closest point within the radius, and returns the radius from then on.
     pub visit: F,
 }
 
@@ -53,16 +54,17 @@ impl Index {
         self.levels[self.levels.len() - 1][0]
     }
 
-    pub fn search(&self, mut search: Search<impl FnMut(Foot) -> f64>) {
+    pub fn search(&self, mut search: Search<impl FnMut(ClosestPoint) -> f64>) {
         let scale_m = metres_per_world_unit(search.world.y);
-        self.descend(self.levels.len() - 1, 0, &mut search, scale_m, &mut { MAX_CHUNKS_SEARCHED });
+        let mut chunks_left = MAX_CHUNKS_SEARCHED;
+        self.descend(self.levels.len() - 1, 0, &mut search, scale_m, &mut chunks_left);
     }
 
     fn descend(
         &self,
         level: usize,
         node: usize,
-        search: &mut Search<impl FnMut(Foot) -> f64>,
+        search: &mut Search<impl FnMut(ClosestPoint) -> f64>,
         scale_m: f64,
         chunks_left: &mut usize,
     ) {
@@ -72,7 +74,7 @@ impl Index {
         let Search { line, world, .. } = *search;
         if segments.is_empty()
             || *chunks_left == 0
-            || self.distance(level, node, world) * scale_m > search.reach_m
+            || self.distance(level, node, world) * scale_m > search.radius_m
         {
             return;
         }
@@ -88,19 +90,21 @@ impl Index {
         *chunks_left -= 1;
         for index in segments {
             let (from, to) = (line.point(index), line.point(index + 1));
-            let (direction, offset) = (to - from, near(world, from.midpoint(to)) - from);
+            let direction = to - from;
+            let offset = nearest_copy(world, from.midpoint(to)) - from;
             let share = (offset.dot(direction) / direction.length_squared()).clamp(0.0, 1.0);
-            let off_m = offset.distance(direction * share) * scale_m;
-            if off_m <= search.reach_m {
+            let cross_track_m = offset.distance(direction * share) * scale_m;
+            if cross_track_m <= search.radius_m {
                 let along_m = line.along_m(index).lerp(line.along_m(index + 1), share);
-                search.reach_m = (search.visit)(Foot { along_m, off_m, direction });
+                search.radius_m =
+                    (search.visit)(ClosestPoint { along_m, cross_track_m, direction });
             }
         }
     }
 
     fn distance(&self, level: usize, node: usize, world: DVec2) -> f64 {
         let rect = self.levels[level].get(node);
-        rect.map_or(f64::INFINITY, |rect| rect.distance_to(near(world, rect.centre())))
+        rect.map_or(f64::INFINITY, |rect| rect.distance_to(nearest_copy(world, rect.centre())))
     }
 
     /// The runs of consecutive chunks whose boxes meet `window`, in order.
@@ -128,6 +132,6 @@ impl Index {
 }
 
 /// The copy of `world`, a whole number of worlds east or west, that is nearest to `other`.
-pub(crate) fn near(world: DVec2, other: DVec2) -> DVec2 {
+pub(crate) fn nearest_copy(world: DVec2, other: DVec2) -> DVec2 {
     world + DVec2::X * (other.x - world.x).round()
 }

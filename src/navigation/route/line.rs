@@ -5,19 +5,43 @@
 
 use glam::{DVec2, FloatExt, Vec2};
 
-use super::{MAX_POINTS, RouteError};
+use super::error::RouteError;
 use crate::geo::LonLat;
 
+/// Over 10,000 km of a router's full geometry.
+pub(super) const MAX_POINTS: usize = 500_000;
 pub(super) const CHUNK_POINTS: usize = 64;
 /// Corners are rounded over this distance on each side, as a car would take them.
 pub(crate) const CORNER_M: f64 = 6.0;
+
+/// A chunk's first point.
+#[derive(Clone, Copy, Debug)]
+struct ChunkOrigin {
+    world: DVec2,
+    along_m: f64,
+}
+
+/// A point, relative to the origin of its chunk.
+#[derive(Clone, Copy, Debug)]
+struct PointOffset {
+    world: Vec2,
+    along_m: f32,
+}
+
+/// A place on the line, and the line's direction there.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Pose {
+    pub world: DVec2,
+    /// In world units. It is not normalised.
+    pub direction: DVec2,
+}
 
 /// At least two world positions, unwrapped across the antimeridian, each further along than the
 /// last.
 #[derive(Debug, Default)]
 pub(crate) struct Line {
-    origins: Vec<(DVec2, f64)>,
-    offsets: Vec<(Vec2, f32)>,
+    origins: Vec<ChunkOrigin>,
+    offsets: Vec<PointOffset>,
 }
 
 impl Line {
@@ -26,13 +50,15 @@ impl Line {
         if positions.len() > MAX_POINTS {
             return Err(RouteError::TooManyPoints { limit: MAX_POINTS });
         }
-        let (mut line, mut alongs_m) = (Self::default(), Vec::with_capacity(positions.len()));
+        let mut line = Self::default();
+        let mut alongs_m = Vec::with_capacity(positions.len());
         let mut last: Option<(LonLat, DVec2, f64)> = None;
         for (index, &position) in positions.iter().enumerate() {
             if !is_on_earth(position) {
                 return Err(RouteError::OutOfRange { number: index + 1, position });
             }
-            let (mut point, mut along_m) = (position.to_world(), 0.0);
+            let mut point = position.to_world();
+            let mut along_m = 0.0;
             if let Some((last_position, last_point, last_m)) = last {
                 point.x += (last_point.x - point.x).round();
                 along_m = last_m + last_position.distance_m(position);
@@ -57,10 +83,13 @@ impl Line {
 
         let index = self.len();
         if index.is_multiple_of(CHUNK_POINTS) {
-            self.origins.push((point, along_m));
+            self.origins.push(ChunkOrigin { world: point, along_m });
         }
-        let (origin, origin_m) = self.origins[index / CHUNK_POINTS];
-        self.offsets.push(((point - origin).as_vec2(), (along_m - origin_m) as f32));
+        let origin = self.origins[index / CHUNK_POINTS];
+        self.offsets.push(PointOffset {
+            world: (point - origin.world).as_vec2(),
+            along_m: (along_m - origin.along_m) as f32,
+        });
         let is_a_step = index == 0
             || (self.point(index).distance(self.point(index - 1)) >= SAME_POINT_WORLD
                 && self.along_m(index) > self.along_m(index - 1));
@@ -76,12 +105,12 @@ impl Line {
     }
 
     pub fn point(&self, index: usize) -> DVec2 {
-        self.origins[index / CHUNK_POINTS].0 + self.offsets[index].0.as_dvec2()
+        self.origins[index / CHUNK_POINTS].world + self.offsets[index].world.as_dvec2()
     }
 
     /// How far a point is from the start.
     pub fn along_m(&self, index: usize) -> f64 {
-        self.origins[index / CHUNK_POINTS].1 + f64::from(self.offsets[index].1)
+        self.origins[index / CHUNK_POINTS].along_m + f64::from(self.offsets[index].along_m)
     }
 
     pub fn length_m(&self) -> f64 {
@@ -90,10 +119,11 @@ impl Line {
 
     /// The index of the first point of the segment that holds `along_m`, or is nearest to it.
     pub fn segment_at(&self, along_m: f64) -> usize {
-        let chunk = self.origins.partition_point(|origin| origin.1 <= along_m).saturating_sub(1);
-        let (first, origin_m) = (chunk * CHUNK_POINTS, self.origins[chunk].1);
+        let chunk = self.origins.partition_point(|it| it.along_m <= along_m).saturating_sub(1);
+        let first = chunk * CHUNK_POINTS;
+        let origin_m = self.origins[chunk].along_m;
         let offsets = &self.offsets[first..self.len().min(first + CHUNK_POINTS)];
-        let passed = offsets.partition_point(|offset| origin_m + f64::from(offset.1) <= along_m);
+        let passed = offsets.partition_point(|it| origin_m + f64::from(it.along_m) <= along_m);
         (first + passed).clamp(1, self.len() - 1) - 1
     }
 
@@ -111,14 +141,17 @@ impl Line {
         shares.iter().map(|share| self.world_at(along_m + share * span_m)).sum::<DVec2>() / 5.0
     }
 
-    /// The straight run from one distance to another.
+    /// The chord from one along-track distance to another, as a vector in world units.
     pub fn run(&self, from_m: f64, to_m: f64) -> DVec2 {
         self.world_at(to_m) - self.world_at(from_m)
     }
 
     /// Where a car is at `along_m`, and the direction that it points in.
-    pub fn pose_at(&self, along_m: f64) -> (DVec2, DVec2) {
-        (self.mean_at(along_m, CORNER_M), self.run(along_m - CORNER_M, along_m + CORNER_M))
+    pub fn pose_at(&self, along_m: f64) -> Pose {
+        Pose {
+            world: self.mean_at(along_m, CORNER_M),
+            direction: self.run(along_m - CORNER_M, along_m + CORNER_M),
+        }
     }
 
     pub(super) fn heap_bytes(&self) -> usize {

@@ -61,7 +61,7 @@ impl Maneuver {
         }
     }
 
-    /// How far along the route it is done with.
+    /// The along-track distance at which it ends.
     pub(crate) fn end_m(&self) -> f64 {
         self.at_m + self.span_m
     }
@@ -71,7 +71,9 @@ impl Maneuver {
         self.road_number.shrink_to_fit();
         self.lanes.shrink_to_fit();
         self.named_arrows.shrink_to_fit();
-        self.lanes.iter_mut().for_each(|lane| lane.arrows.shrink_to_fit());
+        for lane in &mut self.lanes {
+            lane.arrows.shrink_to_fit();
+        }
     }
 
     pub(super) fn heap_bytes(&self) -> usize {
@@ -151,15 +153,8 @@ impl Turn {
     }
 
     /// A U-turn crosses the oncoming traffic.
-    pub(super) fn back(drives_on_left: bool) -> Self {
+    pub(super) fn u_turn(drives_on_left: bool) -> Self {
         if drives_on_left { Self::UTurnRight } else { Self::UTurnLeft }
-    }
-}
-
-impl Side {
-    /// The side of the kerb, where most ramps are.
-    pub(super) fn kerb(drives_on_left: bool) -> Self {
-        if drives_on_left { Self::Left } else { Self::Right }
     }
 }
 
@@ -172,6 +167,13 @@ pub enum Side {
     Left,
     /// The right.
     Right,
+}
+
+impl Side {
+    /// The side of the kerb, where most ramps are.
+    pub(super) fn kerb(drives_on_left: bool) -> Self {
+        if drives_on_left { Self::Left } else { Self::Right }
+    }
 }
 
 /// One lane on the approach to a maneuver.

@@ -1,4 +1,13 @@
 //! The line to drive along, and the files that it comes from.
+//!
+//! A reader in `format` turns a file into a `Draft`: points, with maneuvers and durations that are
+//! placed by a point's index. Finishing the draft measures it. The points become a compact `Line`,
+//! everything is placed by its distance along that, and `turns` derives maneuvers from the shape
+//! if the file names none.
+//!
+//! A [`Route`] never changes after that, so threads share it freely. Its `index` answers the two
+//! spatial queries without a scan or an allocation: the closest points to a place, for map
+//! matching, and the stretches within a rectangle, for drawing.
 
 mod draft;
 mod error;
@@ -7,8 +16,10 @@ mod format;
 mod index;
 mod line;
 mod maneuver;
+mod route_data;
 #[cfg(test)]
 mod tests;
+mod timetable;
 mod turns;
 
 use std::ops::Range;
@@ -17,19 +28,18 @@ use std::sync::Arc;
 
 use draft::Draft;
 pub use error::RouteError;
-use glam::{DVec2, FloatExt};
-pub(crate) use index::{Foot, near};
-use index::{Index, Search};
-use line::CHUNK_POINTS;
-pub(crate) use line::{CORNER_M, Line, turn_deg};
+use glam::DVec2;
+use index::Search;
+pub(crate) use index::{ClosestPoint, nearest_copy};
+use line::{CHUNK_POINTS, MAX_POINTS};
+pub(crate) use line::{CORNER_M, Line, Pose, turn_deg};
 pub use maneuver::{Lane, Maneuver, ManeuverKind, Side, Turn};
+use route_data::RouteData;
 
 use crate::formats::text_file;
 use crate::geo::{Bounds, LonLat, Rect};
 
 const FILE_LIMIT_BYTES: u64 = 32 << 20;
-/// Over 10,000 km of a router's full geometry.
-const MAX_POINTS: usize = 500_000;
 
 /// A line to drive along. Clones share their points.
 ///
@@ -40,26 +50,7 @@ const MAX_POINTS: usize = 500_000;
 /// # Ok::<(), fogline::RouteError>(())
 /// ```
 #[derive(Clone, Debug)]
-pub struct Route(Arc<Parts>);
-
-#[derive(Debug)]
-struct Parts {
-    line: Line,
-    index: Index,
-    maneuvers: Box<[Maneuver]>,
-    /// The indices of the waypoints and the destination among the maneuvers.
-    stops: Box<[usize]>,
-    /// The stretches that are by ferry, in order.
-    ferries: Box<[Range<f64>]>,
-    /// Two or more growing distances along the line, each with the seconds left from there.
-    timetable: Box<[(f64, f64)]>,
-    has_durations: bool,
-    /// The ends as given, free of the projection's rounding.
-    start: LonLat,
-    end: LonLat,
-    format: &'static str,
-    note: Option<Box<str>>,
-}
+pub struct Route(Arc<RouteData>);
 
 impl Route {
     /// Reads a file of up to 32 MiB in any format that [`Self::parse`] takes.
@@ -76,11 +67,11 @@ impl Route {
     ///
     /// Several GeoJSON lines are joined in order. Of a router's alternatives the first is taken.
     pub fn parse(text: &str) -> Result<Self, RouteError> {
-        let parts = format::parse(text)?.finish()?;
-        if let Some(note) = &parts.note {
+        let data = format::parse(text)?.finish()?;
+        if let Some(note) = &data.note {
             log::warn!("{note}");
         }
-        Ok(Self(Arc::new(parts)))
+        Ok(Self(Arc::new(data)))
     }
 
     /// A route through up to 500,000 points, of which two must differ, with turns from its shape.
@@ -88,7 +79,7 @@ impl Route {
     /// Each stretch goes the short way round the Earth, across the antimeridian if need be.
     pub fn from_points(points: impl IntoIterator<Item = LonLat>) -> Result<Self, RouteError> {
         let points = points.into_iter().take(MAX_POINTS + 1).collect();
-        Ok(Self(Arc::new(Draft::of("points", points).finish()?)))
+        Ok(Self(Arc::new(Draft::new("points", points).finish()?)))
     }
 
     /// A loop through central Helsinki, on the built-in map.
@@ -109,10 +100,7 @@ impl Route {
 
     /// The time from `along_m` to the end, by the router's durations or else at 50 km/h.
     pub fn time_left_s(&self, along_m: f64) -> f64 {
-        let rows = &self.0.timetable;
-        let next = rows.partition_point(|row| row.0 <= along_m).clamp(1, rows.len() - 1);
-        let (from, to) = (rows[next - 1], rows[next]);
-        from.1.lerp(to.1, f64::inverse_lerp(from.0, to.0, along_m).clamp(0.0, 1.0))
+        self.0.timetable.time_left_s(along_m)
     }
 
     /// Whether [`Self::time_left_s`] rests on a router's durations.
@@ -133,15 +121,17 @@ impl Route {
 
     /// The memory that it and all its clones hold between them.
     pub fn heap_bytes(&self) -> usize {
-        let Parts { line, index, maneuvers, stops, ferries, timetable, note, .. } = &*self.0;
-        size_of::<([usize; 2], Parts)>()
+        let RouteData { line, index, maneuvers, stops, ferries, timetable, note, .. } = &*self.0;
+        let arc_counts_bytes = 2 * size_of::<usize>();
+        arc_counts_bytes
+            + size_of::<RouteData>()
             + line.heap_bytes()
             + index.heap_bytes()
             + size_of_val(&**maneuvers)
             + maneuvers.iter().map(Maneuver::heap_bytes).sum::<usize>()
             + size_of_val(&**stops)
             + size_of_val(&**ferries)
-            + size_of_val(&**timetable)
+            + timetable.heap_bytes()
             + note.as_deref().map_or(0, str::len)
     }
 
@@ -188,44 +178,44 @@ impl Route {
     }
 
     /// How far along it the point nearest to `world` is. The stretch round `last_m` is preferred,
-    /// which keeps to the same pass where the route crosses itself.
+    /// which keeps to the same traversal where the route crosses itself.
     pub(crate) fn locate(&self, world: DVec2, last_m: f64) -> f64 {
         const WINDOW_M: f64 = 400.0;
         const NEAR_M: f64 = 60.0;
         self.nearest(world, last_m - WINDOW_M..last_m + WINDOW_M, NEAR_M)
             .or_else(|| self.nearest(world, 0.0..self.length_m(), f64::INFINITY))
-            .map_or(0.0, |foot| foot.along_m)
+            .map_or(0.0, |closest| closest.along_m)
     }
 
-    /// The point of a stretch that is nearest to `world`, if one is within reach.
+    /// The point of a stretch that is closest to `world`, if one is within the radius.
     pub(crate) fn nearest(
         &self,
         world: DVec2,
         stretch_m: Range<f64>,
-        reach_m: f64,
-    ) -> Option<Foot> {
-        let mut best: Option<Foot> = None;
-        self.search(world, stretch_m, reach_m, |foot| {
-            if best.is_none_or(|best| foot.off_m < best.off_m) {
-                best = Some(foot);
+        radius_m: f64,
+    ) -> Option<ClosestPoint> {
+        let mut best: Option<ClosestPoint> = None;
+        self.search(world, stretch_m, radius_m, |closest| {
+            if best.is_none_or(|best| closest.cross_track_m < best.cross_track_m) {
+                best = Some(closest);
             }
-            foot.off_m
+            closest.cross_track_m
         });
         best
     }
 
-    /// Visits the foot of each segment of a stretch that is within reach of `world`. The visitor
-    /// returns the reach from then on.
+    /// Visits the closest point of each segment of a stretch, if it is within the radius of
+    /// `world`. The visitor returns the radius from then on.
     pub(crate) fn search(
         &self,
         world: DVec2,
         stretch_m: Range<f64>,
-        reach_m: f64,
-        visit: impl FnMut(Foot) -> f64,
+        radius_m: f64,
+        visit: impl FnMut(ClosestPoint) -> f64,
     ) {
         let line = self.line();
         let segments = line.segment_at(stretch_m.start)..line.segment_at(stretch_m.end) + 1;
-        self.0.index.search(Search { line, world, segments, reach_m, visit });
+        self.0.index.search(Search { line, world, segments, radius_m, visit });
     }
 
     /// Runs of indices into [`Self::line`], in order, that hold all of it that is in `window`.

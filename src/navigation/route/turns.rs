@@ -1,20 +1,21 @@
 //! Turns read from a line's shape, for files that name none.
 //!
-//! The line is thinned, so that the scribble of a stop has little length, and averaged, so that
-//! jitter has little angle. A turn is then a peak in the angle between two arms of fixed length,
-//! which a gentle bend never reaches however far it goes round.
+//! The line is simplified by radial distance, so that the fixes that wander round a halt add
+//! little length, and smoothed by a moving average, so that jitter adds little angle. A turn is
+//! then a local maximum of the angle between two *arms*, chords of fixed length before and after a
+//! point. A gentle bend never reaches the threshold, however far it goes round.
 
 use glam::DVec2;
 
 use super::line::{Line, turn_deg};
-use super::{Maneuver, ManeuverKind, Turn};
+use super::maneuver::{Maneuver, ManeuverKind, Turn};
 use crate::geo::{LonLat, metres_per_world_unit};
 
 const THINNING_M: f64 = 12.0;
 const AVERAGING_M: f64 = 24.0;
 const ARM_M: f64 = 32.0;
-/// An arm that ends nearer than this is curled up in a scribble, and has no direction.
-const SHORTEST_ARM_M: f64 = 19.0;
+/// An arm whose ends are nearer than this lies in the wander round a halt, and has no direction.
+const MIN_ARM_M: f64 = 19.0;
 /// A steady bend gives this at a radius of about 50 m.
 const MIN_TURN_DEG: f64 = 36.0;
 
@@ -54,22 +55,24 @@ pub(super) fn derive(line: &Line) -> Vec<Maneuver> {
     peaks.iter().map(|peak| maneuver(line, peak)).collect()
 }
 
-/// The side of a turn right back is a matter of noise.
+/// Whether two bends go to the same side. For a U-turn the side is noise, so either will do.
 fn is_same_turn(a: &Bend, b: &Bend) -> bool {
     a.angle_deg * b.angle_deg > 0.0 || a.angle_deg.abs().max(b.angle_deg.abs()) > 150.0
 }
 
 fn bend(thin: &Line, index: usize, thin_m: f64) -> Option<Bend> {
     let [from, apex, to] = [-ARM_M, 0.0, ARM_M].map(|by| thin.mean_at(thin_m + by, AVERAGING_M));
-    let (before, after) = (apex - from, to - apex);
+    let before = apex - from;
+    let after = to - apex;
     let arm_m = before.length().min(after.length()) * metres_per_world_unit(apex.y);
     // Averaging blunts a corner, so its angle is taken between the arms' outer parts.
-    let inner = [-0.5, 0.5].map(|by| thin.mean_at(thin_m + by * AVERAGING_M, AVERAGING_M));
-    let (blunt_deg, outer_deg) =
-        (turn_deg(before, after), turn_deg(inner[0] - from, to - inner[1]));
+    let [inner_from, inner_to] =
+        [-0.5, 0.5].map(|by| thin.mean_at(thin_m + by * AVERAGING_M, AVERAGING_M));
+    let blunt_deg = turn_deg(before, after);
+    let outer_deg = turn_deg(inner_from - from, to - inner_to);
     let is_sharper = outer_deg * blunt_deg > 0.0 && outer_deg.abs() > blunt_deg.abs();
     let gain_deg = if is_sharper { (outer_deg - blunt_deg).clamp(-20.0, 20.0) } else { 0.0 };
-    (arm_m >= SHORTEST_ARM_M && blunt_deg.abs() >= MIN_TURN_DEG).then(|| Bend {
+    (arm_m >= MIN_ARM_M && blunt_deg.abs() >= MIN_TURN_DEG).then(|| Bend {
         thin_m,
         index,
         angle_deg: blunt_deg + gain_deg,

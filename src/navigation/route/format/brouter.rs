@@ -10,7 +10,7 @@ use serde_json::value::RawValue;
 
 use crate::formats::geojson::Number;
 use crate::navigation::route::draft::{Cue, Draft};
-use crate::navigation::route::{ManeuverKind, Side, Turn};
+use crate::navigation::route::maneuver::{ManeuverKind, Side, Turn};
 
 const U_TURN: i32 = 15;
 const ROUNDABOUT_ANTICLOCKWISE: i32 = 13;
@@ -46,8 +46,8 @@ impl<'a> Line<'a> {
     fn times_s(&self) -> Option<Vec<f64>> {
         let times: Vec<Number> = read(self.properties.times)?;
         let times_s = Vec::from_iter(times.iter().map(|seconds| seconds.0));
-        let runs = times_s.first() < times_s.last() && times_s.is_sorted();
-        (runs && times_s.len() == self.points.len()).then_some(times_s)
+        let is_rising = times_s.first() < times_s.last() && times_s.is_sorted();
+        (is_rising && times_s.len() == self.points.len()).then_some(times_s)
     }
 
     fn total_time_s(&self) -> Option<f64> {
@@ -67,16 +67,19 @@ impl<'a> Line<'a> {
 }
 
 pub(super) fn add_times(draft: &mut Draft, lines: &[Line]) {
-    let (mut has_stated, mut has_untimed, mut has_misfit) = (false, false, false);
+    let mut has_stated = false;
+    let mut has_untimed = false;
+    let mut has_misfit = false;
     for line in lines {
         has_stated |= line.properties.times.or(line.properties.total_time).is_some();
         if let Some(times_s) = line.times_s() {
-            let steps_s = times_s.windows(2).map(|pair| Some(pair[1] - pair[0]));
-            draft.durations_s.extend(line.points.clone().zip(steps_s));
+            for (point, pair) in line.points.clone().zip(times_s.windows(2)) {
+                draft.add_duration(point, Some(pair[1] - pair[0]));
+            }
         } else {
             has_misfit |= line.properties.times.is_some();
             has_untimed |= line.total_time_s().is_none();
-            draft.durations_s.push((line.points.start, line.total_time_s()));
+            draft.add_duration(line.points.start, line.total_time_s());
         }
     }
     if has_stated && has_untimed {

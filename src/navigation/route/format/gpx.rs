@@ -1,10 +1,12 @@
 //! GPX: the longest run of tracks that follow on from each other, or without any, of routes.
 
-use super::chains::{Lines, TIMES_NOTE};
-use super::length_m;
+use super::shared::chains::{Lines, TIMES_NOTE};
+use super::shared::points::length_m;
 use crate::formats::gpx::{self, GpxKind};
 use crate::navigation::route::draft::{Cue, Draft};
-use crate::navigation::route::{MAX_POINTS, ManeuverKind, RouteError};
+use crate::navigation::route::error::RouteError;
+use crate::navigation::route::line::MAX_POINTS;
+use crate::navigation::route::maneuver::ManeuverKind;
 
 /// Route points that are further apart than this, on average, mark places and not a road.
 const SPARSE_M: f64 = 1000.0;
@@ -12,8 +14,11 @@ const SPARSE_M: f64 = 1000.0;
 const SAME_PLACE_M: f64 = 1.0;
 
 pub(super) fn parse(text: &str) -> Result<Draft, RouteError> {
-    let (mut tracks, mut routes) = (Lines::new("track"), Lines::new("route"));
-    let (mut stops, mut first_time, mut is_timed) = (Vec::new(), None, false);
+    let mut tracks = Lines::new("track");
+    let mut routes = Lines::new("route");
+    let mut stops = Vec::new();
+    let mut first_time = None;
+    let mut is_timed = false;
     gpx::for_each_point(text, |point| {
         let number = point.group + 1;
         match point.kind {
@@ -58,7 +63,9 @@ pub(super) fn parse(text: &str) -> Result<Draft, RouteError> {
 
 /// Marks the points that are stops, but for the route's own ends and the joins of two routes.
 fn add_stops(draft: &mut Draft, stops: impl Iterator<Item = usize>) {
-    let (whole_m, mut along_m, mut last) = (length_m(&draft.points), 0.0, 0);
+    let whole_m = length_m(&draft.points);
+    let mut along_m = 0.0;
+    let mut last = 0;
     for stop in stops {
         let leg_m = length_m(&draft.points[last..=stop]);
         along_m += leg_m;

@@ -5,14 +5,18 @@ use std::ops::Range;
 use serde::Deserialize;
 use serde_json::value::RawValue;
 
-use super::legs::{self, Leg};
-use super::polyline::{self, Encoding};
-use super::roundabout::{self, DrivingSide, Exit};
-use super::{Whole, check_index, ferry_details, malformed, note_alternatives, one_line};
+use super::shared::ferry_details;
+use super::shared::json::{Integer, malformed, optional_number};
+use super::shared::legs::{self, Leg};
+use super::shared::points::check_index;
+use super::shared::polyline::{self, Encoding};
+use super::shared::roundabout::{self, DrivingSide, Exit};
+use super::shared::text::{note_alternatives, one_line};
 use crate::formats::geojson::Number;
 use crate::geo::LonLat;
 use crate::navigation::route::draft::{Cue, Draft};
-use crate::navigation::route::{ManeuverKind, RouteError, Side, Turn};
+use crate::navigation::route::error::RouteError;
+use crate::navigation::route::maneuver::{ManeuverKind, Side, Turn};
 
 const CONTINUE: i64 = 0;
 const FERRY: i64 = 9;
@@ -33,34 +37,34 @@ struct Path<'a> {
     points: Option<&'a RawValue>,
     /// The start, the stops and the destination, in the same form.
     snapped_waypoints: Option<&'a RawValue>,
-    #[serde(default, deserialize_with = "super::number")]
+    #[serde(default, deserialize_with = "optional_number")]
     points_encoded_multiplier: Option<f64>,
-    #[serde(rename = "distance", default, deserialize_with = "super::number")]
+    #[serde(rename = "distance", default, deserialize_with = "optional_number")]
     distance_m: Option<f64>,
-    #[serde(rename = "time", default, deserialize_with = "super::number")]
+    #[serde(rename = "time", default, deserialize_with = "optional_number")]
     duration_ms: Option<f64>,
     instructions: Option<Vec<Instruction<'a>>>,
     details: Option<&'a RawValue>,
 }
 
-/// Those that were asked for.
+/// The path details that the request asked for.
 #[derive(Deserialize)]
 struct Details {
     /// Stretches, as two points' indices and a value.
-    road_environment: Vec<(Whole, Whole, Option<String>)>,
+    road_environment: Vec<(Integer, Integer, Option<String>)>,
 }
 
 #[derive(Deserialize)]
 struct Instruction<'a> {
     sign: Number,
     /// The indices of its first and last points.
-    interval: [Whole; 2],
-    #[serde(rename = "time", default, deserialize_with = "super::number")]
+    interval: [Integer; 2],
+    #[serde(rename = "time", default, deserialize_with = "optional_number")]
     duration_ms: Option<f64>,
     street_name: Option<String>,
     street_ref: Option<String>,
     street_destination: Option<String>,
-    exit_number: Option<Whole>,
+    exit_number: Option<Integer>,
     /// Positive on a clockwise roundabout. It may be the text `NaN`.
     #[serde(borrow)]
     turn_angle: Option<&'a RawValue>,
@@ -78,7 +82,7 @@ pub(super) fn parse(document: &str) -> Result<Draft, RouteError> {
         length_m: path.distance_m,
     };
     let points = polyline::read(document, path.points.ok_or_else(no_points)?, &mut encoding)?;
-    let mut draft = Draft::of("graphhopper", points);
+    let mut draft = Draft::new("graphhopper", points);
     for instruction in instructions {
         check_index(instruction.interval[0].index(), draft.points.len())?;
         instruction.add_to(&mut draft);
@@ -90,10 +94,10 @@ pub(super) fn parse(document: &str) -> Result<Draft, RouteError> {
         let leg_to = |&end: &LonLat| Leg { end: Some(end), ..Leg::default() };
         legs::add(&mut draft, 0, &Vec::from_iter(stops.iter().skip(1).map(leg_to)), duration_s);
     } else if instructions.iter().any(|instruction| instruction.duration_ms.is_none()) {
-        draft.durations_s = vec![(0, duration_s)];
+        draft.set_total_duration(duration_s);
     }
     ferry_details::add(&mut draft, path.crossings());
-    roundabout::settle(&mut draft, DrivingSide::Unknown);
+    roundabout::resolve(&mut draft, DrivingSide::Unknown);
     note_alternatives(&mut draft, paths.len());
     Ok(draft)
 }
@@ -125,14 +129,15 @@ impl Path<'_> {
 
 impl Instruction<'_> {
     fn add_to(&self, draft: &mut Draft) {
-        let (point, sign) = (self.interval[0].index(), self.sign.0 as i64);
-        draft.durations_s.push((point, self.duration_ms.map(|ms| ms / 1000.0)));
+        let point = self.interval[0].index();
+        let sign = self.sign.0 as i64;
+        draft.add_duration(point, self.duration_ms.map(|ms| ms / 1000.0));
         draft.names_turns = true;
         // A ramp has no name, but its sign says where it leads.
         let name = self.street_name.as_ref().filter(|name| !name.is_empty());
         let street = one_line(name.or(self.street_destination.as_ref()).map_or("", String::as_str));
         let road_number = one_line(self.street_ref.as_deref().unwrap_or_default());
-        let number = self.exit_number.and_then(Whole::exit);
+        let number = self.exit_number.and_then(Integer::exit);
         let kind = match sign {
             LEAVE_ROUNDABOUT => {
                 let exit = Exit { point, number, street, road_number, drives_on_left: false };

@@ -5,11 +5,12 @@
 
 use quick_xml::events::Event;
 
-use super::chains::{Lines, TIMES_NOTE};
+use super::shared::chains::{Lines, TIMES_NOTE};
 use crate::formats::xml;
 use crate::geo::LonLat;
+use crate::navigation::route::draft::Draft;
+use crate::navigation::route::error::RouteError;
 use crate::navigation::route::line::is_on_earth;
-use crate::navigation::route::{Draft, RouteError};
 
 const MAX_DEPTH: usize = 64;
 /// Far more than three numbers take.
@@ -89,7 +90,9 @@ impl<'a> Reader<'a> {
     }
 
     fn read_all(&mut self) -> Result<(), KmlFault> {
-        let (mut depth, mut value, mut value_offset) = (0, String::new(), 0);
+        let mut depth = 0;
+        let mut value = String::new();
+        let mut value_offset = 0;
         loop {
             let event = self.xml.read_event();
             self.offset = self.xml.buffer_position() as usize;

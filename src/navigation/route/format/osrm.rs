@@ -4,13 +4,18 @@ use serde::Deserialize;
 use serde_json::value::RawValue;
 
 use super::osrm_step::{Place, Step};
-use super::polyline::{append_polyline6, settle_precision};
-use super::roundabout::{self, DrivingSide};
-use super::{geojson, legs, length_m, malformed, note_alternatives, warn_of_gap};
+use super::shared::geojson_lines;
+use super::shared::json::malformed;
+use super::shared::legs;
+use super::shared::points::{length_m, warn_of_gap};
+use super::shared::polyline::{append_polyline6, resolve_precision};
+use super::shared::roundabout::{self, DrivingSide};
+use super::shared::text::note_alternatives;
 use crate::formats::geojson::parse_part;
 use crate::geo::LonLat;
 use crate::navigation::route::draft::{Cue, Draft};
-use crate::navigation::route::{ManeuverKind, RouteError};
+use crate::navigation::route::error::RouteError;
+use crate::navigation::route::maneuver::ManeuverKind;
 
 /// A line with less than this share of its stated length has been simplified. Routers' models of
 /// the Earth differ from ours by up to half as much.
@@ -82,7 +87,8 @@ impl<'a> Itinerary<'a> {
         stops: &[LonLat],
     ) -> Result<(), RouteError> {
         let start = draft.points.len();
-        let (step_geometries, leg_geometries) = (self.step_geometries(), self.leg_geometries());
+        let step_geometries = self.step_geometries();
+        let leg_geometries = self.leg_geometries();
         let mut is_encoded = false;
         if let Some(geometries) = &step_geometries {
             let mut previous = None;
@@ -92,7 +98,7 @@ impl<'a> Itinerary<'a> {
             }
         } else if let Some(geometries) = &leg_geometries {
             for (leg, geometry) in self.legs.iter().zip(geometries) {
-                draft.durations_s.push((draft.points.len(), leg.duration_s));
+                draft.add_duration(draft.points.len(), leg.duration_s);
                 is_encoded |= append(document, geometry, &mut draft.points)?;
                 let end = draft.points.len().saturating_sub(1);
                 draft.cues.push(Cue::new(ManeuverKind::Arrive, end));
@@ -103,7 +109,7 @@ impl<'a> Itinerary<'a> {
         if is_encoded {
             let maneuvers = self.steps().filter_map(|step| step.maneuver.as_ref());
             let known = waypoints.iter().copied().chain(maneuvers).filter_map(Place::position);
-            settle_precision(&mut draft.points[start..], known, self.distance_m)?;
+            resolve_precision(&mut draft.points[start..], known, self.distance_m)?;
         }
         warn_of_gap(&draft.points, start);
         if step_geometries.is_none() {
@@ -149,7 +155,7 @@ impl<'a> Itinerary<'a> {
 
 pub(super) fn parse(document: &str) -> Result<Draft, RouteError> {
     let response: Response = serde_json::from_str(document).map_err(malformed)?;
-    let mut draft = Draft::of("osrm", Vec::new());
+    let mut draft = Draft::new("osrm", Vec::new());
     let shared = Vec::from_iter(response.waypoints.iter().flatten().flatten());
     if let Some(route) = response.routes.first() {
         let own = route.waypoints.as_ref().map(|all| Vec::from_iter(all.iter().flatten()));
@@ -168,7 +174,7 @@ pub(super) fn parse(document: &str) -> Result<Draft, RouteError> {
     }
     let itineraries = response.routes.iter().take(1).chain(&response.matchings);
     let is_stated = itineraries.flat_map(Itinerary::steps).any(Step::states_driving_side);
-    roundabout::settle(
+    roundabout::resolve(
         &mut draft,
         if is_stated { DrivingSide::Stated } else { DrivingSide::Unknown },
     );
@@ -194,7 +200,7 @@ fn append(
     if is_encoded {
         append_polyline6(&parse_part::<String>(document, geometry.get())?, points)?;
     } else {
-        geojson::append(document, geometry.get(), points)?;
+        geojson_lines::append(document, geometry.get(), points)?;
     }
     Ok(is_encoded)
 }

@@ -3,12 +3,13 @@
 use serde::Deserialize;
 use serde_json::value::RawValue;
 
-use super::roundabout::{self, Exit};
-use super::{Whole, one_line};
+use super::shared::json::Integer;
+use super::shared::roundabout::{self, Exit};
+use super::shared::text::one_line;
 use crate::formats::geojson::Position;
 use crate::geo::LonLat;
 use crate::navigation::route::draft::{Cue, Draft};
-use crate::navigation::route::{Lane, ManeuverKind, Side, Turn};
+use crate::navigation::route::maneuver::{Lane, ManeuverKind, Side, Turn};
 
 #[derive(Deserialize)]
 pub(super) struct Step<'a> {
@@ -34,10 +35,10 @@ pub(super) struct Place {
     #[serde(rename = "type")]
     kind: Option<String>,
     modifier: Option<String>,
-    exit: Option<Whole>,
+    exit: Option<Integer>,
     /// Which trip visits a waypoint, and in which place.
-    pub trips_index: Option<Whole>,
-    pub waypoint_index: Option<Whole>,
+    pub trips_index: Option<Integer>,
+    pub waypoint_index: Option<Integer>,
 }
 
 impl Place {
@@ -65,8 +66,8 @@ impl Step<'_> {
     /// Adds the step's duration and maneuver, at the point that the draft gets next.
     pub fn add_to(&self, draft: &mut Draft, previous: Option<&Self>) {
         let point = draft.points.len();
-        draft.durations_s.push((point, self.duration_s));
-        draft.ferry_steps.push((point, self.is_ferry()));
+        draft.add_duration(point, self.duration_s);
+        draft.add_ferry_step(point, self.is_ferry());
         let Some(place @ Place { kind: Some(kind), .. }) = &self.maneuver else { return };
         draft.names_turns = true;
         // A ramp has no name, but its sign says where it leads.
@@ -75,19 +76,22 @@ impl Step<'_> {
         let road_number = one_line(self.road_number.as_deref().unwrap_or_default());
         let drives_on_left = self.driving_side.as_deref() == Some("left");
         if matches!(kind.as_str(), "exit roundabout" | "exit rotary") {
-            let number = place.exit.and_then(Whole::exit);
+            let number = place.exit.and_then(Integer::exit);
             let exit = Exit { point, number, street, road_number, drives_on_left };
             return roundabout::leave(draft, exit);
         }
         let angle_deg = place.modifier.as_deref().and_then(|word| angle_deg(word, drives_on_left));
         let angle_deg = angle_deg.unwrap_or(0.0);
-        let kind = match self.is_ferry() && previous.is_some_and(|step| !step.is_ferry()) {
-            true if kind != "arrive" => Some(ManeuverKind::Ferry),
-            _ => kind_of(kind, angle_deg, place.exit, drives_on_left),
+        let boards_ferry = self.is_ferry() && previous.is_some_and(|step| !step.is_ferry());
+        let kind = if boards_ferry && kind != "arrive" {
+            Some(ManeuverKind::Ferry)
+        } else {
+            kind_of(kind, angle_deg, place.exit, drives_on_left)
         };
         let Some(kind) = kind else { return };
         let mut cue = Cue::new(kind, point);
-        (cue.maneuver.street, cue.maneuver.road_number) = (street, road_number);
+        cue.maneuver.street = street;
+        cue.maneuver.road_number = road_number;
         cue.maneuver.drives_on_left = drives_on_left;
         cue.follows_traffic = match kind {
             ManeuverKind::Turn(_) => place.modifier.as_deref() == Some("uturn"),
@@ -107,7 +111,7 @@ impl Step<'_> {
         self.mode.as_deref() == Some("ferry")
     }
 
-    /// Each with the arrow that is named for the maneuver.
+    /// The lanes, each with the arrow that the router names for the maneuver.
     fn lanes(&self, drives_on_left: bool) -> Vec<(Lane, Option<Turn>)> {
         let own = self.intersections.iter().flatten().take(1);
         let arrow = |word: &String| angle_deg(word, drives_on_left).map(Turn::nearest);
@@ -123,16 +127,21 @@ impl Step<'_> {
 fn kind_of(
     kind: &str,
     angle_deg: f64,
-    exit: Option<Whole>,
+    exit: Option<Integer>,
     drives_on_left: bool,
 ) -> Option<ManeuverKind> {
-    let side = [(angle_deg < 0.0, Side::Left), (angle_deg > 0.0, Side::Right)];
-    let side = side.into_iter().find_map(|(is_it, side)| is_it.then_some(side));
+    let side = if angle_deg < 0.0 {
+        Some(Side::Left)
+    } else if angle_deg > 0.0 {
+        Some(Side::Right)
+    } else {
+        None
+    };
     Some(match (kind, side) {
         ("depart", _) => ManeuverKind::Depart,
         ("arrive", _) => ManeuverKind::Arrive,
         ("roundabout" | "rotary", _) => {
-            ManeuverKind::Roundabout { exit: exit.and_then(Whole::exit) }
+            ManeuverKind::Roundabout { exit: exit.and_then(Integer::exit) }
         }
         ("fork", Some(side)) => ManeuverKind::Fork(side),
         ("merge", _) => ManeuverKind::Merge(side.unwrap_or(Side::kerb(!drives_on_left))),

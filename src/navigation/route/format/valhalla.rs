@@ -3,16 +3,20 @@
 use serde::Deserialize;
 use serde::de::IgnoredAny;
 
-use super::polyline::{append_polyline6, settle_precision};
-use super::roundabout::{self, DrivingSide, Exit};
-use super::{Whole, check_index, malformed, note_alternatives, one_line, warn_of_gap};
+use super::shared::json::{Integer, malformed};
+use super::shared::points::{check_index, warn_of_gap};
+use super::shared::polyline::{append_polyline6, resolve_precision};
+use super::shared::roundabout::{self, DrivingSide, Exit};
+use super::shared::text::{note_alternatives, one_line};
 use crate::geo::LonLat;
 use crate::navigation::route::draft::{Cue, Draft};
-use crate::navigation::route::{Lane, ManeuverKind, RouteError, Side, Turn};
+use crate::navigation::route::error::RouteError;
+use crate::navigation::route::maneuver::{Lane, ManeuverKind, Side, Turn};
 
 const MERGE: u32 = 25;
 const ROUNDABOUT_ENTER: u32 = 26;
 const ROUNDABOUT_EXIT: u32 = 27;
+const FERRY_ENTER: u32 = 28;
 
 #[derive(Deserialize)]
 struct Response {
@@ -28,7 +32,7 @@ struct Trip {
     #[serde(default)]
     locations: Vec<Location>,
     #[serde(default)]
-    status: Whole,
+    status: Integer,
     status_message: Option<String>,
 }
 
@@ -55,15 +59,15 @@ struct Summary {
 #[derive(Deserialize)]
 struct Instruction {
     #[serde(rename = "type")]
-    code: Whole,
-    begin_shape_index: Whole,
+    code: Integer,
+    begin_shape_index: Integer,
     #[serde(rename = "time")]
     duration_s: Option<f64>,
     #[serde(default)]
     street_names: Vec<String>,
     /// The names at the junction, where they do not last to the next maneuver.
     begin_street_names: Option<Vec<String>>,
-    roundabout_exit_count: Option<Whole>,
+    roundabout_exit_count: Option<Integer>,
     sign: Option<Sign>,
     ferry: Option<bool>,
     #[serde(default)]
@@ -86,9 +90,9 @@ struct SignElement {
 #[derive(Default, Deserialize)]
 #[serde(default)]
 struct LaneMasks {
-    directions: Whole,
-    valid: Whole,
-    active: Whole,
+    directions: Integer,
+    valid: Integer,
+    active: Integer,
 }
 
 pub(super) fn parse(document: &str) -> Result<Draft, RouteError> {
@@ -97,12 +101,12 @@ pub(super) fn parse(document: &str) -> Result<Draft, RouteError> {
         let message = one_line(trip.status_message.as_deref().unwrap_or("no message"));
         return Err(RouteError::Router(format!("{message} ({})", trip.status.0)));
     }
-    let mut draft = Draft::of("valhalla", Vec::new());
+    let mut draft = Draft::new("valhalla", Vec::new());
     for leg in &trip.legs {
         let start = draft.points.len();
         append_polyline6(&leg.shape, &mut draft.points)?;
         if leg.maneuvers.is_empty() {
-            draft.durations_s.push((start, leg.summary.as_ref().and_then(|s| s.duration_s)));
+            draft.add_duration(start, leg.summary.as_ref().and_then(|s| s.duration_s));
             draft.cues.push(Cue::new(ManeuverKind::Arrive, draft.points.len().saturating_sub(1)));
         }
         for instruction in &leg.maneuvers {
@@ -113,9 +117,9 @@ pub(super) fn parse(document: &str) -> Result<Draft, RouteError> {
     }
     if !trip.locations.is_empty() {
         let known = trip.locations.iter().map(|place| LonLat::new(place.lon, place.lat));
-        settle_precision(&mut draft.points, known, None)?;
+        resolve_precision(&mut draft.points, known, None)?;
     }
-    roundabout::settle(&mut draft, DrivingSide::Unknown);
+    roundabout::resolve(&mut draft, DrivingSide::Unknown);
     note_alternatives(&mut draft, 1 + alternates.len());
     Ok(draft)
 }
@@ -123,12 +127,12 @@ pub(super) fn parse(document: &str) -> Result<Draft, RouteError> {
 impl Instruction {
     fn add_to(&self, draft: &mut Draft, leg_start: usize) {
         let point = leg_start + self.begin_shape_index.index();
-        draft.durations_s.push((point, self.duration_s));
-        draft.ferry_steps.push((point, self.code.0 == 28 || self.ferry == Some(true)));
+        draft.add_duration(point, self.duration_s);
+        draft.add_ferry_step(point, self.code.0 == FERRY_ENTER || self.ferry == Some(true));
         draft.names_turns = true;
         let (street, road_number) = self.names();
         if self.code.0 == ROUNDABOUT_EXIT {
-            let number = self.roundabout_exit_count.and_then(Whole::exit);
+            let number = self.roundabout_exit_count.and_then(Integer::exit);
             let exit = Exit { point, number, street, road_number, drives_on_left: false };
             return roundabout::leave(draft, exit);
         }
@@ -147,8 +151,13 @@ impl Instruction {
             self.sign.iter().flat_map(|s| [&s.exit_branch_elements, &s.exit_toward_elements]);
         let names = self.begin_street_names.as_ref().unwrap_or(&self.street_names).iter();
         let names = names.chain(signs.flatten().map(|element| &element.text));
-        let first = |is_number| names.clone().find(|name| is_road_number(name) == is_number);
-        [false, true].map(|is_number| one_line(first(is_number).map_or("", String::as_str))).into()
+        let first = |is_number| {
+            let name = names.clone().find(|name| is_road_number(name) == is_number);
+            one_line(name.map_or("", String::as_str))
+        };
+        let street = first(false);
+        let road_number = first(true);
+        (street, road_number)
     }
 
     /// `None` for a change of name, the end of a ferry, and what is not for drivers.
@@ -174,9 +183,9 @@ impl Instruction {
             24 => Kind::Fork(Side::Left),
             MERGE => Kind::Merge(Side::Left),
             ROUNDABOUT_ENTER => {
-                Kind::Roundabout { exit: self.roundabout_exit_count.and_then(Whole::exit) }
+                Kind::Roundabout { exit: self.roundabout_exit_count.and_then(Integer::exit) }
             }
-            28 => Kind::Ferry,
+            FERRY_ENTER => Kind::Ferry,
             37 => Kind::Merge(Side::Right),
             38 => Kind::Merge(Side::Left),
             _ => return None,
@@ -208,7 +217,7 @@ impl LaneMasks {
             Turn::SharpRight,
             Turn::UTurnLeft,
         ];
-        let marked = |mask: Whole| {
+        let marked = |mask: Integer| {
             let bits = (1..).zip(arrows).filter(move |(bit, _)| (mask.0 >> bit) & 1 == 1);
             bits.map(|(_, arrow)| arrow)
         };

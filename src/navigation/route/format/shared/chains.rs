@@ -2,19 +2,21 @@
 
 use std::ops::Range;
 
-use super::{check_count, warn_of_gap};
+use super::points::{check_count, warn_of_gap};
 use crate::geo::LonLat;
-use crate::navigation::route::{Draft, MAX_POINTS, RouteError};
+use crate::navigation::route::draft::Draft;
+use crate::navigation::route::error::RouteError;
+use crate::navigation::route::line::MAX_POINTS;
 
 /// A line that starts this near to the end of the one before goes on with it.
 const JOIN_M: f64 = 200.0;
 
 /// For a track whose points have times.
-pub(super) const TIMES_NOTE: &str = "the track's times are not used, since a recording has one trip's pace and halts; the time \
+pub(crate) const TIMES_NOTE: &str = "the track's times are not used, since a recording has one trip's pace and halts; the time \
      left assumes 50 km/h";
 
 /// All the lines of one kind in a file.
-pub(super) struct Lines {
+pub(crate) struct Lines {
     /// What the format calls one.
     noun: &'static str,
     points: Vec<LonLat>,
@@ -78,14 +80,16 @@ impl Lines {
     ) -> Result<Option<(Draft, Range<usize>)>, RouteError> {
         check_count(self.points.len())?;
         let Some(chain) = self.longest() else { return Ok(None) };
-        let mut draft = Draft::of(format, self.points[chain.points.clone()].to_vec());
+        let mut draft = Draft::new(format, self.points[chain.points.clone()].to_vec());
         for &segment in self.segment_starts.iter().filter(|at| chain.points.contains(at)) {
             warn_of_gap(&draft.points, segment - chain.points.start);
         }
-        let (file, noun) = (format.to_uppercase(), self.noun);
-        let taken = match chain.first == chain.last {
-            true => format!("{noun} {}", chain.first),
-            false => format!("{noun}s {} to {}", chain.first, chain.last),
+        let file = format.to_uppercase();
+        let noun = self.noun;
+        let taken = if chain.first == chain.last {
+            format!("{noun} {}", chain.first)
+        } else {
+            format!("{noun}s {} to {}", chain.first, chain.last)
         };
         if self.chains.len() > 1 {
             draft.add_note(format_args!(

@@ -2,12 +2,12 @@
 
 use std::ops::Range;
 
-use crate::navigation::route::ManeuverKind;
 use crate::navigation::route::draft::{Cue, Draft};
+use crate::navigation::route::maneuver::ManeuverKind;
 
 /// Takes the crossings, each from one point's index to another's. The maneuver at the start of each
 /// becomes a ferry, or one is added.
-pub(super) fn add(draft: &mut Draft, mut crossings: Vec<Range<usize>>) {
+pub(crate) fn add(draft: &mut Draft, mut crossings: Vec<Range<usize>>) {
     crossings.retain(|crossing| !crossing.is_empty() && crossing.end < draft.points.len());
     crossings.sort_by_key(|crossing| crossing.start);
     crossings.dedup_by(|next, kept| {
@@ -28,7 +28,8 @@ pub(super) fn add(draft: &mut Draft, mut crossings: Vec<Range<usize>>) {
         }
     }
     for (crossing, has_cue) in crossings.into_iter().zip(has_cue) {
-        draft.ferry_steps.extend([(crossing.start, true), (crossing.end, false)]);
+        draft.add_ferry_step(crossing.start, true);
+        draft.add_ferry_step(crossing.end, false);
         if !has_cue {
             draft.cues.push(Cue::new(ManeuverKind::Ferry, crossing.start));
         }

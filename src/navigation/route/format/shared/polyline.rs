@@ -1,11 +1,12 @@
-//! Encoded polylines, which state neither their precision nor whether they have heights.
+//! Google's encoded polylines, which state neither their precision nor whether they have heights.
 
 use serde_json::value::RawValue;
 
-use super::{check_count, geojson, length_m};
+use super::geojson_lines;
+use super::points::{check_count, length_m};
 use crate::formats::geojson::parse_part;
 use crate::geo::LonLat;
-use crate::navigation::route::RouteError;
+use crate::navigation::route::error::RouteError;
 use crate::navigation::route::line::is_on_earth;
 
 /// Each number ends with its only character below `_`.
@@ -13,7 +14,7 @@ fn ends_number(character: char) -> bool {
     character < '_'
 }
 
-pub(super) fn append_polyline6(encoded: &str, points: &mut Vec<LonLat>) -> Result<(), RouteError> {
+pub(crate) fn append_polyline6(encoded: &str, points: &mut Vec<LonLat>) -> Result<(), RouteError> {
     append_polyline(encoded, 6, points)
 }
 
@@ -31,7 +32,7 @@ fn append_polyline(
 }
 
 /// What a response shows of its polylines. With elevation, each point has a third number.
-pub(super) struct Encoding {
+pub(crate) struct Encoding {
     pub decimals: u32,
     /// `None` until a polyline has been read.
     pub has_height: Option<bool>,
@@ -42,14 +43,14 @@ pub(super) struct Encoding {
 }
 
 /// Reads `geometry`, a slice of `document` that is an encoded polyline or GeoJSON.
-pub(super) fn read(
+pub(crate) fn read(
     document: &str,
     geometry: &RawValue,
     encoding: &mut Encoding,
 ) -> Result<Vec<LonLat>, RouteError> {
     let mut points = Vec::new();
     if !geometry.get().starts_with('"') {
-        geojson::append(document, geometry.get(), &mut points)?;
+        geojson_lines::append(document, geometry.get(), &mut points)?;
         return Ok(points);
     }
     let encoded: String = parse_part(document, geometry.get())?;
@@ -91,7 +92,7 @@ impl Encoding {
 /// Rescales a line that was decoded with six decimals if it has five, which no response states.
 ///
 /// The right reading ends at the `known` places, or without any, has the stated length.
-pub(super) fn settle_precision(
+pub(crate) fn resolve_precision(
     line: &mut [LonLat],
     known: impl Iterator<Item = LonLat> + Clone,
     length_m: Option<f64>,
@@ -112,7 +113,9 @@ pub(super) fn settle_precision(
         length_m.map(|stated_m| (stated_m - read_m).abs()).ok_or(RouteError::UnknownPrecision)
     };
     if misfit_m(as_five)? < misfit_m(|point| point)? {
-        line.iter_mut().for_each(|point| *point = as_five(*point));
+        for point in line {
+            *point = as_five(*point);
+        }
     }
     Ok(())
 }

@@ -1,31 +1,33 @@
-//! Two clocks, the host's and the receiver's, made into one.
+//! Synchronises the receiver's clock with the host's.
 //!
 //! A fix's own time says how long after the last one it was taken, and its arrival says roughly
 //! when that was for the host. Either clock may step, by any amount and either way.
 
 use std::time::{Duration, SystemTime};
 
-use super::reading::{Reading, offset_m};
+use super::measurement::Measurement;
+use crate::geo::LonLat;
 use crate::navigation::gnss::Fix;
+use crate::navigation::guidance::geometry::offset_m;
 
-const USUAL_ERROR_M: f64 = 4.0;
-const FASTEST_MPS: f64 = 150.0;
+const DEFAULT_ERROR_M: f64 = 4.0;
+const MAX_SPEED_MPS: f64 = 150.0;
 /// A fix that seems later than this shows at once that one of the two clocks has stepped.
-const LATEST_S: f64 = 5.0;
+const MAX_DELAY_S: f64 = 5.0;
 /// A fix that is less late than this is prompt.
 const PROMPT_S: f64 = 0.15;
-/// A step of this size has put the vehicle in the wrong place, and is mended with a jump.
+/// A clock step of this size has put the vehicle in the wrong place, so the marker may jump.
 const LARGE_STEP_S: f64 = 1.0;
 /// The share of each interval by which the receiver's clock may run slow against the host's.
-const DRIFT: f64 = 0.005;
+const MAX_DRIFT: f64 = 0.005;
 
 /// The host's clock, run at the speed of a replay. It never goes back.
 #[derive(Clone, Debug)]
-pub(super) struct Clock {
+pub(crate) struct Clock {
     pub now_s: f64,
     pub speed: f64,
     host: Duration,
-    /// The earliest of the latest times that were all before `host`.
+    /// While the host's clock is behind `host`, the earliest time that it has given.
     behind_since: Option<Duration>,
 }
 
@@ -53,52 +55,58 @@ impl Clock {
     }
 }
 
-/// A time that a fix gave, and when that was on another clock.
+/// A time that a fix gave, paired with the same instant on another clock.
 #[derive(Clone, Copy, Debug)]
-struct Stamp {
+struct Timestamp {
     time: SystemTime,
     seconds: f64,
 }
 
 /// What a fix's time says of its place among the others.
 enum Order {
-    /// Its [`Reading::epoch_s`].
+    /// Its [`Measurement::epoch_s`].
     Epoch(f64),
     Unknown,
+    /// The receiver's clock has been set back.
     SetBack,
+    /// A newer fix has already arrived.
     Overtaken,
 }
 
 /// A run of fixes that were all late.
 #[derive(Clone, Copy, Debug)]
-struct Lateness {
+struct LateRun {
+    /// When the first of them arrived.
     since_s: f64,
+    /// The smallest delay among them.
     min_s: f64,
 }
 
-/// Takes the delays of delivery out of fixes: the promptest of late is taken to have had none.
+/// Removes the delays of delivery from fixes. It is a minimum-delay filter: the promptest recent
+/// fix is taken to have had no delay.
 #[derive(Clone, Debug, Default)]
-pub(super) struct Timing {
-    last: Option<Reading>,
+pub(crate) struct ClockSync {
+    last: Option<Measurement>,
     last_arrival_s: f64,
-    /// The last time that a fix gave, with the [`Reading::epoch_s`] of the first fix to give it.
-    stamp: Option<Stamp>,
+    /// The last time that a fix gave, with the [`Measurement::epoch_s`] of the first fix to give
+    /// it.
+    stamp: Option<Timestamp>,
     /// The last fix's time and arrival, if that time was before the stamp's.
-    early: Option<Stamp>,
-    lateness: Option<Lateness>,
+    early: Option<Timestamp>,
+    late_run: Option<LateRun>,
     /// When a large step was last found.
     stepped_s: Option<f64>,
     /// The mean time between fixes.
     interval_s: Option<f64>,
 }
 
-impl Timing {
-    /// `None` for a fix that is no place, or that a newer one has overtaken.
-    pub fn read(&mut self, fix: &Fix, now_s: f64) -> Option<Reading> {
+impl ClockSync {
+    /// `None` for a fix with an invalid position, or one that a newer fix has overtaken.
+    pub fn read(&mut self, fix: &Fix, now_s: f64) -> Option<Measurement> {
         /// A backlog looks like a step at first. All of it comes within this time.
         const BACKLOG_S: f64 = 0.5;
 
-        let (lon, lat) = (fix.position.lon, fix.position.lat);
+        let LonLat { lon, lat } = fix.position;
         if !(lon.abs() <= 180.0 && lat.abs() <= 90.0) || (lon == 0.0 && lat == 0.0) {
             return None;
         }
@@ -112,32 +120,33 @@ impl Timing {
             Order::Overtaken => return None,
         };
         let accuracy_m = fix.accuracy_m.filter(|metres| metres.is_finite());
-        let mut reading = Reading {
+        let mut measurement = Measurement {
             world: fix.position.to_world(),
-            error_m: accuracy_m.map_or(USUAL_ERROR_M, |metres| metres.clamp(2.0, 100.0)),
-            speed_mps: fix.speed_mps.filter(|mps| (0.0..FASTEST_MPS).contains(mps)),
+            error_m: accuracy_m.map_or(DEFAULT_ERROR_M, |metres| metres.clamp(2.0, 100.0)),
+            speed_mps: fix.speed_mps.filter(|mps| (0.0..MAX_SPEED_MPS).contains(mps)),
             course_deg: fix.course_deg.filter(|deg| deg.is_finite()),
             at_s: now_s,
             epoch_s: 0.0,
-            doubt_s: 0.0,
+            time_error_s: 0.0,
             follows_clock_step: false,
         };
         if let Some(last) = self.last {
-            self.place(&mut reading, &last, stamped_s, now_s);
+            self.place_in_time(&mut measurement, &last, stamped_s, now_s);
         }
-        reading.follows_clock_step = self.stepped_s.is_some_and(|at_s| now_s - at_s < BACKLOG_S);
+        measurement.follows_clock_step =
+            self.stepped_s.is_some_and(|at_s| now_s - at_s < BACKLOG_S);
         if let Some(time) = fix.time.filter(|&time| self.stamp.is_none_or(|it| it.time != time)) {
-            self.stamp = Some(Stamp { time, seconds: reading.epoch_s });
+            self.stamp = Some(Timestamp { time, seconds: measurement.epoch_s });
         }
         self.last_arrival_s = now_s;
-        self.last = Some(reading);
+        self.last = Some(measurement);
         self.last
     }
 
     fn order(&mut self, time: Option<SystemTime>, now_s: f64) -> Order {
         let Some((time, stamp)) = time.zip(self.stamp) else { return Order::Unknown };
         let early = self.early;
-        self.early = (time < stamp.time).then_some(Stamp { time, seconds: now_s });
+        self.early = (time < stamp.time).then_some(Timestamp { time, seconds: now_s });
         match early.map(|early| (time.duration_since(early.time), now_s - early.seconds)) {
             // Times that keep going back are those of a reversed track, and say nothing of order.
             Some((Err(_), _)) => return Order::Unknown,
@@ -150,35 +159,42 @@ impl Timing {
         }
         match time.duration_since(stamp.time) {
             Ok(since) if !since.is_zero() => Order::Epoch(stamp.seconds + since.as_secs_f64()),
-            Err(by) if by.duration().as_secs_f64() < LATEST_S => Order::Overtaken,
+            Err(by) if by.duration().as_secs_f64() < MAX_DELAY_S => Order::Overtaken,
             _ => Order::Unknown,
         }
     }
 
-    /// Gives a reading its times, from those of the one before.
-    fn place(&mut self, reading: &mut Reading, last: &Reading, stamped_s: Option<f64>, now_s: f64) {
+    /// Gives a measurement its times, from those of the one before.
+    fn place_in_time(
+        &mut self,
+        measurement: &mut Measurement,
+        last: &Measurement,
+        stamped_s: Option<f64>,
+        now_s: f64,
+    ) {
         let waited_s = now_s - self.last_arrival_s;
         let stamped_step_s = stamped_s
             .map(|epoch_s| (epoch_s - last.epoch_s).max(0.0))
-            .filter(|&step_s| !self.has_receiver_stepped(reading, last, step_s, waited_s));
+            .filter(|&step_s| !self.has_receiver_stepped(measurement, last, step_s, waited_s));
         let step_s = stamped_step_s.unwrap_or(waited_s);
-        reading.epoch_s = last.epoch_s + step_s;
+        measurement.epoch_s = last.epoch_s + step_s;
         if stamped_step_s.is_some() {
-            let due_s = (last.at_s + step_s * (1.0 + DRIFT)).min(now_s);
-            reading.at_s = due_s + self.clock_step_s(now_s - due_s, now_s);
+            let due_s = (last.at_s + step_s * (1.0 + MAX_DRIFT)).min(now_s);
+            measurement.at_s = due_s + self.clock_step_s(now_s - due_s, now_s);
         } else {
-            reading.doubt_s = self.interval_s.map_or(0.0, |usual_s| (waited_s - usual_s).abs());
-            self.lateness = None;
+            measurement.time_error_s =
+                self.interval_s.map_or(0.0, |usual_s| (waited_s - usual_s).abs());
+            self.late_run = None;
         }
-        let usual_s = self.interval_s.unwrap_or(step_s.min(LATEST_S));
+        let usual_s = self.interval_s.unwrap_or(step_s.min(MAX_DELAY_S));
         self.interval_s = Some(usual_s + 0.1 * (step_s.min(usual_s + 2.0) - usual_s));
     }
 
-    /// Whether a fix came when it was expected, with a time that its position belies.
+    /// Whether a fix arrived when expected, but with a time that contradicts the distance moved.
     fn has_receiver_stepped(
         &self,
-        reading: &Reading,
-        last: &Reading,
+        measurement: &Measurement,
+        last: &Measurement,
         step_s: f64,
         waited_s: f64,
     ) -> bool {
@@ -187,32 +203,32 @@ impl Timing {
         if !is_about(waited_s, usual_s) || (step_s - waited_s).abs() < 0.5 * usual_s.max(1.0) {
             return false;
         }
-        let moved_m = offset_m(last.world, reading.world).length();
-        match last.speed_mps.zip(reading.speed_mps).map(|(from, to)| from.midpoint(to)) {
+        let moved_m = offset_m(last.world, measurement.world).length();
+        match last.speed_mps.zip(measurement.speed_mps).map(|(from, to)| from.midpoint(to)) {
             Some(mps) => (moved_m - mps * waited_s).abs() < (moved_m - mps * step_s).abs(),
-            None => moved_m < FAST_CAR_MPS * waited_s + 2.0 * reading.error_m,
+            None => moved_m < FAST_CAR_MPS * waited_s + 2.0 * measurement.error_m,
         }
     }
 
-    /// How much of a fix's lateness is a step between the clocks. Delays come and go; a step lasts.
-    fn clock_step_s(&mut self, late_s: f64, now_s: f64) -> f64 {
+    /// How much of a fix's delay is a step between the clocks. Delays come and go; a step lasts.
+    fn clock_step_s(&mut self, delay_s: f64, now_s: f64) -> f64 {
         /// How long a large step and a small one must last to be believed.
         const LARGE_LASTS_S: f64 = 1.9;
         const SMALL_LASTS_S: f64 = 5.9;
 
-        let run = self.lateness.take();
-        if late_s < PROMPT_S {
+        let run = self.late_run.take();
+        if delay_s < PROMPT_S {
             return 0.0;
         }
-        let mut run = run.unwrap_or(Lateness { since_s: now_s, min_s: late_s });
-        run.min_s = run.min_s.min(late_s);
+        let mut run = run.unwrap_or(LateRun { since_s: now_s, min_s: delay_s });
+        run.min_s = run.min_s.min(delay_s);
         let lasts_s = if run.min_s >= LARGE_STEP_S { LARGE_LASTS_S } else { SMALL_LASTS_S };
-        let step_s = if late_s >= LATEST_S {
-            late_s
+        let step_s = if delay_s >= MAX_DELAY_S {
+            delay_s
         } else if now_s - run.since_s >= lasts_s {
             run.min_s
         } else {
-            self.lateness = Some(run);
+            self.late_run = Some(run);
             0.0
         };
         if step_s >= LARGE_STEP_S {

@@ -6,7 +6,7 @@
 use super::ring::{self, Passage, Ring};
 use crate::geo::LonLat;
 use crate::navigation::route::draft::{Cue, Draft};
-use crate::navigation::route::{ManeuverKind, Side, Turn};
+use crate::navigation::route::maneuver::{ManeuverKind, Side, Turn};
 
 /// A vote is by how many degrees the shape fits one side better, and is positive for the left.
 const MAX_VOTE_DEG: f64 = 120.0;
@@ -21,7 +21,7 @@ const CERTAIN_VOTE_DEG: f64 = 150.0;
 const SAME_PLACE_M: f64 = 1.0;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum DrivingSide {
+pub(crate) enum DrivingSide {
     /// Each cue has it from the file.
     Stated,
     /// The cues were made as if traffic kept right.
@@ -29,7 +29,7 @@ pub(super) enum DrivingSide {
 }
 
 /// An exit step.
-pub(super) struct Exit {
+pub(crate) struct Exit {
     pub point: usize,
     pub number: Option<u8>,
     pub street: String,
@@ -37,8 +37,8 @@ pub(super) struct Exit {
     pub drives_on_left: bool,
 }
 
-/// Marks the roundabout that the route is on as left.
-pub(super) fn leave(draft: &mut Draft, exit: Exit) {
+/// Gives the roundabout that the route is on its exit.
+pub(crate) fn leave(draft: &mut Draft, exit: Exit) {
     let last = draft.cues.last().map(|cue| (cue.maneuver.kind, cue.point));
     // A leg that starts on a roundabout has no step that enters it.
     if let (ManeuverKind::Depart | ManeuverKind::Arrive, start) =
@@ -55,27 +55,27 @@ pub(super) fn leave(draft: &mut Draft, exit: Exit) {
     }
 }
 
-/// Call it once the draft has all its points and cues.
-pub(super) fn settle(draft: &mut Draft, driving_side: DrivingSide) {
+/// Sets each cue's side of the road and each roundabout's exit. The draft must have all its points
+/// and cues.
+pub(crate) fn resolve(draft: &mut Draft, driving_side: DrivingSide) {
     let Draft { points, cues, .. } = draft;
-    let readings = Vec::from_iter((0..cues.len()).map(|index| Reading::of(points, cues, index)));
-    let mut pairs = Vec::from_iter(cues.iter_mut().zip(readings));
+    let fits = Vec::from_iter((0..cues.len()).map(|index| RingFit::of(points, cues, index)));
+    let mut pairs = Vec::from_iter(cues.iter_mut().zip(fits));
     let mut usual_left = false;
     for land in pairs.split_inclusive_mut(|(cue, _)| cue.maneuver.kind == ManeuverKind::Ferry) {
-        let majority_deg: f64 =
-            land.iter().map(|(cue, reading)| vote_deg(cue, reading.as_ref())).sum();
+        let majority_deg: f64 = land.iter().map(|(cue, fit)| vote_deg(cue, fit.as_ref())).sum();
         if majority_deg.abs() >= MIN_MAJORITY_DEG {
             usual_left = majority_deg > 0.0;
         }
-        for (cue, reading) in land {
+        for (cue, fit) in land {
             let drives_on_left = match driving_side {
                 DrivingSide::Stated => cue.maneuver.drives_on_left,
                 DrivingSide::Unknown => usual_left,
             };
-            let certain = reading.as_ref().and_then(Reading::is_certainly_left);
+            let certain = fit.as_ref().and_then(RingFit::is_certainly_left);
             set_side(cue, certain.unwrap_or(drives_on_left));
             if is_roundabout(cue) {
-                place_exit(cue, reading.as_ref(), points);
+                place_exit(cue, fit.as_ref(), points);
             }
         }
     }
@@ -86,13 +86,13 @@ fn is_roundabout(cue: &Cue) -> bool {
 }
 
 /// A roundabout's shape, read for each side of the road.
-struct Reading {
+struct RingFit {
     left: Passage,
     right: Passage,
     starts_on_ring: bool,
 }
 
-impl Reading {
+impl RingFit {
     fn of(points: &[LonLat], cues: &[Cue], index: usize) -> Option<Self> {
         let cue = Some(&cues[index]).filter(|cue| is_roundabout(cue))?;
         let leg_start =
@@ -128,13 +128,13 @@ impl Reading {
     }
 }
 
-fn vote_deg(cue: &Cue, reading: Option<&Reading>) -> f64 {
+fn vote_deg(cue: &Cue, fit: Option<&RingFit>) -> f64 {
     let hint_deg = match cue.side_hint {
         Some(Side::Left) => HINT_VOTE_DEG,
         Some(Side::Right) => -HINT_VOTE_DEG,
         None => 0.0,
     };
-    hint_deg + reading.map_or(0.0, |reading| reading.vote_deg().clamp(-MAX_VOTE_DEG, MAX_VOTE_DEG))
+    hint_deg + fit.map_or(0.0, |fit| fit.vote_deg().clamp(-MAX_VOTE_DEG, MAX_VOTE_DEG))
 }
 
 fn set_side(cue: &mut Cue, drives_on_left: bool) {
@@ -144,12 +144,12 @@ fn set_side(cue: &mut Cue, drives_on_left: bool) {
     let arrows = maneuver.lanes.iter_mut().flat_map(|lane| &mut lane.arrows);
     for arrow in arrows.chain(maneuver.named_arrows.iter_mut().flatten()) {
         if matches!(arrow, Turn::UTurnLeft | Turn::UTurnRight) {
-            *arrow = Turn::back(drives_on_left);
+            *arrow = Turn::u_turn(drives_on_left);
         }
     }
     if cue.follows_traffic {
         maneuver.kind = match maneuver.kind {
-            ManeuverKind::Turn(_) => ManeuverKind::Turn(Turn::back(drives_on_left)),
+            ManeuverKind::Turn(_) => ManeuverKind::Turn(Turn::u_turn(drives_on_left)),
             ManeuverKind::Merge(_) => ManeuverKind::Merge(Side::kerb(!drives_on_left)),
             ManeuverKind::OffRamp(_) => ManeuverKind::OffRamp(Side::kerb(drives_on_left)),
             other => other,
@@ -157,10 +157,10 @@ fn set_side(cue: &mut Cue, drives_on_left: bool) {
     }
 }
 
-fn place_exit(cue: &mut Cue, reading: Option<&Reading>, points: &[LonLat]) {
-    if let Some(reading) = reading {
-        let exit = reading.passage(cue.maneuver.drives_on_left).exit;
-        if reading.starts_on_ring {
+fn place_exit(cue: &mut Cue, fit: Option<&RingFit>, points: &[LonLat]) {
+    if let Some(fit) = fit {
+        let exit = fit.passage(cue.maneuver.drives_on_left).exit;
+        if fit.starts_on_ring {
             // All that is left to do is to leave.
             cue.point = exit;
         }
