@@ -35,3 +35,8 @@ impl Fix {
         }
     }
 }
+
+/// Whether a position is on the Earth and not 0,0, which a receiver with no fix may call valid.
+pub(super) fn is_plausible(position: &LonLat) -> bool {
+    position.lon.abs() <= 180.0 && position.lat.abs() <= 90.0 && *position != LonLat::new(0.0, 0.0)
+}

@@ -1,36 +1,27 @@
 //! Positions from satellite receivers.
 //!
-//! ```text
-//! port, socket -> framer -> sentence -> epoch -> live ----> receiver
-//!              -> ubx ------------------^        ^           ^
-//! socket -------> gpsd --------------------------'           |
-//! file ---------> the same steps, or GPX -> recording -> replay
-//! ```
+//! `protocol` turns bytes into fixes, and does no I/O. `reader` opens devices, sockets and
+//! recordings, and reads them on a thread. A [`Receiver`] joins the two behind a `poll` that never
+//! waits or allocates, so a frame loop can call it.
+//!
+//! There are two other ways in. [`NmeaStream`] decodes bytes that a host has read by itself, and
+//! [`GnssLog`] reads a whole recording at once. Nothing here filters a position: that is for
+//! `guidance`.
 
-mod decoder;
-mod epoch;
 mod error;
 mod fix;
-mod foreign;
-mod framer;
-mod gpsd;
-mod live;
-mod mailbox;
-mod port;
+mod gnss_log;
+mod protocol;
+mod reader;
 mod receiver;
-mod recording;
-mod replay;
-mod sentence;
-mod source;
 mod status;
 mod stream;
-mod ubx;
 
 pub use error::{ReceiverError, ReceiverFault};
 pub use fix::Fix;
+pub use gnss_log::GnssLog;
 #[cfg(feature = "fuzzing")]
-pub use gpsd::gpsd_fixes;
+pub use protocol::gpsd::gpsd_fixes;
 pub use receiver::{Receiver, ReceiverOptions};
-pub use recording::GnssLog;
 pub use status::{Link, ReceiverStatus};
 pub use stream::NmeaStream;

@@ -6,10 +6,13 @@ use std::sync::Arc;
 use std::thread::{self, JoinHandle};
 use std::time::Duration;
 
-use super::mailbox::{Delivery, Mailbox};
-use super::recording::Recording;
-use super::source::{self, Endpoint, Source};
-use super::{Fix, Link, ReceiverError, ReceiverFault, ReceiverStatus, live, replay};
+use super::error::{ReceiverError, ReceiverFault};
+use super::fix::Fix;
+use super::reader::mailbox::{Delivery, Mailbox};
+use super::reader::recording::Recording;
+use super::reader::source::{self, Endpoint, Source};
+use super::reader::{live, replay};
+use super::status::{Link, ReceiverStatus};
 
 /// How to read a source.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -82,7 +85,8 @@ impl Receiver {
         let replayed = matches!(source, Source::Recording(_))
             .then(|| ReceiverStatus { link: Link::Connected, ..ReceiverStatus::default() });
         let mailbox = Arc::new(Mailbox::new());
-        let (shared, builder) = (mailbox.clone(), thread::Builder::new().name("gnss".into()));
+        let shared = mailbox.clone();
+        let builder = thread::Builder::new().name("gnss".into());
         let thread = match source {
             Source::Live(endpoint, stream) => {
                 builder.spawn(move || live::run(&name, &endpoint, stream, &shared))?

@@ -2,13 +2,14 @@
 
 use std::time::Duration;
 
-use super::decoder::Decoder;
-use super::epoch::Epoch;
-use super::live::{PAUSE, SILENCE, undo_rollover};
-use super::{Fix, Link, ReceiverStatus};
+use super::fix::Fix;
+use super::protocol::decoder::Decoder;
+use super::protocol::epoch::Epoch;
+use super::protocol::timing::{EPOCH_PAUSE, SILENCE_TIMEOUT, undo_rollover};
+use super::status::{Link, ReceiverStatus};
 
-/// Decodes NMEA and UBX as a live [`Receiver`](super::Receiver) does, with no thread and no clock of
-/// its own.
+/// Decodes NMEA and UBX as a live [`Receiver`](super::Receiver) does, with no thread and no clock
+/// of its own.
 ///
 /// ```
 /// use std::time::Duration;
@@ -30,13 +31,15 @@ impl NmeaStream {
     /// Takes the bytes that arrived at `now`, cut anywhere, and gives the fixes that they complete.
     /// Call it with no bytes too, since a pause also completes a fix. It never allocates.
     pub fn push(&mut self, bytes: &[u8], now: Duration, mut take: impl FnMut(Fix)) {
-        let (decoder, status) = (&mut self.decoder, &mut self.status);
+        let Self { decoder, status, .. } = self;
         let mut give = |Epoch { fix, .. }| take(Fix { time: fix.time.map(undo_rollover), ..fix });
         let silence = self.heard_at.map_or(Duration::ZERO, |heard| now.saturating_sub(heard));
-        if silence >= PAUSE {
-            decoder.take_partial(status).into_iter().for_each(&mut give);
+        if silence >= EPOCH_PAUSE
+            && let Some(epoch) = decoder.take_partial(status)
+        {
+            give(epoch);
         }
-        if silence >= SILENCE {
+        if silence >= SILENCE_TIMEOUT {
             status.link = Link::Connecting;
         }
         if bytes.is_empty() {
@@ -46,8 +49,10 @@ impl NmeaStream {
         status.reconnects += u64::from(was_heard && status.link == Link::Connecting);
         status.link = Link::Connected;
         for &byte in bytes {
-            let epochs = [decoder.push(byte, status), decoder.take_whole(status)];
-            epochs.into_iter().flatten().for_each(&mut give);
+            let epochs = [decoder.push(byte, status), decoder.take_complete(status)];
+            for epoch in epochs.into_iter().flatten() {
+                give(epoch);
+            }
         }
     }
 

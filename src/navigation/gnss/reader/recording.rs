@@ -2,66 +2,22 @@
 
 use std::fs::File;
 use std::io::{self, BufRead, BufReader, Read, Seek};
-use std::path::Path;
 
 use encoding_rs_io::DecodeReaderBytesBuilder;
 
-use super::decoder::Decoder;
-use super::epoch::Epoch;
-use super::sentence::is_plausible;
-use super::ubx::{self, PvtFramer};
-use super::{Fix, Link, ReceiverError, ReceiverFault, ReceiverStatus, foreign};
 use crate::formats::gpx::{self, GpxError, GpxKind, GpxReader};
 use crate::formats::text_file;
 use crate::geo::LonLat;
+use crate::navigation::gnss::error::ReceiverFault;
+use crate::navigation::gnss::fix::{Fix, is_plausible};
+use crate::navigation::gnss::protocol::decoder::Decoder;
+use crate::navigation::gnss::protocol::epoch::Epoch;
+use crate::navigation::gnss::protocol::ubx::{self, PvtFramer};
+use crate::navigation::gnss::protocol::unsupported;
+use crate::navigation::gnss::status::ReceiverStatus;
 
 /// How much of a file is looked at to tell what it is.
 const HEAD_BYTES: u64 = 1 << 20;
-const WHOLE_LOG_LIMIT_BYTES: u64 = 256 << 20;
-
-/// Every fix of an NMEA, UBX or GPX file, as recorded. [`Receiver`](super::Receiver) replays one.
-#[derive(Clone, Debug)]
-pub struct GnssLog {
-    fixes: Vec<Fix>,
-    status: ReceiverStatus,
-}
-
-impl GnssLog {
-    /// Reads a file of up to 256 MiB.
-    pub fn open(path: impl AsRef<Path>) -> Result<Self, ReceiverError> {
-        let path = path.as_ref();
-        Self::read(path).map_err(|cause| ReceiverError { name: path.display().to_string(), cause })
-    }
-
-    fn read(path: &Path) -> Result<Self, ReceiverFault> {
-        let stat = path.metadata()?;
-        if stat.is_dir() {
-            return Err(ReceiverFault::Directory);
-        }
-        if !stat.is_file() {
-            return Err(io::Error::other("it is a device or a pipe, not a recorded file").into());
-        }
-        let mut recording = Recording::open(File::open(path)?)?;
-        if stat.len() > WHOLE_LOG_LIMIT_BYTES {
-            return Err(ReceiverFault::TooLarge { limit_bytes: WHOLE_LOG_LIMIT_BYTES });
-        }
-        let mut fixes = Vec::new();
-        while let Some(epoch) = recording.next_epoch()? {
-            fixes.push(epoch.fix);
-        }
-        Ok(Self { fixes, status: ReceiverStatus { link: Link::Ended, ..recording.status } })
-    }
-
-    /// One fix for each epoch that has a valid position.
-    pub fn fixes(&self) -> &[Fix] {
-        &self.fixes
-    }
-
-    /// What was read, and what was skipped.
-    pub fn status(&self) -> ReceiverStatus {
-        self.status
-    }
-}
 
 type Text = BufReader<Box<dyn Read + Send>>;
 
@@ -76,7 +32,7 @@ enum Format {
     },
 }
 
-pub(super) struct Recording {
+pub(crate) struct Recording {
     format: Format,
     pub status: ReceiverStatus,
 }
@@ -161,7 +117,7 @@ fn text(mut file: &File) -> io::Result<Text> {
 
 fn has_pvt(head: &[u8]) -> bool {
     let mut framer = PvtFramer::default();
-    head.iter().any(|&byte| matches!(framer.push(byte), Some(ubx::Frame::Sound(_))))
+    head.iter().any(|&byte| matches!(framer.push(byte), Some(ubx::Frame::Valid(_))))
 }
 
 fn check_nmea(head: &[u8], raw_head: &[u8]) -> Result<(), ReceiverFault> {
@@ -175,10 +131,10 @@ fn check_nmea(head: &[u8], raw_head: &[u8]) -> Result<(), ReceiverFault> {
     let is_few = |count: u64| count * 1000 < head.len() as u64;
     let has_epochs = status.void_fixes > 0 && !is_few(status.void_fixes);
     let has_damaged_epochs = status.bad_checksums > 0 && !is_few(status.bad_checksums);
-    match foreign::recognise(raw_head) {
+    match unsupported::recognise(raw_head) {
         _ if has_epochs => Ok(()),
         Some(protocol) if !has_damaged_epochs => Err(ReceiverFault::Unsupported { protocol }),
-        _ if foreign::is_binary(head) && decoder.messages > 0 => {
+        _ if unsupported::is_binary(head) && decoder.messages > 0 => {
             Err(ReceiverFault::Unsupported { protocol: "in a binary protocol" })
         }
         _ if decoder.messages > 0 => Ok(()),

@@ -8,18 +8,19 @@ use std::os::fd::{AsFd, OwnedFd};
 use std::os::unix::{ffi::OsStrExt, fs::FileTypeExt};
 use std::path::{Path, PathBuf};
 
-use super::{ReceiverFault, port};
+use super::port;
+use crate::navigation::gnss::error::ReceiverFault;
 
 const GPSD_PORT: u16 = 2947;
 const LOOPBACK: &str = "127.0.0.1";
 
-pub(super) enum Source {
+pub(crate) enum Source {
     Recording(File),
     /// Where to connect, and the stream if it is open already.
     Live(Endpoint, Option<File>),
 }
 
-pub(super) enum Endpoint {
+pub(crate) enum Endpoint {
     Device {
         path: PathBuf,
         baud: Option<u32>,
@@ -36,13 +37,13 @@ pub(super) enum Endpoint {
 }
 
 /// Opens what can be opened without waiting, so that a mistake is an error and not a silence.
-pub(super) fn open(name: &OsStr, baud: Option<u32>) -> Result<Source, ReceiverFault> {
+pub(crate) fn open(name: &OsStr, baud: Option<u32>) -> Result<Source, ReceiverFault> {
     if name == "-" {
         let input = File::from(io::stdin().as_fd().try_clone_to_owned()?);
-        return Ok(match input.metadata()?.is_file() {
-            true => Source::Recording(input),
-            false => Source::Live(Endpoint::Pipe, Some(input)),
-        });
+        if input.metadata()?.is_file() {
+            return Ok(Source::Recording(input));
+        }
+        return Ok(Source::Live(Endpoint::Pipe, Some(input)));
     }
     let path = Path::new(name);
     if path.exists() {

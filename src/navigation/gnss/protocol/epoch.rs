@@ -1,22 +1,24 @@
-//! Merges the sentences and UBX messages that describe one instant into one fix.
+//! Merges the messages of one *epoch*, the instant that a receiver solved for, into one fix.
 //!
 //! NMEA does not mark the end of an epoch. A live source should not wait a second for the next one
-//! to start, so an epoch also counts as whole once it has the sentences that recent epochs had.
+//! to start, so an epoch also counts as complete once it has the sentences that recent epochs had.
 
 use std::time::{Duration, UNIX_EPOCH};
 
-use super::sentence::{Kind, Report};
-use super::{Fix, ReceiverStatus};
+use super::report::{MessageKind, Report};
+use crate::navigation::gnss::fix::Fix;
+use crate::navigation::gnss::status::ReceiverStatus;
 
-pub(super) const DAY_MS: u64 = 86_400_000;
+pub(crate) const DAY_MS: u64 = 86_400_000;
 /// The usual range error, which turns a dilution of precision into metres.
-pub(super) const METRES_PER_HDOP: f64 = 5.0;
-/// NMEA gives hundredths of a second, so its time for an epoch differs from UBX's by less than this.
+pub(crate) const METRES_PER_HDOP: f64 = 5.0;
+/// NMEA gives hundredths of a second, so its time for an epoch differs from UBX's by less than
+/// this.
 const SAME_EPOCH_MS: u32 = 10;
 
 /// A fix, and its time of day, which paces a replay even where the date is unknown.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Epoch {
+pub(crate) struct Epoch {
     pub fix: Fix,
     pub ms_of_day: Option<u32>,
 }
@@ -28,36 +30,47 @@ impl From<Fix> for Epoch {
 }
 
 #[derive(Default)]
-pub(super) struct Merger {
+pub(crate) struct EpochMerger {
     merged: Report,
-    /// A bit for each [`Kind`] in the open epoch.
+    /// A bit for each [`MessageKind`] in the open epoch.
     kinds: u8,
+    /// The same for the last three epochs, newest first.
     recent_kinds: [u8; 3],
+    /// Whether a message of the open epoch said that there is no fix.
     has_void: bool,
     is_delivered: bool,
     /// The last known instant, in milliseconds since 1970.
     calendar_ms: Option<u64>,
 }
 
-impl Merger {
+impl EpochMerger {
     /// Takes a sentence, and gives the epoch that it closes by starting another.
-    pub fn add(&mut self, kind: Kind, new: Report, status: &mut ReceiverStatus) -> Option<Epoch> {
+    pub fn add(
+        &mut self,
+        kind: MessageKind,
+        new: Report,
+        status: &mut ReceiverStatus,
+    ) -> Option<Epoch> {
         let bit = 1 << kind as u8;
         let is_other_time = new.ms_of_day.is_some_and(|new_ms| {
             self.merged.ms_of_day.is_none_or(|open_ms| open_ms.abs_diff(new_ms) >= SAME_EPOCH_MS)
         });
         let mut closed = None;
         match kind {
-            // Its time is often that of the pulse, not of the fix.
-            Kind::Zda => {
+            // Its time is often that of the pulse per second, not of the fix.
+            MessageKind::Zda => {
                 if let Some((day, ms)) = new.day.zip(new.ms_of_day) {
                     self.calendar_ms = Some(u64::from(day) * DAY_MS + u64::from(ms));
                 }
                 return None;
             }
-            Kind::Vtg | Kind::Gst if self.kinds == 0 || is_other_time => return None,
-            Kind::Vtg | Kind::Gst => {}
-            Kind::Rmc | Kind::Gga | Kind::Gns | Kind::Gll | Kind::NavPvt => {
+            MessageKind::Vtg | MessageKind::Gst if self.kinds == 0 || is_other_time => return None,
+            MessageKind::Vtg | MessageKind::Gst => {}
+            MessageKind::Rmc
+            | MessageKind::Gga
+            | MessageKind::Gns
+            | MessageKind::Gll
+            | MessageKind::NavPvt => {
                 if is_other_time || (new.ms_of_day.is_none() && self.kinds & bit != 0) {
                     closed = self.deliver(status);
                     self.start();
@@ -66,14 +79,14 @@ impl Merger {
             }
         }
         // NMEA can give a position to more decimals than NAV-PVT has.
-        let is_from_pvt = self.kinds == 1 << Kind::NavPvt as u8 && !new.is_dead_reckoned;
+        let is_from_pvt = self.kinds == 1 << MessageKind::NavPvt as u8 && !new.is_dead_reckoned;
         self.kinds |= bit;
         let old = self.merged;
         let gives_way = old.position.is_none() || old.is_dead_reckoned || is_from_pvt;
         let placed = if gives_way { new } else { old };
         let placed = if placed.position.is_some() { placed } else { old };
         // VTG has no time, and may be another epoch's, so RMC has the last word.
-        let (first, second) = if kind == Kind::Rmc { (new, old) } else { (old, new) };
+        let (first, second) = if kind == MessageKind::Rmc { (new, old) } else { (old, new) };
         self.merged = Report {
             ms_of_day: old.ms_of_day.or(new.ms_of_day),
             day: old.day.or(new.day),
@@ -90,14 +103,14 @@ impl Merger {
 
     /// Whether the open epoch has a position, and every sentence that two of the last three had.
     /// The vote keeps one lost sentence, or an occasional one, from changing what is waited for.
-    pub fn is_whole(&self) -> bool {
+    pub fn is_complete(&self) -> bool {
         let [a, b, c] = self.recent_kinds;
         let usual = if c == 0 { a | b } else { (a & b) | (a & c) | (b & c) };
         usual != 0 && self.kinds & usual == usual && self.has_position()
     }
 
     pub fn has_position(&self) -> bool {
-        // Some receivers coast in GGA while their RMC admits that there is no fix.
+        // Some receivers dead-reckon in GGA while their RMC admits that there is no fix.
         self.merged.position.is_some() && !(self.merged.is_dead_reckoned && self.has_void)
     }
 

@@ -2,17 +2,20 @@
 
 use std::time::Duration;
 
-use super::epoch::{DAY_MS, Epoch};
 use super::mailbox::{Delivery, Mailbox};
 use super::recording::Recording;
-use super::{Fix, Link, ReceiverStatus};
+use crate::navigation::gnss::fix::Fix;
+use crate::navigation::gnss::protocol::epoch::{DAY_MS, Epoch};
+use crate::navigation::gnss::status::{Link, ReceiverStatus};
 
 /// Long enough for the fix to show as lost, short enough to sit through.
-const LONGEST_GAP: Duration = Duration::from_secs(20);
+const MAX_GAP: Duration = Duration::from_secs(20);
 const UNTIMED_STEP: Duration = Duration::from_secs(1);
 
-pub(super) fn run(name: &str, mut log: Recording, first: Epoch, speed: f64, mailbox: &Mailbox) {
-    let (mut epoch, mut elapsed, mut has_clock_run) = (first, Duration::ZERO, false);
+pub(crate) fn run(name: &str, mut log: Recording, first: Epoch, speed: f64, mailbox: &Mailbox) {
+    let mut epoch = first;
+    let mut elapsed = Duration::ZERO;
+    let mut has_clock_run = false;
     loop {
         let due = elapsed.div_f64(speed);
         let fix = Fix { speed_mps: epoch.fix.speed_mps.map(|mps| mps * speed), ..epoch.fix };
@@ -30,7 +33,7 @@ pub(super) fn run(name: &str, mut log: Recording, first: Epoch, speed: f64, mail
         // Some converters stamp every point with the same time.
         let step = interval(&epoch, &next).filter(|step| has_clock_run || !step.is_zero());
         has_clock_run |= step.is_some();
-        elapsed += step.unwrap_or(UNTIMED_STEP).min(LONGEST_GAP);
+        elapsed += step.unwrap_or(UNTIMED_STEP).min(MAX_GAP);
         epoch = next;
     }
 }

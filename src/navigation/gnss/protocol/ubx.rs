@@ -5,9 +5,10 @@
 //! looked for.
 
 use super::epoch::DAY_MS;
-use super::sentence::{Report, is_plausible};
+use super::report::Report;
 use crate::formats::utc;
 use crate::geo::LonLat;
+use crate::navigation::gnss::fix::is_plausible;
 
 /// The two sync bytes, the class NAV and the message PVT.
 const START: [u8; 4] = [0xb5, 0x62, 0x01, 0x07];
@@ -15,13 +16,14 @@ const START: [u8; 4] = [0xb5, 0x62, 0x01, 0x07];
 const HEADER_BYTES: usize = 6;
 const CHECKSUM_BYTES: usize = 2;
 /// u-blox 7 sends the shorter payload, and later receivers the longer.
-const PAYLOAD_BYTES: [usize; 2] = [84, 92];
-const MAX_FRAME_BYTES: usize = HEADER_BYTES + PAYLOAD_BYTES[1] + CHECKSUM_BYTES;
+const SHORT_PAYLOAD_BYTES: usize = 84;
+const LONG_PAYLOAD_BYTES: usize = 92;
+const MAX_FRAME_BYTES: usize = HEADER_BYTES + LONG_PAYLOAD_BYTES + CHECKSUM_BYTES;
 /// Below this the receiver repeats its last heading, and leaves the course out of its NMEA.
-const SLOWEST_COURSE_MPS: f64 = 0.1;
+const MIN_COURSE_MPS: f64 = 0.1;
 
 /// Offsets into the payload.
-mod at {
+mod offset {
     pub const YEAR: usize = 4;
     pub const MONTH: usize = 6;
     pub const DAY: usize = 7;
@@ -47,14 +49,14 @@ const FLAG_FIX_OK: u8 = 1;
 const FLAG_3_INVALID_POSITION: u8 = 1;
 
 /// A whole NAV-PVT frame.
-pub(super) enum Frame {
-    Sound(Report),
+pub(crate) enum Frame {
+    Valid(Report),
     WrongChecksum,
 }
 
 /// Finds NAV-PVT frames in a stream of bytes that may hold anything else too.
 #[derive(Default)]
-pub(super) struct PvtFramer {
+pub(crate) struct PvtFramer {
     /// What may yet become a frame.
     held: heapless::Vec<u8, MAX_FRAME_BYTES>,
 }
@@ -72,7 +74,7 @@ impl PvtFramer {
             if checksum == fletcher(&body[2..]) {
                 let report = report(&Payload(&body[HEADER_BYTES..]));
                 self.held.clear();
-                return Some(Frame::Sound(report));
+                return Some(Frame::Valid(report));
             }
             frame = Some(Frame::WrongChecksum);
         }
@@ -93,7 +95,8 @@ impl PvtFramer {
 fn stated_frame_bytes(bytes: &[u8]) -> Option<usize> {
     let &[.., low, high] = bytes.first_chunk::<HEADER_BYTES>()?;
     let payload_bytes = usize::from(u16::from_le_bytes([low, high]));
-    PAYLOAD_BYTES.contains(&payload_bytes).then_some(HEADER_BYTES + payload_bytes + CHECKSUM_BYTES)
+    let is_known = matches!(payload_bytes, SHORT_PAYLOAD_BYTES | LONG_PAYLOAD_BYTES);
+    is_known.then_some(HEADER_BYTES + payload_bytes + CHECKSUM_BYTES)
 }
 
 fn may_become_a_frame(bytes: &[u8]) -> bool {
@@ -104,7 +107,8 @@ fn may_become_a_frame(bytes: &[u8]) -> bool {
 
 /// The 8-bit Fletcher checksum.
 fn fletcher(bytes: &[u8]) -> [u8; 2] {
-    let (mut sum, mut sum_of_sums) = (0_u8, 0_u8);
+    let mut sum = 0_u8;
+    let mut sum_of_sums = 0_u8;
     for &byte in bytes {
         sum = sum.wrapping_add(byte);
         sum_of_sums = sum_of_sums.wrapping_add(sum);
@@ -114,26 +118,27 @@ fn fletcher(bytes: &[u8]) -> [u8; 2] {
 
 fn report(payload: &Payload) -> Report {
     let (day, ms_of_day) = payload.day_and_time();
-    let degrees = |offset| f64::from(payload.signed(offset)) / 1e7;
-    let position = LonLat::new(degrees(at::LON), degrees(at::LAT));
-    // In 2D, in 3D, or helped by dead reckoning. Type 1 is dead reckoning alone, and 5 is only time.
-    let is_fix = matches!(payload.byte(at::FIX_TYPE), 2..=4)
-        && payload.has(at::FLAGS, FLAG_FIX_OK)
-        && !payload.has(at::FLAGS_3, FLAG_3_INVALID_POSITION);
+    let degrees = |field| f64::from(payload.signed(field)) / 1e7;
+    let position = LonLat::new(degrees(offset::LON), degrees(offset::LAT));
+    // In 2D, in 3D, or helped by dead reckoning. Type 1 is dead reckoning alone, and 5 is only
+    // time.
+    let is_fix = matches!(payload.byte(offset::FIX_TYPE), 2..=4)
+        && payload.has(offset::FLAGS, FLAG_FIX_OK)
+        && !payload.has(offset::FLAGS_3, FLAG_3_INVALID_POSITION);
     if !is_fix || !is_plausible(&position) {
         return Report { ms_of_day, ..Report::default() };
     }
-    let speed_mps = f64::from(payload.signed(at::SPEED)) / 1e3;
-    let course_deg = (f64::from(payload.signed(at::HEADING)) / 1e5).rem_euclid(360.0);
-    let accuracy_m = f64::from(payload.signed(at::ACCURACY).cast_unsigned()) / 1e3;
+    let speed_mps = f64::from(payload.signed(offset::SPEED)) / 1e3;
+    let course_deg = (f64::from(payload.signed(offset::HEADING)) / 1e5).rem_euclid(360.0);
+    let accuracy_m = f64::from(payload.signed(offset::ACCURACY).cast_unsigned()) / 1e3;
     Report {
         ms_of_day,
         day,
         position: Some(position),
         speed_mps: (speed_mps >= 0.0).then_some(speed_mps),
-        course_deg: (speed_mps >= SLOWEST_COURSE_MPS).then_some(course_deg),
+        course_deg: (speed_mps >= MIN_COURSE_MPS).then_some(course_deg),
         accuracy_m: (accuracy_m > 0.0).then_some(accuracy_m),
-        satellites: Some(payload.byte(at::SATELLITES)),
+        satellites: Some(payload.byte(offset::SATELLITES)),
         ..Report::default()
     }
 }
@@ -157,20 +162,24 @@ impl Payload<'_> {
     /// The days since 1970 and the milliseconds since midnight, each if it is valid.
     fn day_and_time(&self) -> (Option<u32>, Option<u32>) {
         let field = |offset| i64::from(self.byte(offset));
-        let (hour, minute, second) = (field(at::HOUR), field(at::MINUTE), field(at::SECOND));
-        if !self.has(at::VALID, VALID_TIME) || hour > 23 || minute > 59 || second > 60 {
+        let (hour, minute, second) =
+            (field(offset::HOUR), field(offset::MINUTE), field(offset::SECOND));
+        if !self.has(offset::VALID, VALID_TIME) || hour > 23 || minute > 59 || second > 60 {
             return (None, None);
         }
         // The second is rounded, so the fraction may be negative, and reach back over midnight.
-        let fraction_ms = (f64::from(self.signed(at::NANOSECOND)) / 1e6).round() as i64;
+        let fraction_ms = (f64::from(self.signed(offset::NANOSECOND)) / 1e6).round() as i64;
         let ms = ((hour * 60 + minute) * 60 + second) * 1000 + fraction_ms;
         let is_yesterday = ms < 0;
         let ms_of_day = if is_yesterday { ms + DAY_MS as i64 } else { ms };
-        let year = u16::from_le_bytes([self.byte(at::YEAR), self.byte(at::YEAR + 1)]);
-        let day =
-            utc::day_number(year.into(), self.byte(at::MONTH).into(), self.byte(at::DAY).into())
-                .filter(|_| self.has(at::VALID, VALID_DATE))
-                .and_then(|day| day.checked_sub(is_yesterday.into()));
+        let year = u16::from_le_bytes([self.byte(offset::YEAR), self.byte(offset::YEAR + 1)]);
+        let day = utc::day_number(
+            year.into(),
+            self.byte(offset::MONTH).into(),
+            self.byte(offset::DAY).into(),
+        )
+        .filter(|_| self.has(offset::VALID, VALID_DATE))
+        .and_then(|day| day.checked_sub(is_yesterday.into()));
         (day, ms_of_day.try_into().ok())
     }
 }

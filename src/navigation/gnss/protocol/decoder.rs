@@ -1,37 +1,38 @@
 //! NMEA and UBX bytes in, fixes out, in fixed memory.
 
-use super::ReceiverStatus;
-use super::epoch::{Epoch, Merger};
-use super::framer::Framer;
-use super::sentence::{self, Kind, Sentence};
+use super::epoch::{Epoch, EpochMerger};
+use super::nmea::{self, Sentence};
+use super::nmea_framer::NmeaFramer;
+use super::report::MessageKind;
 use super::ubx::{self, PvtFramer};
+use crate::navigation::gnss::status::ReceiverStatus;
 
 /// Both framers see every byte, so that damage to one protocol hides nothing of the other.
 #[derive(Default)]
-pub(super) struct Decoder {
-    framer: Framer,
+pub(crate) struct Decoder {
+    framer: NmeaFramer,
     pvt_framer: PvtFramer,
     /// The count of skipped bytes from before the NAV-PVT frame that is arriving.
     skipped_before_pvt: u64,
-    merger: Merger,
-    /// How many sentences and frames were sound, which shows that the bytes are understood.
+    merger: EpochMerger,
+    /// How many sentences and frames were valid, which shows that the bytes are understood.
     pub messages: u64,
 }
 
 impl Decoder {
-    /// Takes a byte, and gives the epoch before when it ends the first message of another.
+    /// Takes a byte. If that completes the first message of a new epoch, returns the epoch before.
     pub fn push(&mut self, byte: u8, status: &mut ReceiverStatus) -> Option<Epoch> {
         let frame = self.pvt_framer.push(byte);
         if self.pvt_framer.held_bytes() == 1 {
             self.skipped_before_pvt = status.skipped_bytes;
         }
         match frame {
-            Some(ubx::Frame::Sound(report)) => {
+            Some(ubx::Frame::Valid(report)) => {
                 // The NMEA framer has taken the frame for garbage, or for the start of a comment.
                 status.skipped_bytes = self.skipped_before_pvt;
                 self.framer.start_line();
                 self.messages += 1;
-                return self.merger.add(Kind::NavPvt, report, status);
+                return self.merger.add(MessageKind::NavPvt, report, status);
             }
             Some(ubx::Frame::WrongChecksum) => status.bad_checksums += 1,
             None => {}
@@ -41,7 +42,7 @@ impl Decoder {
 
     fn push_nmea(&mut self, byte: u8, status: &mut ReceiverStatus) -> Option<Epoch> {
         let frame = self.framer.push(byte, status)?;
-        match sentence::parse(&frame) {
+        match nmea::parse(&frame) {
             Sentence::Known(kind, report) => {
                 self.messages += 1;
                 return self.merger.add(kind, report, status);
@@ -53,13 +54,13 @@ impl Decoder {
     }
 
     /// The open epoch, if no more of it is expected.
-    pub fn take_whole(&mut self, status: &mut ReceiverStatus) -> Option<Epoch> {
-        self.merger.is_whole().then(|| self.merger.deliver(status))?
+    pub fn take_complete(&mut self, status: &mut ReceiverStatus) -> Option<Epoch> {
+        if self.merger.is_complete() { self.merger.deliver(status) } else { None }
     }
 
     /// The open epoch, if it has a position. For when the source has fallen silent.
     pub fn take_partial(&mut self, status: &mut ReceiverStatus) -> Option<Epoch> {
-        self.merger.has_position().then(|| self.merger.deliver(status))?
+        if self.merger.has_position() { self.merger.deliver(status) } else { None }
     }
 
     /// What is left at the end of the stream. Call it until it gives `None`.
@@ -73,7 +74,7 @@ mod tests {
     use proptest::prelude::*;
 
     use super::*;
-    use crate::navigation::gnss::sentence::is_plausible;
+    use crate::navigation::gnss::fix::is_plausible;
 
     fn line(body: &str) -> String {
         format!("${body}*{:02X}\r\n", body.bytes().fold(0, |sum, byte| sum ^ byte))
@@ -98,7 +99,7 @@ mod tests {
     fn an_epoch_is_given_at_its_last_sentence_even_after_one_was_lost() {
         let (mut decoder, mut status) = (Decoder::default(), ReceiverStatus::default());
         let mut feed = |text: String| -> Vec<_> {
-            let push = |b| [decoder.push(b, &mut status), decoder.take_whole(&mut status)];
+            let push = |b| [decoder.push(b, &mut status), decoder.take_complete(&mut status)];
             text.bytes().flat_map(push).flatten().map(|e| e.fix.speed_mps.is_some()).collect()
         };
         assert_eq!(feed(gga(0) + &rmc(0) + &gga(1)), [true]);
@@ -133,7 +134,9 @@ mod tests {
             let text = if is_rmc { rmc(1) } else { gga(1) };
             let mut fields: Vec<_> = text[1..text.len() - 5].split(',').collect();
             fields[0] = &kind;
-            changes.iter().for_each(|(at, value)| fields[*at] = value);
+            for (at, value) in &changes {
+                fields[*at] = value;
+            }
             for Epoch { fix, .. } in decode((rmc(0) + &line(&fields.join(","))).as_bytes()) {
                 prop_assert!(is_plausible(&fix.position));
                 prop_assert!(fix.course_deg.is_none_or(|deg| (0.0..360.0).contains(&deg)));

@@ -1,6 +1,6 @@
 //! Finds NMEA sentences in a stream of bytes that may hold anything else too.
 
-use super::ReceiverStatus;
+use crate::navigation::gnss::status::ReceiverStatus;
 
 /// The standard allows 82. Receivers with centimetre precision go well past that.
 const MAX_SENTENCE_BYTES: usize = 256;
@@ -8,13 +8,15 @@ const MAX_SENTENCE_BYTES: usize = 256;
 /// The text between `$` and `*`.
 pub(super) struct Frame<'a> {
     pub text: &'a str,
+    /// Whether it had a checksum.
     pub is_checked: bool,
 }
 
 #[derive(Default)]
-pub(super) struct Framer {
+pub(super) struct NmeaFramer {
     /// The sentence so far, from its `$`.
     sentence: heapless::Vec<u8, MAX_SENTENCE_BYTES>,
+    /// Whether `sentence` is finished, and is kept only because the last frame borrows it.
     is_handed_out: bool,
     is_mid_line: bool,
     is_comment: bool,
@@ -22,19 +24,21 @@ pub(super) struct Framer {
     has_seen_checksum: bool,
 }
 
-impl Framer {
+impl NmeaFramer {
     pub fn push(&mut self, byte: u8, status: &mut ReceiverStatus) -> Option<Frame<'_>> {
         if std::mem::take(&mut self.is_handed_out) {
             self.sentence.clear();
         }
-        // Without its zeros and its mark, UTF-16 from a pipe is ASCII.
-        let is_mark = !self.has_started && matches!(byte, 0xef | 0xbb | 0xbf | 0xfe | 0xff);
-        if byte == 0 || is_mark {
+        // Without its zeros and its byte order mark, UTF-16 from a pipe is ASCII.
+        let is_byte_order_mark =
+            !self.has_started && matches!(byte, 0xef | 0xbb | 0xbf | 0xfe | 0xff);
+        if byte == 0 || is_byte_order_mark {
             return None;
         }
         self.has_started = true;
         if matches!(byte, b'\r' | b'\n') {
-            (self.is_mid_line, self.is_comment) = (false, false);
+            self.is_mid_line = false;
+            self.is_comment = false;
             return self.end_line(status);
         }
         self.is_comment |= byte == b'#' && !self.is_mid_line;
@@ -60,7 +64,8 @@ impl Framer {
             self.abandon(status);
             return None;
         }
-        (self.is_handed_out, self.has_seen_checksum) = (true, true);
+        self.is_handed_out = true;
+        self.has_seen_checksum = true;
         if stated != Some(body.iter().fold(0, |sum, &byte| sum ^ u32::from(byte))) {
             status.bad_checksums += 1;
             return None;
@@ -76,7 +81,7 @@ impl Framer {
         self.is_comment = false;
     }
 
-    /// Some simulators send no checksums. From a source that does, a line without is half a line.
+    /// Some simulators send no checksums. If the source does send them, a line with none was cut.
     fn end_line(&mut self, status: &mut ReceiverStatus) -> Option<Frame<'_>> {
         let body = self.sentence.get(1..)?;
         if self.has_seen_checksum || !has_address(body) || body.contains(&b'*') {

@@ -6,12 +6,13 @@ use std::time::Duration;
 
 use crossbeam_queue::ArrayQueue;
 
-use super::{Fix, Link, ReceiverStatus};
+use crate::navigation::gnss::fix::Fix;
+use crate::navigation::gnss::status::{Link, ReceiverStatus};
 
 const CAPACITY: usize = 256;
 
 #[derive(Clone, Copy)]
-pub(super) struct Delivery {
+pub(crate) struct Delivery {
     /// `None` ends a replay.
     pub fix: Option<Fix>,
     /// When to give it, on the caller's clock.
@@ -20,11 +21,15 @@ pub(super) struct Delivery {
     pub status: ReceiverStatus,
 }
 
-pub(super) struct Mailbox {
+pub(crate) struct Mailbox {
     pub deliveries: ArrayQueue<Delivery>,
     is_closed: AtomicBool,
     link: AtomicU8,
-    counts: [AtomicU64; 5],
+    fixes: AtomicU64,
+    void_fixes: AtomicU64,
+    bad_checksums: AtomicU64,
+    skipped_bytes: AtomicU64,
+    reconnects: AtomicU64,
 }
 
 impl Mailbox {
@@ -33,7 +38,11 @@ impl Mailbox {
             deliveries: ArrayQueue::new(CAPACITY),
             is_closed: AtomicBool::new(false),
             link: AtomicU8::new(Link::Connecting as u8),
-            counts: Default::default(),
+            fixes: AtomicU64::new(0),
+            void_fixes: AtomicU64::new(0),
+            bad_checksums: AtomicU64::new(0),
+            skipped_bytes: AtomicU64::new(0),
+            reconnects: AtomicU64::new(0),
         }
     }
 
@@ -48,8 +57,11 @@ impl Mailbox {
     pub fn publish(&self, status: ReceiverStatus) {
         let ReceiverStatus { link, fixes, void_fixes, bad_checksums, skipped_bytes, reconnects } =
             status;
-        let counts = [fixes, void_fixes, bad_checksums, skipped_bytes, reconnects];
-        self.counts.iter().zip(counts).for_each(|(shared, count)| shared.store(count, SeqCst));
+        self.fixes.store(fixes, SeqCst);
+        self.void_fixes.store(void_fixes, SeqCst);
+        self.bad_checksums.store(bad_checksums, SeqCst);
+        self.skipped_bytes.store(skipped_bytes, SeqCst);
+        self.reconnects.store(reconnects, SeqCst);
         self.link.store(link as u8, SeqCst);
     }
 
@@ -59,8 +71,13 @@ impl Mailbox {
             code if code == Link::Ended as u8 && self.deliveries.is_empty() => Link::Ended,
             _ => Link::Connected,
         };
-        let [fixes, void_fixes, bad_checksums, skipped_bytes, reconnects] =
-            self.counts.each_ref().map(|count| count.load(SeqCst));
-        ReceiverStatus { link, fixes, void_fixes, bad_checksums, skipped_bytes, reconnects }
+        ReceiverStatus {
+            link,
+            fixes: self.fixes.load(SeqCst),
+            void_fixes: self.void_fixes.load(SeqCst),
+            bad_checksums: self.bad_checksums.load(SeqCst),
+            skipped_bytes: self.skipped_bytes.load(SeqCst),
+            reconnects: self.reconnects.load(SeqCst),
+        }
     }
 }

@@ -3,43 +3,17 @@
 //! The `nmea` crate refuses sentences over 102 characters, which receivers of high precision
 //! exceed, and leaves framing and epochs to its caller. What remains is the table of fields below.
 
-use super::framer::Frame;
+use super::nmea_framer::Frame;
+use super::report::{MessageKind, Report};
 use crate::formats::utc;
 use crate::geo::LonLat;
+use crate::navigation::gnss::fix::is_plausible;
 
 const MPS_PER_KNOT: f64 = 1852.0 / 3600.0;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Kind {
-    Rmc,
-    Gga,
-    Gns,
-    Gll,
-    Vtg,
-    Gst,
-    Zda,
-    /// No sentence, but UBX's message with a whole fix.
-    NavPvt,
-}
-
-#[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Report {
-    pub ms_of_day: Option<u32>,
-    /// Days since 1970.
-    pub day: Option<u32>,
-    /// Only ever a valid position.
-    pub position: Option<LonLat>,
-    pub is_dead_reckoned: bool,
-    pub speed_mps: Option<f64>,
-    pub course_deg: Option<f64>,
-    pub hdop: Option<f64>,
-    pub accuracy_m: Option<f64>,
-    pub satellites: Option<u8>,
-}
-
 pub(super) enum Sentence {
-    Known(Kind, Report),
-    /// Whole, but of no use here.
+    Known(MessageKind, Report),
+    /// Complete, but of no use here.
     Other,
     Incomplete,
 }
@@ -49,13 +23,13 @@ pub(super) fn parse(frame: &Frame) -> Sentence {
     // Any talker will do, but `P` starts a maker's own sentence, such as Garmin's PGRMC.
     let (kind, min_fields) = match fields.at(0).as_bytes() {
         [b'P', ..] => return Sentence::Other,
-        [_, _, b'R', b'M', b'C'] => (Kind::Rmc, 10),
-        [_, _, b'G', b'G', b'A'] => (Kind::Gga, 10),
-        [_, _, b'G', b'N', b'S'] => (Kind::Gns, 10),
-        [_, _, b'G', b'L', b'L'] => (Kind::Gll, 5),
-        [_, _, b'V', b'T', b'G'] => (Kind::Vtg, 5),
-        [_, _, b'G', b'S', b'T'] => (Kind::Gst, 9),
-        [_, _, b'Z', b'D', b'A'] => (Kind::Zda, 6),
+        [_, _, b'R', b'M', b'C'] => (MessageKind::Rmc, 10),
+        [_, _, b'G', b'G', b'A'] => (MessageKind::Gga, 10),
+        [_, _, b'G', b'N', b'S'] => (MessageKind::Gns, 10),
+        [_, _, b'G', b'L', b'L'] => (MessageKind::Gll, 5),
+        [_, _, b'V', b'T', b'G'] => (MessageKind::Vtg, 5),
+        [_, _, b'G', b'S', b'T'] => (MessageKind::Gst, 9),
+        [_, _, b'Z', b'D', b'A'] => (MessageKind::Zda, 6),
         _ => return Sentence::Other,
     };
     if fields.0.len() < min_fields {
@@ -64,20 +38,20 @@ pub(super) fn parse(frame: &Frame) -> Sentence {
     Sentence::Known(kind, report(kind, &fields))
 }
 
-fn report(kind: Kind, fields: &Fields) -> Report {
+fn report(kind: MessageKind, fields: &Fields) -> Report {
     let mut report = Report { ms_of_day: fields.ms_of_day(1), ..Report::default() };
     match kind {
-        Kind::Rmc if fields.at(2) == "A" && fields.at(12) != "N" => {
+        MessageKind::Rmc if fields.at(2) == "A" && fields.at(12) != "N" => {
             report.position = fields.position(3);
             report.speed_mps = fields.number(7).map(|knots| knots * MPS_PER_KNOT);
             report.course_deg = fields.course_deg(8);
             report.day = fields.short_date(9);
         }
         // Without a fix, even the date is often nonsense.
-        Kind::Rmc => {}
-        Kind::Gga | Kind::Gns => {
+        MessageKind::Rmc => {}
+        MessageKind::Gga | MessageKind::Gns => {
             let is_valid = match kind {
-                Kind::Gga => fields.number(6).is_some_and(|quality| quality > 0.0),
+                MessageKind::Gga => fields.number(6).is_some_and(|quality| quality > 0.0),
                 // One letter for each constellation.
                 _ => fields.at(6).bytes().any(|mode| mode != b'N'),
             };
@@ -88,13 +62,13 @@ fn report(kind: Kind, fields: &Fields) -> Report {
                 report.hdop = fields.number(8).filter(|&hdop| hdop > 0.0 && hdop < 99.0);
             }
         }
-        Kind::Gll => {
+        MessageKind::Gll => {
             // The oldest form ends after the position.
             let is_valid = matches!(fields.at(6), "A" | "") && fields.at(7) != "N";
             report.position = fields.position(1).filter(|_| is_valid);
             report.ms_of_day = fields.ms_of_day(5);
         }
-        Kind::Vtg => {
+        MessageKind::Vtg => {
             report.ms_of_day = None;
             if fields.at(9) != "N" {
                 // The oldest form has no letters for its units.
@@ -104,22 +78,19 @@ fn report(kind: Kind, fields: &Fields) -> Report {
                 report.course_deg = fields.course_deg(1);
             }
         }
-        Kind::Gst => {
+        MessageKind::Gst => {
             let errors_m = fields.number(6).zip(fields.number(7));
             report.accuracy_m = errors_m.map(|(lat, lon)| lat.hypot(lon)).filter(|&m| m > 0.0);
         }
-        Kind::NavPvt => {}
-        Kind::Zda => {
+        MessageKind::NavPvt => {}
+        MessageKind::Zda => {
             let part = |index| fields.at(index).parse().ok();
-            report.day = (|| utc::day_number(part(4)?, part(3)?, part(2)?))();
+            if let (Some(year), Some(month), Some(day)) = (part(4), part(3), part(2)) {
+                report.day = utc::day_number(year, month, day);
+            }
         }
     }
     report
-}
-
-/// A receiver that knows nothing may still call 0,0 valid.
-pub(super) fn is_plausible(position: &LonLat) -> bool {
-    position.lon.abs() <= 180.0 && position.lat.abs() <= 90.0 && *position != LonLat::new(0.0, 0.0)
 }
 
 struct Fields<'a>(heapless::Vec<&'a str, 20>);
@@ -143,7 +114,13 @@ impl Fields<'_> {
             let minutes = packed % 100.0;
             let degrees = (minutes <= 60.0).then(|| (packed / 100.0).floor() + minutes / 60.0)?;
             let side = self.at(index + 1);
-            (side == positive).then_some(degrees).or((side == negative).then_some(-degrees))
+            if side == positive {
+                Some(degrees)
+            } else if side == negative {
+                Some(-degrees)
+            } else {
+                None
+            }
         };
         let position = LonLat::new(degrees(index + 2, "E", "W")?, degrees(index, "N", "S")?);
         Some(position).filter(is_plausible)

@@ -1,7 +1,7 @@
 //! gpsd's reports: one JSON object a line.
 //!
 //! gpsd may give one epoch in several TPV reports, each with more of it, and does not mark the
-//! last. They are merged. An epoch is whole once it has a course and as many reports as the one
+//! last. They are merged. An epoch is complete once it has a course and as many reports as the one
 //! before; otherwise the next epoch or a pause ends it.
 
 use std::time::{Duration, SystemTime};
@@ -9,16 +9,16 @@ use std::time::{Duration, SystemTime};
 use serde::Deserialize;
 
 use super::epoch::METRES_PER_HDOP;
-use super::live::PAUSE;
-use super::sentence::is_plausible;
-use super::{Fix, ReceiverStatus};
+use super::timing::EPOCH_PAUSE;
 use crate::formats::utc;
 use crate::geo::LonLat;
+use crate::navigation::gnss::fix::{Fix, is_plausible};
+use crate::navigation::gnss::status::ReceiverStatus;
 
-pub(super) const WATCH: &[u8] = b"?WATCH={\"enable\":true,\"json\":true};\n";
+pub(crate) const WATCH: &[u8] = b"?WATCH={\"enable\":true,\"json\":true};\n";
 const MAX_LINE_BYTES: usize = 32 << 10;
 /// How many fixes other devices give before the one in use counts as gone.
-const PATIENCE_FIXES: u8 = 20;
+const FAILOVER_FIXES: u8 = 20;
 /// How long to wait for reports that the last epoch had. At 4800 baud they are far apart.
 const LONG_PAUSE: Duration = Duration::from_millis(800);
 
@@ -114,7 +114,7 @@ impl OpenEpoch {
 }
 
 #[derive(Default)]
-pub(super) struct GpsdDecoder {
+pub(crate) struct GpsdDecoder {
     line: Vec<u8>,
     /// Two receivers taken in turn would shake the vehicle, so one is kept while it has a fix.
     device: Option<String>,
@@ -131,7 +131,7 @@ pub(super) struct GpsdDecoder {
 }
 
 impl GpsdDecoder {
-    /// Takes a byte, and gives the epoch before when it ends the first report of another.
+    /// Takes a byte. If that completes the first report of a new epoch, returns the epoch before.
     pub fn push(&mut self, byte: u8, status: &mut ReceiverStatus) -> Option<Fix> {
         if byte != b'\n' {
             if self.line.len() < MAX_LINE_BYTES {
@@ -164,17 +164,18 @@ impl GpsdDecoder {
     }
 
     /// The open epoch, if no more of it is expected. Without a time, each report is an epoch.
-    pub fn take_whole(&mut self, status: &mut ReceiverStatus) -> Option<Fix> {
+    pub fn take_complete(&mut self, status: &mut ReceiverStatus) -> Option<Fix> {
         let epoch = &self.epoch;
         let has_usual_reports = (1..=epoch.reports).contains(&self.usual_reports);
-        let is_whole = has_usual_reports && epoch.position.is_some() && epoch.course_deg.is_some();
-        (is_whole || epoch.time.is_none()).then(|| self.deliver(status))?
+        let is_complete =
+            has_usual_reports && epoch.position.is_some() && epoch.course_deg.is_some();
+        if is_complete || epoch.time.is_none() { self.deliver(status) } else { None }
     }
 
     /// The open epoch, if gpsd has been silent for long enough to end it.
     pub fn take_after(&mut self, silence: Duration, status: &mut ReceiverStatus) -> Option<Fix> {
-        let pause = if self.epoch.reports < self.usual_reports { LONG_PAUSE } else { PAUSE };
-        (silence >= pause).then(|| self.deliver(status))?
+        let pause = if self.epoch.reports < self.usual_reports { LONG_PAUSE } else { EPOCH_PAUSE };
+        if silence >= pause { self.deliver(status) } else { None }
     }
 
     /// What is left at the end of the stream. Call it until it gives `None`.
@@ -185,7 +186,7 @@ impl GpsdDecoder {
     fn add(&mut self, report: Report, status: &mut ReceiverStatus) -> Option<Fix> {
         if self.device.is_some() && self.device != report.device {
             self.fixes_from_others += u8::from(report.position().is_some());
-            if self.fixes_from_others < PATIENCE_FIXES {
+            if self.fixes_from_others < FAILOVER_FIXES {
                 return None;
             }
         }
@@ -231,7 +232,7 @@ impl GpsdDecoder {
 #[cfg(any(test, feature = "fuzzing"))]
 pub fn gpsd_fixes(bytes: &[u8]) -> Vec<Fix> {
     let (mut decoder, mut status) = (GpsdDecoder::default(), ReceiverStatus::default());
-    let push = |&byte| [decoder.push(byte, &mut status), decoder.take_whole(&mut status)];
+    let push = |&byte| [decoder.push(byte, &mut status), decoder.take_complete(&mut status)];
     let mut fixes = Vec::from_iter(bytes.iter().flat_map(push).flatten());
     fixes.extend(std::iter::from_fn(|| decoder.finish(&mut status)));
     fixes
@@ -250,14 +251,14 @@ mod tests {
     fn an_epoch_is_given_at_its_last_report_once_their_count_is_known() {
         let (mut decoder, mut status) = (GpsdDecoder::default(), ReceiverStatus::default());
         let mut feed = |text: String| -> Vec<_> {
-            let push = |b| [decoder.push(b, &mut status), decoder.take_whole(&mut status)];
+            let push = |b| [decoder.push(b, &mut status), decoder.take_complete(&mut status)];
             text.bytes().flat_map(push).flatten().map(|fix| fix.course_deg).collect()
         };
         assert_eq!(feed(tpv(0, "") + &tpv(0, r#","track":1"#)), []);
         assert_eq!(feed(tpv(1, r#","track":9"#)), [Some(1.0)]);
         assert_eq!(feed(tpv(1, r#","track":2"#)), [Some(2.0)]);
         assert_eq!(feed(tpv(1, "") + &tpv(2, "")), []);
-        assert_eq!(decoder.take_after(PAUSE, &mut status), None);
+        assert_eq!(decoder.take_after(EPOCH_PAUSE, &mut status), None);
         assert!(decoder.take_after(LONG_PAUSE, &mut status).is_some());
         assert_eq!(status.fixes, 3);
     }

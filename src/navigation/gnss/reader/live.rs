@@ -4,50 +4,49 @@ use std::fs::File;
 use std::io::{self, ErrorKind, Read, Write};
 use std::net::{TcpStream, ToSocketAddrs};
 use std::os::fd::OwnedFd;
-use std::time::{Duration, Instant, SystemTime, UNIX_EPOCH};
+use std::time::{Duration, Instant};
 
 use rustix::event::{PollFd, PollFlags, Timespec};
 
-use super::decoder::Decoder;
-use super::gpsd::{self, GpsdDecoder};
 use super::mailbox::{Delivery, Mailbox};
+use super::port;
 use super::source::Endpoint;
-use super::{Fix, Link, ReceiverFault, ReceiverStatus, foreign, port};
+use crate::navigation::gnss::error::ReceiverFault;
+use crate::navigation::gnss::fix::Fix;
+use crate::navigation::gnss::protocol::decoder::Decoder;
+use crate::navigation::gnss::protocol::gpsd::{self, GpsdDecoder};
+use crate::navigation::gnss::protocol::timing::{EPOCH_PAUSE, SILENCE_TIMEOUT, undo_rollover};
+use crate::navigation::gnss::protocol::unsupported;
+use crate::navigation::gnss::status::{Link, ReceiverStatus};
 use crate::os::serial;
 
-/// How often a silent source is left, to see whether the receiver was dropped.
-const TICK: Timespec = Timespec { tv_sec: 0, tv_nsec: 100_000_000 };
-/// An epoch's sentences come in a burst, so a pause this long ends it.
-pub(super) const PAUSE: Duration = Duration::from_millis(300);
-/// A peer that loses power never closes its connection.
-pub(super) const SILENCE: Duration = Duration::from_secs(10);
+/// The timeout of each wait for data, after which the thread checks whether it is still wanted.
+const POLL_TIMEOUT: Timespec = Timespec { tv_sec: 0, tv_nsec: 100_000_000 };
 /// Long enough for two bursts at 1 Hz.
 const BAUD_TRIAL: Duration = Duration::from_millis(2200);
 const CONNECT_TIMEOUT: Duration = Duration::from_secs(3);
 const FIRST_RETRY: Duration = Duration::from_millis(100);
-const SLOWEST_RETRY: Duration = Duration::from_secs(3);
-/// 2026-01-01. No live fix is older than this software.
-const DATE_FLOOR: Duration = Duration::from_secs(1_767_225_600);
-/// GPS counts weeks in ten bits.
-const ROLLOVER: Duration = Duration::from_secs(1024 * 7 * 86_400);
+const MAX_RETRY: Duration = Duration::from_secs(3);
 
-pub(super) fn run(name: &str, endpoint: &Endpoint, mut opened: Option<File>, mailbox: &Mailbox) {
+pub(crate) fn run(name: &str, endpoint: &Endpoint, mut opened: Option<File>, mailbox: &Mailbox) {
     let status = ReceiverStatus::default();
     let mut reader =
         Reader { name, endpoint, mailbox, status, was_connected: false, refused_protocol: None };
-    let (mut retry, mut has_complained) = (FIRST_RETRY, false);
+    let mut retry = FIRST_RETRY;
+    let mut has_warned = false;
     // A FIFO's next writer would be killed if it found no reader, so the old end outlives the wait.
     let mut old_fifo = None;
     while !mailbox.is_closed() {
         let cause = match opened.take().map_or_else(|| connect(endpoint), Ok) {
             Ok(stream) => {
                 drop(old_fifo.take());
-                let (has_spoken, cause) = reader.read(&stream);
-                if has_spoken {
-                    (retry, has_complained) = (FIRST_RETRY, false);
+                let end = reader.read(&stream);
+                if end.had_valid_data {
+                    retry = FIRST_RETRY;
+                    has_warned = false;
                 }
                 old_fifo = is_fifo(&stream).then_some(stream);
-                cause
+                end.cause
             }
             Err(cause) => cause,
         };
@@ -55,14 +54,14 @@ pub(super) fn run(name: &str, endpoint: &Endpoint, mut opened: Option<File>, mai
             break;
         }
         reader.set_link(Link::Connecting);
-        if !std::mem::replace(&mut has_complained, true) {
+        if !std::mem::replace(&mut has_warned, true) {
             log::warn!("{name}: {cause}; waiting for it");
         }
         // A FIFO waits for its writer in `poll`, and must be open again before that writer leaves.
         opened = old_fifo.as_ref().and_then(|_| connect(endpoint).ok());
         if opened.is_none() {
             std::thread::park_timeout(retry);
-            retry = (retry * 2).min(SLOWEST_RETRY);
+            retry = (retry * 2).min(MAX_RETRY);
         }
     }
     reader.set_link(Link::Ended);
@@ -91,6 +90,13 @@ fn connect(endpoint: &Endpoint) -> io::Result<File> {
     }
 }
 
+/// How a stream ended.
+struct StreamEnd {
+    /// Whether a receiver was ever understood on it.
+    had_valid_data: bool,
+    cause: io::Error,
+}
+
 struct Reader<'a> {
     name: &'a str,
     endpoint: &'a Endpoint,
@@ -101,29 +107,31 @@ struct Reader<'a> {
 }
 
 impl Reader<'_> {
-    /// Reads until the stream is lost. Gives whether it ever made sense, and why it was lost.
-    fn read(&mut self, stream: &File) -> (bool, io::Error) {
-        let (mut decoder, mut gpsd) = (Decoder::default(), GpsdDecoder::default());
+    /// Reads until the stream is lost.
+    fn read(&mut self, stream: &File) -> StreamEnd {
+        let mut decoder = Decoder::default();
+        let mut gpsd = GpsdDecoder::default();
         let mut bauds = port::bauds_after(serial::baud(stream));
         // The largest datagram fits.
         let mut buffer = vec![0; 64 << 10];
         let mut heard_at = Instant::now();
-        let (mut garbled_since, mut has_warned) = (None, false);
-        // What has arrived since the last sound message, to tell its protocol by.
-        let mut garble = Vec::with_capacity(foreign::SAMPLE_BYTES);
+        let mut garbage_since = None;
+        let mut has_warned = false;
+        // What has arrived since the last valid message, to tell its protocol by.
+        let mut garbage = Vec::with_capacity(unsupported::SAMPLE_BYTES);
         let cause = loop {
             let count = match self.receive(stream, &mut buffer) {
                 Ok(count) => count,
                 Err(cause) => break cause,
             };
             if count == 0 {
-                if heard_at.elapsed() >= PAUSE {
+                if heard_at.elapsed() >= EPOCH_PAUSE {
                     let epoch = decoder.take_partial(&mut self.status);
                     self.send(epoch.map(|epoch| epoch.fix));
                 }
                 let fix = gpsd.take_after(heard_at.elapsed(), &mut self.status);
                 self.send(fix);
-                if heard_at.elapsed() >= SILENCE {
+                if heard_at.elapsed() >= SILENCE_TIMEOUT {
                     if matches!(self.endpoint, Endpoint::Tcp { .. }) {
                         break io::Error::other("nothing has arrived for 10 s");
                     }
@@ -133,24 +141,25 @@ impl Reader<'_> {
             }
             heard_at = Instant::now();
             self.set_link(Link::Connected);
-            let sound_before = decoder.messages + gpsd.reports;
+            let valid_before = decoder.messages + gpsd.reports;
             self.decode(&buffer[..count], &mut decoder, &mut gpsd);
 
             // A rate that has worked is given up less readily.
-            let patience = if sound_before > 0 { SILENCE } else { BAUD_TRIAL };
-            if decoder.messages + gpsd.reports > sound_before {
-                garbled_since = None;
-                garble.clear();
+            let patience = if valid_before > 0 { SILENCE_TIMEOUT } else { BAUD_TRIAL };
+            if decoder.messages + gpsd.reports > valid_before {
+                garbage_since = None;
+                garbage.clear();
                 continue;
             }
-            garble.extend(buffer[..count].iter().take(foreign::SAMPLE_BYTES - garble.len()));
+            garbage.extend(buffer[..count].iter().take(unsupported::SAMPLE_BYTES - garbage.len()));
             if !buffer[..count].trim_ascii().is_empty()
-                && garbled_since.get_or_insert(heard_at).elapsed() >= patience
+                && garbage_since.get_or_insert(heard_at).elapsed() >= patience
             {
-                (garbled_since, decoder) = (None, Decoder::default());
-                has_warned |= self.refuse_foreign(&garble);
-                garble.clear();
-                self.mend_garble(stream, bauds.next(), &mut has_warned);
+                garbage_since = None;
+                decoder = Decoder::default();
+                has_warned |= self.warn_if_unsupported(&garbage);
+                garbage.clear();
+                self.handle_garbage(stream, bauds.next(), &mut has_warned);
             }
         };
         while let Some(epoch) = decoder.finish(&mut self.status) {
@@ -161,24 +170,26 @@ impl Reader<'_> {
         }
         // A stream may end before its garbage has lasted long enough to be judged.
         if self.status.fixes + self.status.void_fixes == 0 {
-            let is_explained = self.refuse_foreign(&garble) || has_warned;
+            let is_explained = self.warn_if_unsupported(&garbage) || has_warned;
             if !is_explained
-                && foreign::is_binary(&garble)
+                && unsupported::is_binary(&garbage)
                 && matches!(self.endpoint, Endpoint::Pipe)
             {
-                self.mend_garble(stream, None, &mut has_warned);
+                self.handle_garbage(stream, None, &mut has_warned);
             }
         }
         // gpsd greets every client, even when it has no receiver.
-        (decoder.messages > 0 || gpsd.has_reported_position, cause)
+        StreamEnd { had_valid_data: decoder.messages > 0 || gpsd.has_reported_position, cause }
     }
 
-    /// Waits a tick at most. Zero bytes is silence, and the end of the stream is an error.
+    /// Waits for [`POLL_TIMEOUT`] at most. Zero bytes is silence, and the end of the stream is an
+    /// error.
     fn receive(&self, mut stream: &File, buffer: &mut [u8]) -> io::Result<usize> {
         if self.mailbox.is_closed() {
             return Err(ErrorKind::ConnectionAborted.into());
         }
-        let ready = rustix::event::poll(&mut [PollFd::new(stream, PollFlags::IN)], Some(&TICK));
+        let ready =
+            rustix::event::poll(&mut [PollFd::new(stream, PollFlags::IN)], Some(&POLL_TIMEOUT));
         let count = match ready {
             Ok(0) => return Ok(0),
             Ok(_) => stream.read(buffer),
@@ -196,29 +207,32 @@ impl Reader<'_> {
     fn decode(&mut self, bytes: &[u8], decoder: &mut Decoder, gpsd: &mut GpsdDecoder) {
         for &byte in bytes {
             if matches!(self.endpoint, Endpoint::Tcp { is_gpsd: true, .. }) {
-                for fix in [gpsd.push(byte, &mut self.status), gpsd.take_whole(&mut self.status)] {
+                for fix in [gpsd.push(byte, &mut self.status), gpsd.take_complete(&mut self.status)]
+                {
                     self.send(fix);
                 }
             } else {
                 let epochs =
-                    [decoder.push(byte, &mut self.status), decoder.take_whole(&mut self.status)];
-                epochs.into_iter().flatten().for_each(|epoch| self.send(Some(epoch.fix)));
+                    [decoder.push(byte, &mut self.status), decoder.take_complete(&mut self.status)];
+                for epoch in epochs.into_iter().flatten() {
+                    self.send(Some(epoch.fix));
+                }
             }
         }
         self.mailbox.publish(self.status);
     }
 
-    /// Whether `garble` is a known protocol that is not read. The user is told of each once.
-    fn refuse_foreign(&mut self, garble: &[u8]) -> bool {
-        let Some(protocol) = foreign::recognise(garble) else { return false };
+    /// Whether `garbage` is a known protocol that is not read. The user is told of each once.
+    fn warn_if_unsupported(&mut self, garbage: &[u8]) -> bool {
+        let Some(protocol) = unsupported::recognise(garbage) else { return false };
         if self.refused_protocol.replace(protocol) != Some(protocol) {
             log::warn!("{}: what arrives {}", self.name, ReceiverFault::Unsupported { protocol });
         }
         true
     }
 
-    /// Bytes arrive and mean nothing: tries the next baud rate, or else tells the user, once.
-    fn mend_garble(&self, stream: &File, next_baud: Option<u32>, has_warned: &mut bool) {
+    /// For bytes that cannot be decoded: tries the next baud rate if it may, and warns once.
+    fn handle_garbage(&self, stream: &File, next_baud: Option<u32>, has_warned: &mut bool) {
         let advice = match self.endpoint {
             Endpoint::Device { baud: None, .. } if serial::baud(stream).is_some() => {
                 let outcome = serial::configure(stream, next_baud);
@@ -252,11 +266,4 @@ impl Reader<'_> {
         self.status.link = link;
         self.mailbox.publish(self.status);
     }
-}
-
-pub(super) fn undo_rollover(mut time: SystemTime) -> SystemTime {
-    while time < UNIX_EPOCH + DATE_FLOOR {
-        time += ROLLOVER;
-    }
-    time
 }
