@@ -1,7 +1,7 @@
-//! Anti-aliased drawing into a tile.
+//! Anti-aliased drawing into a widget's picture, by 4x4 supersampling.
 //!
-//! A tile holds no colours: each channel is the coverage of one [`Ink`], which the sprite shader
-//! colours. So dusk, or a warning's colours, need no redraw.
+//! A picture holds no colours: each channel is the coverage of one [`PaletteSlot`], which the
+//! sprite shader colours. So dusk, or a warning's colours, need no redraw.
 
 use std::convert::Infallible;
 
@@ -12,19 +12,19 @@ use glam::{IVec2, Vec2};
 
 use crate::image::Image;
 
-/// Along each side of a texel. The square is the bits of a `u16`.
+/// Samples along each side of a texel. All of a texel's samples fit the bits of a `u16`.
 const SAMPLES: u32 = 4;
 const FILL: PrimitiveStyle<BinaryColor> = PrimitiveStyle::with_fill(BinaryColor::On);
 
-/// In the order of the channels.
+/// One of the three colours that the shader gives a widget, in the order of the channels.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Ink {
+pub(super) enum PaletteSlot {
     Strong,
     Soft,
     Accent,
 }
 
-/// Takes places in pixels at the reference density. Shapes gather until [`Self::lay`].
+/// Takes places in pixels at the reference density. Shapes add to a mask until [`Self::fill`].
 pub(super) struct Canvas<'a> {
     image: &'a mut Image,
     samples: Vec<u16>,
@@ -66,18 +66,20 @@ impl<'a> Canvas<'a> {
             self.triangle([from - side, from + side, to + side]);
             self.triangle([from - side, to + side, to - side]);
         }
-        points.iter().for_each(|&point| self.disc(point, width / 2.0));
-    }
-
-    /// Inks the shapes gathered so far, over what is there.
-    pub fn lay(&mut self, ink: Ink) {
-        for (pixel, samples) in self.image.pixels_mut().iter_mut().zip(&mut self.samples) {
-            cover(pixel, ink, std::mem::take(samples).count_ones() * 255 / (SAMPLES * SAMPLES));
+        for &point in points {
+            self.disc(point, width / 2.0);
         }
     }
 
-    /// Inks typeset text, with its stems thickened by `weight_px`, which is up to two texels.
-    pub fn print(&mut self, text: &Image, corner: Vec2, ink: Ink, weight_px: f32) {
+    /// Blends the mask over the picture in one colour, and clears it.
+    pub fn fill(&mut self, colour: PaletteSlot) {
+        for (pixel, samples) in self.image.pixels_mut().iter_mut().zip(&mut self.samples) {
+            blend(pixel, colour, std::mem::take(samples).count_ones() * 255 / (SAMPLES * SAMPLES));
+        }
+    }
+
+    /// Blends typeset text in, with its stems thickened by `weight_px`, which is up to two texels.
+    pub fn print(&mut self, text: &Image, corner: Vec2, colour: PaletteSlot, weight_px: f32) {
         let corner = (corner * self.scale).round().as_ivec2();
         let size = IVec2::new(self.image.width() as i32, self.image.height() as i32);
         let shares = [1.0, weight_px, weight_px - 1.0].map(|share| share.clamp(0.0, 1.0));
@@ -89,15 +91,16 @@ impl<'a> Canvas<'a> {
                 let parts = [0, 1, 2].map(|by| alpha(by) * shares[by as usize]);
                 // The sum keeps upright edges smooth, and the cap keeps level ones from swelling.
                 let coverage = parts.iter().sum::<f32>().min(alpha(0).max(alpha(1)).max(alpha(2)));
-                cover(&mut self.image.row_mut(at.y as u32)[at.x as usize], ink, coverage as u32);
+                blend(&mut self.image.row_mut(at.y as u32)[at.x as usize], colour, coverage as u32);
             }
         }
     }
 }
 
-fn cover(pixel: &mut [u8; 4], ink: Ink, coverage: u32) {
+/// Puts one colour over a pixel, with a coverage from 0 to 255.
+fn blend(pixel: &mut [u8; 4], colour: PaletteSlot, coverage: u32) {
     *pixel = pixel.map(|under| (u32::from(under) * (255 - coverage) / 255) as u8);
-    pixel[ink as usize] += coverage as u8;
+    pixel[colour as usize] += coverage as u8;
 }
 
 impl OriginDimensions for Canvas<'_> {

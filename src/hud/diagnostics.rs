@@ -53,20 +53,23 @@ impl Table {
         let _ = self.0.push(row);
     }
 
+    /// A pool's use and capacity, in bytes.
     pub fn bytes(&mut self, name: &str, [used, capacity]: [usize; 2]) {
         let [used_mib, mib] = [used, capacity].map(|bytes| bytes as f32 / 1_048_576.0);
         self.line(format_args!("{name:<9}{used_mib:>6.1}/{mib:.1} MiB"));
-        self.bar([used, capacity]);
+        self.bar(used, capacity);
     }
 
+    /// A pool's use and capacity, in slots.
     pub fn slots(&mut self, name: &str, [used, capacity]: [usize; 2]) {
         self.line(format_args!("{name:<9}{used:>6}/{capacity} slots"));
-        self.bar([used, capacity]);
+        self.bar(used, capacity);
     }
 
-    fn bar(&mut self, [used, capacity]: [usize; 2]) {
-        let share = (used as f32 / capacity.max(1) as f32).min(1.0);
-        self.0.last_mut().into_iter().for_each(|row| row.share = Some(share));
+    fn bar(&mut self, used: usize, capacity: usize) {
+        if let Some(row) = self.0.last_mut() {
+            row.share = Some((used as f32 / capacity.max(1) as f32).min(1.0));
+        }
     }
 
     pub fn receiver(&mut self, status: Option<ReceiverStatus>) {
@@ -89,12 +92,12 @@ pub(crate) fn font_sheet() -> Image {
     let mut sheet = Image::filled(SHEET_COLUMNS * width + 1, rows * height + 1, [0; 4]);
     for letter in FIRST_LETTER..=b'~' {
         let (Region { x, y, .. }, channel) = find_letter([0, 0], letter);
-        let (corner, style) =
-            (Point::new(x as i32, y as i32), MonoTextStyle::new(&FONT, BinaryColor::On));
+        let corner = Point::new(x as i32, y as i32);
+        let style = MonoTextStyle::new(&FONT, BinaryColor::On);
         let mut bytes = [0; 4];
         let text = char::from(letter).encode_utf8(&mut bytes);
         let Ok(_) = Text::with_baseline(text, corner, style, Baseline::Top)
-            .draw(&mut Channel(&mut sheet, channel));
+            .draw(&mut Channel { image: &mut sheet, channel });
     }
     sheet
 }
@@ -102,18 +105,23 @@ pub(crate) fn font_sheet() -> Image {
 /// Where a letter is, and in which channel, in a sheet whose corner is given.
 pub(crate) fn find_letter([left, top]: [u32; 2], letter: u8) -> (Region, usize) {
     let number = u32::from(letter.clamp(FIRST_LETTER, b'~') - FIRST_LETTER);
-    let (index, channel) = (number % LETTERS_PER_CHANNEL, number / LETTERS_PER_CHANNEL);
+    let index = number % LETTERS_PER_CHANNEL;
+    let channel = number / LETTERS_PER_CHANNEL;
     let [width, height] = Table::LETTER_PX;
-    let (column, row) = (index % SHEET_COLUMNS, index / SHEET_COLUMNS);
-    let [x, y] = [left + column * (width + 1) + 1, top + row * (height + 1) + 1];
+    let x = left + index % SHEET_COLUMNS * (width + 1) + 1;
+    let y = top + index / SHEET_COLUMNS * (height + 1) + 1;
     (Region { x, y, width, height }, channel as usize)
 }
 
-struct Channel<'a>(&'a mut Image, usize);
+/// Draws into one channel of an image.
+struct Channel<'a> {
+    image: &'a mut Image,
+    channel: usize,
+}
 
 impl OriginDimensions for Channel<'_> {
     fn size(&self) -> Size {
-        Size::new(self.0.width(), self.0.height())
+        Size::new(self.image.width(), self.image.height())
     }
 }
 
@@ -127,7 +135,7 @@ impl DrawTarget for Channel<'_> {
     {
         let bounds = self.bounding_box();
         for Pixel(at, _) in pixels.into_iter().filter(|it| it.1.is_on() && bounds.contains(it.0)) {
-            self.0.row_mut(at.y as u32)[at.x as usize][self.1] = 255;
+            self.image.row_mut(at.y as u32)[at.x as usize][self.channel] = 255;
         }
         Ok(())
     }

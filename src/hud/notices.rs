@@ -41,7 +41,7 @@ pub(crate) fn off_the_map(map: &Map, fonts: &Fonts, pixel_scale: f32, max_width_
     let text = typeset(fonts, &words, em_px, max_width_px.saturating_sub(2 * padding), 2);
     let size = Size::new(text.width(), text.height()) + Size::new_equal(2 * padding);
 
-    let mut canvas = Canvas(Image::filled(size.width, size.height, [0; 4]));
+    let mut canvas = BlackCanvas(Image::filled(size.width, size.height, [0; 4]));
     let plate = RoundedRectangle::with_equal_corners(
         Rectangle::new(Point::zero(), size),
         Size::new_equal(padding / 2),
@@ -59,15 +59,15 @@ pub(crate) fn off_the_map(map: &Map, fonts: &Fonts, pixel_scale: f32, max_width_
 }
 
 /// Takes grey as the opacity of black.
-struct Canvas(Image);
+struct BlackCanvas(Image);
 
-impl OriginDimensions for Canvas {
+impl OriginDimensions for BlackCanvas {
     fn size(&self) -> Size {
         Size::new(self.0.width(), self.0.height())
     }
 }
 
-impl DrawTarget for Canvas {
+impl DrawTarget for BlackCanvas {
     type Color = Gray8;
     type Error = Infallible;
 

@@ -1,12 +1,12 @@
-//! Draws what a tile says. This shapes and allocates, so it runs on the panel's own thread.
+//! Draws what a widget says. This shapes and allocates, so it runs on the panel's own thread.
 
 use glam::{Vec2, vec2};
 
-use super::canvas::{Canvas, Ink};
+use super::canvas::{Canvas, PaletteSlot};
 use super::readout::Content;
 use super::signs::Sign;
-use super::tile::Tile;
 use super::units::{Amount, duration};
+use super::widget::Widget;
 use crate::image::Image;
 use crate::navigation::route::{Maneuver, ManeuverKind, Side, Turn};
 use crate::text::{ASCENT_EM, Fonts, typeset};
@@ -16,8 +16,25 @@ pub(crate) const CORNER_SHARE: f32 = 0.6;
 const MAX_LANES: usize = 16;
 const BOLD_EM: f32 = 0.035;
 
-/// Words with their size and ink, and whether they are bold.
-type Span<'a> = (&'a str, f32, Ink, bool);
+/// Words in one style.
+#[derive(Clone, Copy)]
+struct Span<'a> {
+    words: &'a str,
+    /// The size of the type, in pixels at the reference density.
+    em: f32,
+    colour: PaletteSlot,
+    is_bold: bool,
+}
+
+impl<'a> Span<'a> {
+    fn regular(words: &'a str, em: f32, colour: PaletteSlot) -> Self {
+        Self { words, em, colour, is_bold: false }
+    }
+
+    fn bold(words: &'a str, em: f32, colour: PaletteSlot) -> Self {
+        Self { words, em, colour, is_bold: true }
+    }
+}
 
 pub(super) struct Painter<'a> {
     pub canvas: Canvas<'a>,
@@ -25,53 +42,54 @@ pub(super) struct Painter<'a> {
 }
 
 impl Painter<'_> {
-    /// Returns how much of the tile it took, from the top left.
-    pub fn paint(&mut self, tile: Tile, content: Content, maneuvers: &[Maneuver]) -> Vec2 {
+    /// Returns how much of the widget it took, from the top left.
+    pub fn paint(&mut self, widget: Widget, content: Content, maneuvers: &[Maneuver]) -> Vec2 {
         let whole = self.canvas.extent();
-        let width = match (tile, content) {
+        let width = match (widget, content) {
             (_, Content::Nothing) => return Vec2::ZERO,
             (_, Content::Maneuver(index)) => {
-                return maneuvers.get(index).map_or(Vec2::ZERO, |it| self.maneuver(tile, it));
+                return maneuvers.get(index).map_or(Vec2::ZERO, |it| self.maneuver(widget, it));
             }
-            (Tile::Street, Content::Words(words)) => return self.street(words),
-            (Tile::Compass, _) => self.compass(),
+            (Widget::Street, Content::Words(words)) => return self.street(words),
+            (Widget::Compass, _) => self.compass(),
             (_, Content::Flag | Content::Symbol) => {
                 let sign = if content == Content::Flag { Sign::flag() } else { Sign::warning() };
                 sign.draw(&mut self.canvas, whole / 2.0, whole.x);
                 whole.x
             }
-            (Tile::Speed, Content::Amount(speed)) => {
-                self.centred((&speed.figure(), 27.0, Ink::Strong, true), whole.x / 2.0, 26.0);
-                self.centred((speed.unit, 13.0, Ink::Soft, false), whole.x / 2.0, 41.0)
+            (Widget::Speed, Content::Amount(speed)) => {
+                let middle = whole.x / 2.0;
+                self.centred(Span::bold(&speed.figure(), 27.0, PaletteSlot::Strong), middle, 26.0);
+                self.centred(Span::regular(speed.unit, 13.0, PaletteSlot::Soft), middle, 41.0)
             }
-            (Tile::Status, Content::Words(words)) => {
-                self.line(&[(words, 17.0, Ink::Strong, true)], 17.0)
+            (Widget::Status, Content::Words(words)) => {
+                self.line(&[Span::bold(words, 17.0, PaletteSlot::Strong)], 17.0)
             }
-            (Tile::Headline, Content::Words(words)) => {
-                self.line(&[(words, 31.0, Ink::Strong, true)], 37.0)
+            (Widget::Headline, Content::Words(words)) => {
+                self.line(&[Span::bold(words, 31.0, PaletteSlot::Strong)], 37.0)
             }
-            (Tile::North, Content::Words(words)) => {
-                self.centred((words, 17.0, Ink::Strong, true), whole.x / 2.0, 16.0)
+            (Widget::North, Content::Words(words)) => {
+                self.centred(Span::bold(words, 17.0, PaletteSlot::Strong), whole.x / 2.0, 16.0)
             }
             (_, Content::Words(words)) => {
-                self.centred((words, 24.0, Ink::Soft, true), whole.x / 2.0, 30.0)
+                self.centred(Span::bold(words, 24.0, PaletteSlot::Soft), whole.x / 2.0, 30.0)
             }
             (_, Content::Amount(distance)) => {
                 let figure = distance.figure();
                 let em = if figure.len() > 3 { 36.0 } else { 44.0 };
-                let unit = (distance.unit, 24.0, Ink::Strong, false);
-                self.line(&[(&figure, em, Ink::Strong, true), unit], 40.0)
+                let unit = Span::regular(distance.unit, 24.0, PaletteSlot::Strong);
+                self.line(&[Span::bold(&figure, em, PaletteSlot::Strong), unit], 40.0)
             }
             (_, Content::Trip { minutes, distance }) => self.trip(minutes, distance),
         };
         vec2(width.min(whole.x), whole.y)
     }
 
-    fn maneuver(&mut self, tile: Tile, maneuver: &Maneuver) -> Vec2 {
+    fn maneuver(&mut self, widget: Widget, maneuver: &Maneuver) -> Vec2 {
         let whole = self.canvas.extent();
-        match tile {
-            Tile::Street => self.street(&street(maneuver)),
-            Tile::Lanes => {
+        match widget {
+            Widget::Street => self.street(&street(maneuver)),
+            Widget::Lanes => {
                 let count = maneuver.lanes.len().min(MAX_LANES);
                 let pitch = (whole.x / count as f32).min(38.0);
                 for index in 0..count {
@@ -81,18 +99,20 @@ impl Painter<'_> {
                 }
                 vec2(pitch * count as f32, whole.y)
             }
-            Tile::Then => {
-                let left = self.line(&[("Then", 17.0, Ink::Strong, false)], 20.0) + 6.0;
+            Widget::Then => {
+                let left =
+                    self.line(&[Span::regular("Then", 17.0, PaletteSlot::Strong)], 20.0) + 6.0;
                 let centre = vec2(left, 0.0) + whole.y / 2.0;
                 Sign::of(maneuver).draw(&mut self.canvas, centre, whole.y);
                 vec2(left + whole.y, whole.y).min(whole)
             }
             _ => {
-                let (ring, scale) = Sign::of(maneuver).draw(&mut self.canvas, whole / 2.0, whole.x);
+                let placed = Sign::of(maneuver).draw(&mut self.canvas, whole / 2.0, whole.x);
                 if let ManeuverKind::Roundabout { exit: Some(exit) } = maneuver.kind {
-                    let em = scale * if exit < 10 { 22.0 } else { 16.0 };
-                    let span = (&*exit.to_string(), em, Ink::Strong, true);
-                    self.centred(span, ring.x, ring.y + 0.365 * em);
+                    let em = placed.scale * if exit < 10 { 22.0 } else { 16.0 };
+                    let number = exit.to_string();
+                    let span = Span::bold(&number, em, PaletteSlot::Strong);
+                    self.centred(span, placed.origin.x, placed.origin.y + 0.365 * em);
                 }
                 whole
             }
@@ -100,60 +120,70 @@ impl Painter<'_> {
     }
 
     fn street(&mut self, words: &str) -> Vec2 {
-        let (whole, scale) = (self.canvas.extent(), self.canvas.scale);
+        let whole = self.canvas.extent();
+        let scale = self.canvas.scale;
         let set = |em: f32| typeset(self.fonts, words, em * scale, (whole.x * scale) as u32 - 1, 2);
         // A name that needs two lines gets smaller ones.
-        let text = Some(set(22.0))
-            .filter(|text| (text.height() as f32) < 40.0 * scale)
-            .unwrap_or_else(|| set(19.0));
-        self.canvas.print(&text, Vec2::ZERO, Ink::Strong, 0.25 * scale);
+        let mut text = set(22.0);
+        if text.height() as f32 >= 40.0 * scale {
+            text = set(19.0);
+        }
+        self.canvas.print(&text, Vec2::ZERO, PaletteSlot::Strong, 0.25 * scale);
         (vec2(text.width() as f32 + 1.0, text.height() as f32) / scale).min(whole)
     }
 
     fn trip(&mut self, minutes: u32, distance: Amount) -> f32 {
         let parts = duration(minutes);
         let time = parts.iter().flat_map(|(figure, unit)| {
-            [(figure.as_str(), 24.0, Ink::Strong, true), (*unit, 17.0, Ink::Strong, false)]
+            [
+                Span::bold(figure.as_str(), 24.0, PaletteSlot::Strong),
+                Span::regular(unit, 17.0, PaletteSlot::Strong),
+            ]
         });
         let distance = format!("{} {}", distance.figure(), distance.unit);
         let time_width = self.line(&Vec::from_iter(time), 22.0);
-        time_width.max(self.line(&[(&distance, 17.0, Ink::Soft, false)], 43.0))
+        time_width.max(self.line(&[Span::regular(&distance, 17.0, PaletteSlot::Soft)], 43.0))
     }
 
-    /// With north up. The letter is a tile of its own, so that it stays upright.
+    /// With north up. The letter is a widget of its own, so that it stays upright.
     fn compass(&mut self) -> f32 {
         let centre = self.canvas.extent() / 2.0;
         for direction in [Vec2::X, Vec2::Y, Vec2::NEG_X] {
             self.canvas.stroke(&[15.0, 18.0].map(|reach| centre + direction * reach), 2.0);
         }
-        self.canvas.lay(Ink::Soft);
+        self.canvas.fill(PaletteSlot::Soft);
         let pointer = [vec2(0.0, -21.0), vec2(6.0, -11.0), vec2(-6.0, -11.0)];
         self.canvas.triangle(pointer.map(|corner| centre + corner));
-        self.canvas.lay(Ink::Accent);
+        self.canvas.fill(PaletteSlot::Accent);
         2.0 * centre.x
     }
 
     /// Returns the width taken.
     fn line(&mut self, spans: &[Span], baseline: f32) -> f32 {
         const SPACE: f32 = 4.0;
-        let next = |x: f32, &span| x + self.word(span, |_| x, baseline) + SPACE;
-        spans.iter().fold(0.0, next) - SPACE
+        let mut x = 0.0;
+        for &span in spans {
+            x = x + self.word(span, |_| x, baseline) + SPACE;
+        }
+        x - SPACE
     }
 
-    /// Returns the tile's width.
+    /// Returns the widget's width.
     fn centred(&mut self, span: Span, x: f32, baseline: f32) -> f32 {
         // The picture starts with the first letter's side bearing, and ends with ink.
-        self.word(span, |width| x - (width + 0.06 * span.1) / 2.0, baseline);
+        self.word(span, |width| x - (width + 0.06 * span.em) / 2.0, baseline);
         self.canvas.extent().x
     }
 
+    /// Draws a span at the x that `left` gives for its width, and returns that width.
     fn word(&mut self, span: Span, left: impl Fn(f32) -> f32, baseline: f32) -> f32 {
-        let ((words, em, ink, is_bold), scale) = (span, self.canvas.scale);
+        let Span { words, em, colour, is_bold } = span;
+        let scale = self.canvas.scale;
         let text = typeset(self.fonts, words, em * scale, u32::from(u16::MAX), 1);
         let weight_px = if is_bold { (BOLD_EM * em * scale).min(2.0) } else { 0.0 };
         let width = (text.width() as f32 + weight_px.ceil()) / scale;
         let top = ((baseline * scale).round() - (ASCENT_EM * em * scale).round()) / scale;
-        self.canvas.print(&text, vec2(left(width), top), ink, weight_px);
+        self.canvas.print(&text, vec2(left(width), top), colour, weight_px);
         width
     }
 }
@@ -193,13 +223,14 @@ fn instruction(kind: ManeuverKind) -> &'static str {
     }
 }
 
-/// A quarter of a disc about the top left, in strong ink, and its shadow in soft.
+/// A plate's corner: a quarter of a disc about the top left in the strong colour, and its shadow in
+/// the soft one.
 pub(crate) fn corner(side_px: u32) -> Image {
     let side = side_px as f32;
     let mut image = Image::from_fn(side_px, side_px, |_, _| [0; 4]);
     let mut canvas = Canvas::cleared(&mut image, side);
     canvas.disc(Vec2::ZERO, CORNER_SHARE);
-    canvas.lay(Ink::Strong);
+    canvas.fill(PaletteSlot::Strong);
     Image::from_fn(side_px, side_px, |x, y| {
         let plate = image.pixel(x, y)[0];
         let nearness =

@@ -1,7 +1,7 @@
-//! What each tile says at one moment. A tile is redrawn only when this changes.
+//! What each widget says at one moment. A widget is redrawn only when this changes.
 
-use super::tile::{PerTile, Tile};
 use super::units::{Amount, minutes};
+use super::widget::{PerWidget, Widget};
 use crate::board::Units;
 use crate::navigation::guidance::{Guidance, PositionState, Progress};
 use crate::navigation::route::{ManeuverKind, Route};
@@ -15,7 +15,7 @@ const THEN_M: f64 = 120.0;
 pub(crate) enum Content {
     #[default]
     Nothing,
-    /// The tile's own view of the maneuver with this index.
+    /// The widget's own view of the maneuver with this index.
     Maneuver(usize),
     Words(&'static str),
     Amount(Amount),
@@ -23,14 +23,14 @@ pub(crate) enum Content {
         minutes: u32,
         distance: Amount,
     },
-    /// The tile's one fixed picture.
+    /// The widget's one fixed picture.
     Symbol,
     Flag,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Readout {
-    pub tiles: PerTile<Content>,
+    pub contents: PerWidget<Content>,
     pub state: PositionState,
     pub is_off_route: bool,
 }
@@ -38,23 +38,23 @@ pub(crate) struct Readout {
 impl Readout {
     pub fn new(guidance: &Guidance, route: Option<&Route>, units: Units, last: &Self) -> Self {
         let mut readout = Self { state: guidance.state, ..Self::default() };
-        readout.set(Tile::Compass, Content::Symbol);
-        readout.set(Tile::North, Content::Words("N"));
+        readout.set(Widget::Compass, Content::Symbol);
+        readout.set(Widget::North, Content::Words("N"));
         let (status, is_located) = match guidance.state {
             PositionState::Live => (Content::Nothing, true),
             PositionState::Estimated => (Content::Words("Position estimated"), true),
             PositionState::Searching => (Content::Words("Searching for position"), false),
             PositionState::Lost => (Content::Words("Position lost"), false),
         };
-        readout.set(Tile::Status, status);
+        readout.set(Widget::Status, status);
         // An estimate's speed is a guess, and a speedometer must not guess.
         let is_measured = guidance.state == PositionState::Live && guidance.speed_mps.is_finite();
-        let shown = match last.tiles[Tile::Speed as usize] {
+        let shown = match last.contents[Widget::Speed as usize] {
             Content::Amount(shown) => Some(shown),
             _ => None,
         };
         let speed = Content::Amount(Amount::speed(guidance.speed_mps, units, shown));
-        readout.set(Tile::Speed, if is_measured { speed } else { Content::Words("– –") });
+        readout.set(Widget::Speed, if is_measured { speed } else { Content::Words("– –") });
         if let Some((progress, route)) = guidance.progress.zip(route) {
             readout.follow(&progress, route, units, is_located);
         }
@@ -83,14 +83,14 @@ impl Readout {
             return;
         }
         let distance = Amount::distance(progress.left_m, units);
-        self.set(Tile::Trip, Content::Trip { minutes: minutes(progress.left_s), distance });
+        self.set(Widget::Trip, Content::Trip { minutes: minutes(progress.left_s), distance });
         if progress.to_maneuver_m < APPROACH_M && next.kind != ManeuverKind::Arrive {
             if !next.lanes.is_empty() && progress.along_m <= next.at_m {
-                self.set(Tile::Lanes, Content::Maneuver(index));
+                self.set(Widget::Lanes, Content::Maneuver(index));
             }
             let after = route.maneuvers().get(index + 1);
             if after.is_some_and(|after| after.at_m - next.end_m() < THEN_M) {
-                self.set(Tile::Then, Content::Maneuver(index + 1));
+                self.set(Widget::Then, Content::Maneuver(index + 1));
             }
         }
     }
@@ -104,24 +104,30 @@ impl Readout {
         };
         self.state == other.state
             && self.is_off_route == other.is_off_route
-            && self.tiles.iter().zip(&other.tiles).all(is_alike)
+            && self.contents.iter().zip(&other.contents).all(is_alike)
     }
 
     pub fn forget_route(&mut self) {
         self.is_off_route = false;
-        for tile in [Tile::Sign, Tile::Headline, Tile::Street, Tile::Lanes, Tile::Then, Tile::Trip]
-        {
-            self.set(tile, Content::Nothing);
+        for widget in [
+            Widget::Sign,
+            Widget::Headline,
+            Widget::Street,
+            Widget::Lanes,
+            Widget::Then,
+            Widget::Trip,
+        ] {
+            self.set(widget, Content::Nothing);
         }
     }
 
     fn set_card(&mut self, sign: Content, headline: Content, street: Content) {
-        self.set(Tile::Sign, sign);
-        self.set(Tile::Headline, headline);
-        self.set(Tile::Street, street);
+        self.set(Widget::Sign, sign);
+        self.set(Widget::Headline, headline);
+        self.set(Widget::Street, street);
     }
 
-    fn set(&mut self, tile: Tile, content: Content) {
-        self.tiles[tile as usize] = content;
+    fn set(&mut self, widget: Widget, content: Content) {
+        self.contents[widget as usize] = content;
     }
 }

@@ -20,7 +20,8 @@ impl Amount {
     }
 
     pub fn distance(metres: f64, units: Units) -> Self {
-        let (feet, metres) = (metres.max(0.0) / FOOT_M, metres.max(0.0));
+        let metres = metres.max(0.0);
+        let feet = metres / FOOT_M;
         let long =
             |value: f64, unit| Self::rounded(value, if value < 9.95 { 0.1 } else { 1.0 }, unit);
         match units {
@@ -32,14 +33,16 @@ impl Amount {
         }
     }
 
-    /// Keeps to `shown` while that is near enough, so that a steady speed does not flicker.
+    /// Keeps to `shown` while that is near enough. This hysteresis stops a steady speed flickering.
     pub fn speed(speed_mps: f64, units: Units, shown: Option<Self>) -> Self {
         let (value, unit) = match units {
             Units::Metric => (speed_mps * 3.6, "km/h"),
             Units::Imperial => (speed_mps * 3600.0 / MILE_M, "mph"),
         };
-        (shown.filter(|shown| (f64::from(shown.tenths) / 10.0 - value).abs() < 0.8))
-            .unwrap_or_else(|| Self::rounded(value.min(999.0), 1.0, unit))
+        match shown {
+            Some(shown) if (f64::from(shown.tenths) / 10.0 - value).abs() < 0.8 => shown,
+            _ => Self::rounded(value.min(999.0), 1.0, unit),
+        }
     }
 
     pub fn is_zero(self) -> bool {
@@ -52,7 +55,7 @@ impl Amount {
     }
 }
 
-/// Never zero, since the journey is not over.
+/// Never zero, since the trip is not over.
 pub(super) fn minutes(seconds: f64) -> u32 {
     ((seconds / 60.0).round() as u32).max(1)
 }
