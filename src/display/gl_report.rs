@@ -2,7 +2,8 @@
 
 use serde::Serialize;
 
-use super::{DisplayError, headless};
+use super::error::DisplayError;
+use super::headless;
 use crate::board::Board;
 use crate::render::{PROBE_PX, ShaderCheck, check_shaders};
 

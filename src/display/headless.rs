@@ -7,8 +7,10 @@ use glutin::config::{Api, ConfigSurfaceTypes};
 use glutin::prelude::*;
 use glutin::surface::{PbufferSurface, SurfaceAttributesBuilder};
 
-use super::surface::{self, Target};
-use super::{Display, DisplayError, Input};
+use super::backend::Display;
+use super::error::DisplayError;
+use super::input::Input;
+use super::surface::{self, SurfaceContext};
 use crate::board::Board;
 use crate::gl::{GlContext, RawOrder};
 use crate::image::Image;
@@ -18,7 +20,8 @@ use crate::image::Image;
 pub struct Headless {
     gl: GlContext,
     picture: Image,
-    /// Set until somebody looks at the picture. Most frames are never looked at.
+    /// How `picture` is ordered while it is still as GL gave it. It is put right only when it is
+    /// asked for, since most frames never are.
     raw_order: Option<RawOrder>,
 }
 
@@ -70,7 +73,7 @@ fn open(device: &egl::device::Device, board: &Board) -> Result<GlContext, Displa
     // SAFETY: the config is the display's own, and a pbuffer has no native handle.
     let surface = unsafe { display.create_pbuffer_surface(&config, &attributes) };
     let surface = surface.map_err(DisplayError::at("create an off-screen surface"))?;
-    Target::new(&config, surface, ()).map(|(_, gl)| gl)
+    SurfaceContext::new(&config, surface, ()).map(|(_, gl)| gl)
 }
 
 impl Display for Headless {

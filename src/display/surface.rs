@@ -12,14 +12,15 @@ use glutin::error::ErrorKind;
 use glutin::prelude::*;
 use glutin::surface::{Surface, SurfaceTypeTrait};
 
-use super::DisplayError;
+use super::error::DisplayError;
 use crate::board::Board;
 use crate::gl::{GlContext, Owner};
 
 /// Set to `desktop` to skip OpenGL ES and go through the shim.
 const API_VARIABLE: &str = "FOGLINE_GL";
 
-pub(super) struct Target<T: SurfaceTypeTrait, N> {
+/// A context and the surface that it draws to. `N` is the native object behind the surface.
+pub(super) struct SurfaceContext<T: SurfaceTypeTrait, N> {
     pub surface: Surface<T>,
     pub context: RefCell<PossiblyCurrentContext>,
     is_lost: Cell<bool>,
@@ -28,7 +29,7 @@ pub(super) struct Target<T: SurfaceTypeTrait, N> {
     _native: N,
 }
 
-impl<T: SurfaceTypeTrait + 'static, N: 'static> Target<T, N> {
+impl<T: SurfaceTypeTrait + 'static, N: 'static> SurfaceContext<T, N> {
     pub fn new(
         config: &Config,
         surface: Surface<T>,
@@ -51,7 +52,8 @@ impl<T: SurfaceTypeTrait + 'static, N: 'static> Target<T, N> {
         Ok((target, gl))
     }
 
-    /// A lost context is no error here: the renderer reports it, and the drive goes on in a new one.
+    /// A lost context is no error here: the renderer reports it, and the drive goes on in a new
+    /// one.
     #[cfg_attr(not(any(feature = "kms", feature = "window")), allow(dead_code))]
     pub fn swap(&self) -> Result<(), glutin::error::Error> {
         match self.surface.swap_buffers(&self.context.borrow()) {
@@ -85,7 +87,7 @@ fn context_on<T: SurfaceTypeTrait>(
     context?.make_current(surface)
 }
 
-impl<T: SurfaceTypeTrait, N> Owner for Target<T, N> {
+impl<T: SurfaceTypeTrait, N> Owner for SurfaceContext<T, N> {
     fn make_current(&self) {
         let context = self.context.borrow();
         if !context.is_current()
@@ -113,12 +115,21 @@ pub(super) fn template() -> ConfigTemplateBuilder {
     ConfigTemplateBuilder::new().with_alpha_size(0).with_depth_size(16).with_stencil_size(0)
 }
 
-/// Lower is nearer to 8-bit colour, 24-bit depth and the board's multisampling.
-pub(super) fn mismatch(config: &Config, board: &Board) -> impl Ord + use<> {
+/// How far a config is from what is wanted. The fields are compared in order, and lower is better.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct Mismatch {
+    lacks_8_bit_colour: bool,
+    /// From the board's multisampling.
+    samples: u8,
+    /// From a 24-bit depth buffer.
+    depth_bits: u8,
+}
+
+pub(super) fn mismatch(config: &Config, board: &Board) -> Mismatch {
     let eight_bit = ColorBufferType::Rgb { r_size: 8, g_size: 8, b_size: 8 };
-    (
-        config.color_buffer_type() != Some(eight_bit),
-        config.num_samples().abs_diff(board.profile.display.samples),
-        config.depth_size().abs_diff(24),
-    )
+    Mismatch {
+        lacks_8_bit_colour: config.color_buffer_type() != Some(eight_bit),
+        samples: config.num_samples().abs_diff(board.profile.display.samples),
+        depth_bits: config.depth_size().abs_diff(24),
+    }
 }

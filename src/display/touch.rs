@@ -2,7 +2,7 @@
 
 use glam::DVec2;
 
-use super::Input;
+use super::input::Input;
 
 /// A finger may wander this far and still be tapping.
 const TAP_SLOP_PX: f64 = 10.0;
@@ -15,13 +15,13 @@ struct Finger {
 
 /// Any fingers after the second are ignored.
 #[derive(Default)]
-pub(super) struct Touches {
+pub(super) struct GestureRecogniser {
     fingers: heapless::Vec<Finger, 2>,
     /// Where the only finger came down, for as long as this may still be a tap.
     tap: Option<DVec2>,
 }
 
-impl Touches {
+impl GestureRecogniser {
     pub fn press(&mut self, id: u64, pixel: [f64; 2]) {
         if self.fingers.push(Finger { id, pixel: pixel.into() }).is_ok() {
             self.tap = (self.fingers.len() == 1).then_some(pixel.into());
@@ -55,21 +55,21 @@ mod tests {
 
     #[test]
     fn one_finger_drags_two_pinch_and_a_still_one_taps() {
-        let mut touches = Touches::default();
-        touches.press(7, [100.0, 100.0]);
-        assert_eq!(touches.slide(7, [103.0, 100.0]), None);
-        assert_eq!(touches.lift(7), Some(Input::Tap([100.0, 100.0])));
+        let mut gestures = GestureRecogniser::default();
+        gestures.press(7, [100.0, 100.0]);
+        assert_eq!(gestures.slide(7, [103.0, 100.0]), None);
+        assert_eq!(gestures.lift(7), Some(Input::Tap([100.0, 100.0])));
 
-        touches.press(1, [100.0, 100.0]);
+        gestures.press(1, [100.0, 100.0]);
         assert_eq!(
-            touches.slide(1, [130.0, 100.0]),
+            gestures.slide(1, [130.0, 100.0]),
             Some(Input::Drag([100.0, 100.0], [130.0, 100.0]))
         );
-        touches.press(2, [230.0, 100.0]);
-        touches.press(3, [0.0, 0.0]);
-        assert_eq!(touches.slide(2, [330.0, 100.0]), Some(Input::Pinch(2.0)));
+        gestures.press(2, [230.0, 100.0]);
+        gestures.press(3, [0.0, 0.0]);
+        assert_eq!(gestures.slide(2, [330.0, 100.0]), Some(Input::Pinch(2.0)));
         assert_eq!(
-            [touches.slide(3, [9.0, 9.0]), touches.lift(3), touches.lift(1), touches.lift(2)],
+            [gestures.slide(3, [9.0, 9.0]), gestures.lift(3), gestures.lift(1), gestures.lift(2)],
             [None; 4]
         );
     }

@@ -16,9 +16,11 @@ use winit::keyboard::{self, NamedKey};
 use winit::platform::pump_events::EventLoopExtPumpEvents;
 use winit::window::WindowId;
 
-use super::surface::{self, Target};
-use super::touch::Touches;
-use super::{Display, DisplayError, Input, Key};
+use super::backend::Display;
+use super::error::DisplayError;
+use super::input::{Input, Key};
+use super::surface::{self, SurfaceContext};
+use super::touch::GestureRecogniser;
 use crate::board::{Board, Rotation};
 use crate::gl::GlContext;
 
@@ -29,7 +31,7 @@ const NOTCH_PX: f64 = 50.0;
 /// the main thread.
 pub struct Window {
     gl: GlContext,
-    target: Rc<Target<WindowSurface, winit::window::Window>>,
+    target: Rc<SurfaceContext<WindowSurface, winit::window::Window>>,
     pointer: Pointer,
     is_exposed: bool,
     events: EventLoop<()>,
@@ -64,7 +66,7 @@ impl Window {
         // SAFETY: the target keeps the window for as long as the surface.
         let surface = unsafe { config.display().create_window_surface(&config, &attributes) };
         let surface = surface.map_err(DisplayError::at("create the window's surface"))?;
-        let (target, gl) = Target::new(&config, surface, window)?;
+        let (target, gl) = SurfaceContext::new(&config, surface, window)?;
         if let Err(error) = target
             .surface
             .set_swap_interval(&target.context.borrow(), SwapInterval::Wait(NonZeroU32::MIN))
@@ -110,7 +112,7 @@ struct Pointer {
     picture_px: [u32; 2],
     pixel: [f64; 2],
     held: Option<MouseButton>,
-    touches: Touches,
+    gestures: GestureRecogniser,
 }
 
 struct Listener<'a> {
@@ -163,12 +165,15 @@ impl Pointer {
             }
             WindowEvent::Touch(Touch { id, phase, location, .. }) => match phase {
                 TouchPhase::Started => {
-                    self.touches.press(id, self.in_picture(location));
+                    self.gestures.press(id, self.in_picture(location));
                     None
                 }
-                TouchPhase::Moved => self.touches.slide(id, self.in_picture(location)),
-                TouchPhase::Ended => self.touches.lift(id),
-                TouchPhase::Cancelled => self.touches.lift(id).and(None),
+                TouchPhase::Moved => self.gestures.slide(id, self.in_picture(location)),
+                TouchPhase::Ended => self.gestures.lift(id),
+                TouchPhase::Cancelled => {
+                    self.gestures.lift(id);
+                    None
+                }
             },
             WindowEvent::MouseWheel { delta, .. } => Some(Input::Scroll(match delta {
                 MouseScrollDelta::LineDelta(_, notches) => notches.into(),

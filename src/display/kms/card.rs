@@ -11,7 +11,7 @@ use drm::control::{
 };
 use serde::Serialize;
 
-use super::orientation;
+use super::{devices, orientation};
 use crate::board::Orientation;
 
 /// A DRM device.
@@ -84,12 +84,13 @@ impl VideoMode {
 
 impl std::fmt::Display for VideoMode {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        let ([width, height], scan) = (self.size_px, if self.is_interlaced { "i" } else { "" });
+        let [width, height] = self.size_px;
+        let scan = if self.is_interlaced { "i" } else { "" };
         write!(f, "{width}x{height}{scan}@{}", self.refresh_hz)
     }
 }
 
-/// All that setting a mode takes.
+/// A display pipe: the CRTC that scans out, the connector that it feeds, and their mode.
 #[derive(Clone, Copy)]
 pub(super) struct Pipe {
     pub connector: connector::Handle,
@@ -97,35 +98,36 @@ pub(super) struct Pipe {
     pub mode: control::Mode,
 }
 
-/// An open card.
-pub(super) struct Node {
+/// An open DRM device node.
+pub(super) struct DrmNode {
     pub path: PathBuf,
     file: File,
 }
 
-impl AsFd for Node {
+impl AsFd for DrmNode {
     fn as_fd(&self) -> BorrowedFd<'_> {
         self.file.as_fd()
     }
 }
 
-impl drm::Device for Node {}
-impl control::Device for Node {}
+impl drm::Device for DrmNode {}
+impl control::Device for DrmNode {}
 
-impl Node {
+impl DrmNode {
     pub fn open(path: &Path) -> io::Result<Self> {
         Ok(Self { path: path.to_owned(), file: File::options().read(true).write(true).open(path)? })
     }
 
-    /// The first to open a card is its master, and only the master may set modes. Before Linux 5.8
-    /// only root could ask to be, so the second test is for something else that a master alone may do.
+    /// The first to open a card is its DRM master, and only the master may set modes. Before Linux
+    /// 5.8 only root could ask to become master, so the second test authenticates a token, which
+    /// also only the master may do.
     #[allow(deprecated)]
     pub fn is_master(&self) -> bool {
         self.acquire_master_lock().is_ok()
             || self.generate_auth_token().and_then(|it| self.authenticate_auth_token(it)).is_ok()
     }
 
-    /// Asks each output afresh, which can take tenths of a second.
+    /// Has the kernel probe each connector, which can take tenths of a second.
     fn probe(&self) -> Vec<connector::Info> {
         let resources = self.resource_handles();
         let handles = resources.iter().flat_map(|resources| resources.connectors());
@@ -203,13 +205,13 @@ pub(super) fn is_connected(info: &connector::Info) -> Option<bool> {
     }
 }
 
-/// Every card. One that is `open` already is asked through that node, since only its master can
-/// have the outputs probed. That one is not asked who its master is, which would take it back
-/// from a console that it has been lent to.
-pub(super) fn survey(open: Option<&Node>) -> Vec<Card> {
+/// Probes every card. One that is `open` already is probed through that node, since only a card's
+/// master can force a probe. It is not tested with [`DrmNode::is_master`], which would take the
+/// card back while another virtual terminal has it.
+pub(super) fn survey(open: Option<&DrmNode>) -> Vec<Card> {
     let describe = |path: PathBuf| match open.filter(|node| node.path == path) {
         Some(node) => node.describe(),
-        None => match Node::open(&path) {
+        None => match DrmNode::open(&path) {
             Ok(node) => {
                 let card = node.describe();
                 Card { is_taken: !card.connectors.is_empty() && !node.is_master(), ..card }
@@ -217,5 +219,5 @@ pub(super) fn survey(open: Option<&Node>) -> Vec<Card> {
             Err(error) => Card { path, error: Some(error.to_string()), ..Card::default() },
         },
     };
-    super::device_files("dri", "card").into_iter().map(describe).collect()
+    devices::device_files("dri", "card").into_iter().map(describe).collect()
 }

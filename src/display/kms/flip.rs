@@ -16,7 +16,7 @@ pub(super) const MAX_FAILURES: u32 = 30;
 pub(super) trait Scanout {
     type Frame;
 
-    /// Lights the screen with `frame`, and returns once that is on it.
+    /// Sets the mode with `frame` as the first picture, and returns once that is on the screen.
     fn set_mode(&mut self, frame: &Self::Frame) -> io::Result<()>;
     /// Stops the CRTC. Setting the mode that is in force only swaps the plane's buffer, so this is
     /// the one way to have the driver start a stuck pipe afresh.
@@ -42,12 +42,18 @@ enum NextFrame {
     Wait,
 }
 
-pub(super) struct Flipper<S: Scanout> {
+/// A page flip that has been asked for, and has not been reported done.
+struct PendingFlip<F> {
+    frame: F,
+    since: Instant,
+}
+
+/// Shows frames by page flips, and falls back to a mode set when those fail.
+pub(super) struct PageFlipper<S: Scanout> {
     /// Dropped first, so that the screen has left the frames before they go.
     pub scanout: S,
     shown: Option<S::Frame>,
-    /// With when it was queued.
-    queued: Option<(S::Frame, Instant)>,
+    queued: Option<PendingFlip<S::Frame>>,
     /// With a third buffer, the next frame can be drawn while one is queued.
     has_spare_buffer: bool,
     next: NextFrame,
@@ -56,7 +62,7 @@ pub(super) struct Flipper<S: Scanout> {
     recoveries: u64,
 }
 
-impl<S: Scanout> Flipper<S> {
+impl<S: Scanout> PageFlipper<S> {
     pub fn new(scanout: S, buffers: u8) -> Self {
         Self {
             scanout,
@@ -74,8 +80,8 @@ impl<S: Scanout> Flipper<S> {
         matches!(self.next, NextFrame::SetMode | NextFrame::Restart)
     }
 
-    /// Has the next frame light the screen afresh.
-    pub fn relight(&mut self) {
+    /// Has the next frame switch the CRTC off and set the mode again.
+    pub fn request_restart(&mut self) {
         if self.next != NextFrame::Wait {
             self.next = NextFrame::Restart;
         }
@@ -99,7 +105,7 @@ impl<S: Scanout> Flipper<S> {
         if self.next == NextFrame::Flip {
             match self.queue(&frame) {
                 Ok(()) => {
-                    self.queued = Some((frame, Instant::now()));
+                    self.queued = Some(PendingFlip { frame, since: Instant::now() });
                     if !self.has_spare_buffer {
                         self.finish_flip();
                     }
@@ -108,10 +114,10 @@ impl<S: Scanout> Flipper<S> {
                 Err(error) => self.recover(format_args!("was refused: {error}")),
             }
         }
-        if self.next == NextFrame::Wait { Ok(()) } else { self.light(frame) }
+        if self.next == NextFrame::Wait { Ok(()) } else { self.show_by_mode_set(frame) }
     }
 
-    fn light(&mut self, frame: S::Frame) -> io::Result<()> {
+    fn show_by_mode_set(&mut self, frame: S::Frame) -> io::Result<()> {
         if self.next == NextFrame::Restart
             && let Err(error) = self.scanout.switch_off()
         {
@@ -123,14 +129,14 @@ impl<S: Scanout> Flipper<S> {
             self.shown = Some(frame);
             self.next = NextFrame::Flip;
         }
-        // A late report of a lost flip must not pass for that of the next.
+        // Drains events, so that a lost flip's late event is not taken for that of the next flip.
         self.scanout.await_flip(if result.is_ok() { Duration::ZERO } else { FAILURE_PAUSE });
         if self.failures < MAX_FAILURES { Ok(()) } else { result }
     }
 
-    /// Notices a lost flip that no later frame is coming to find. Never waits.
-    pub fn tend(&mut self, now: Instant) {
-        let Some((_, since)) = self.queued else { return };
+    /// Notices a lost flip while no frames are being shown. Never waits.
+    pub fn check_pending_flip(&mut self, now: Instant) {
+        let Some(PendingFlip { since, .. }) = self.queued else { return };
         let is_done = self.scanout.await_flip(Duration::ZERO);
         if is_done || now.saturating_duration_since(since) > FLIP_TIMEOUT {
             self.end_flip(is_done);
@@ -159,7 +165,7 @@ impl<S: Scanout> Flipper<S> {
     /// After a lost flip either frame may be on the screen. One must go, or there would be no
     /// buffer to draw the next in; the worst that can come of it is one torn frame.
     fn end_flip(&mut self, is_done: bool) {
-        self.shown = self.queued.take().map(|(frame, _)| frame);
+        self.shown = self.queued.take().map(|flip| flip.frame);
         if !is_done {
             self.recover(format_args!("never ended"));
         }

@@ -1,55 +1,53 @@
-//! A screen driven through the kernel's mode setting, with no window system.
+//! A screen driven through kernel mode setting (KMS), with no window system.
 //!
-//! The policies (`choice`, `flip`, `hotplug`, `keyboard`, `orientation`, `panel`) are plain data in
-//! and out or sit behind a trait, so that they are tested against a fake card.
+//! `card` lists the DRM devices, and `choice` picks a card, a connector and a mode. Frames are
+//! drawn in the GBM buffers of the `swapchain`. `flip` shows each by a page flip, through
+//! `scanout`, and recovers when a flip is refused or lost. Two threads watch the machine: `hotplug`
+//! for screens, and `input` for touch panels, keyboards and switches of the virtual `terminal`.
+//!
+//! The policies (`choice`, `flip`, `hotplug`, `orientation` and the decoders of `input`) are plain
+//! data in and out or sit behind a trait, so that they are tested against a fake card.
 
 mod card;
-mod chain;
 mod choice;
+mod devices;
 mod flip;
 mod hotplug;
 mod input;
-mod input_device;
-mod keyboard;
 mod orientation;
-mod panel;
 mod scanout;
+mod swapchain;
 mod terminal;
 #[cfg(test)]
 mod tests;
 
-use std::path::PathBuf;
 use std::sync::Arc;
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
-use super::{Display, DisplayError, Input};
+use super::backend::Display;
+use super::error::DisplayError;
+use super::input::Input;
 use crate::board::Board;
 use crate::gl::GlContext;
-use card::Node;
+use card::DrmNode;
 pub use card::{Card, Connector, VideoMode};
-use chain::Chain;
-use flip::Flipper;
-use hotplug::{Link, ScreenTracker, Watcher};
-use input::{ConsoleSharing, Inputs};
-pub use input_device::{InputDevice, InputKind};
-use keyboard::InputMessage;
+use flip::PageFlipper;
+use hotplug::{ChosenConnector, HotplugWatcher, ScreenState, ScreenTracker};
+use input::{ConsoleSharing, InputMessage, InputThread};
+pub use input::{InputDevice, InputKind};
 use scanout::Crtc;
+use swapchain::Swapchain;
 pub use terminal::Terminal;
-use terminal::{Foreground, OwnTerminal};
-
-/// Names a folder to take the place of `/dev`.
-const DEVICES_VARIABLE: &str = "FOGLINE_DEVICES";
-/// How often screens and input devices are looked for.
-const SCAN_INTERVAL: Duration = Duration::from_millis(500);
+use terminal::{ActiveTerminalFile, OwnTerminal};
 
 /// A whole screen, with the machine's touch panels and keyboards. Dropping it restores the console.
 pub struct Kms {
-    watcher: Watcher,
-    flipper: Flipper<Crtc>,
-    chain: Chain,
+    watcher: HotplugWatcher,
+    flipper: PageFlipper<Crtc>,
+    swapchain: Swapchain,
     gl: GlContext,
-    inputs: Inputs,
-    link: Link,
+    inputs: InputThread,
+    screen_state: ScreenState,
     /// Dropped after the flipper, so that the card is free by the time that the terminal changes.
     own_terminal: Option<OwnTerminal>,
     is_foreground: bool,
@@ -67,8 +65,8 @@ impl Kms {
     /// As [`Self::new`], for a program that has the console to itself.
     ///
     /// Keys reach the map alone, and Ctrl-C is [`Input::Close`]. Ctrl-Alt-F1 to F12 switch virtual
-    /// terminals, if the process was started on one or is root's. While another terminal is in front
-    /// it has the screen, the keys and the touch panel, and frames are dropped.
+    /// terminals, if the process was started on one or is root's. While another terminal is in
+    /// front it has the screen, the keys and the touch panel, and frames are dropped.
     pub fn with_console(board: &Board) -> Result<Self, DisplayError> {
         Self::open(board, true)
     }
@@ -82,9 +80,9 @@ impl Kms {
             remedy: "run `fogline doctor`",
         };
         let board = board.fitted_to_screen(choice.screen).map_err(|error| failed(&error))?;
-        let node = Arc::new(Node::open(&choice.card).map_err(|error| failed(&error))?);
+        let node = Arc::new(DrmNode::open(&choice.card).map_err(|error| failed(&error))?);
         let pipe = node.pipe(&choice.connector, choice.mode).map_err(|error| failed(&error))?;
-        let (chain, gl) = Chain::new(&node, &board)?;
+        let (swapchain, gl) = Swapchain::new(&node, &board)?;
         log::info!(
             "drawing on {} of {} at {}, for {} dpi, within {} MiB",
             choice.connector,
@@ -93,26 +91,28 @@ impl Kms {
             board.profile.display.dpi,
             board.profile.budget.total_mib
         );
-        let watcher = Watcher::start((node.clone(), pipe.connector), tracker);
-        let foreground = takes_console.then(Foreground::open).flatten();
+        let connector = ChosenConnector { node: node.clone(), handle: pipe.connector };
+        let watcher = HotplugWatcher::start(connector, tracker);
+        let foreground = takes_console.then(ActiveTerminalFile::open).flatten();
         let own_terminal = foreground.as_ref().and_then(OwnTerminal::take);
         let foreground =
             foreground.zip(own_terminal.as_ref().map(|own_terminal| own_terminal.number));
         let sharing = ConsoleSharing { grabs_keys: takes_console, foreground };
         Ok(Self {
             watcher: watcher.map_err(|error| failed(&error))?,
-            inputs: Inputs::start(&board, sharing).map_err(|error| failed(&error))?,
-            flipper: Flipper::new(Crtc::new(node, pipe), board.profile.display.buffers),
-            link: Link::Connected,
+            inputs: InputThread::start(&board, sharing).map_err(|error| failed(&error))?,
+            flipper: PageFlipper::new(Crtc::new(node, pipe), board.profile.display.buffers),
+            screen_state: ScreenState::Connected,
             own_terminal,
             is_foreground: true,
-            chain,
+            swapchain,
             gl,
             board,
         })
     }
 
-    /// The profile to make a renderer from: the one given, [fitted](Board::fitted_to) to the screen.
+    /// The profile to make a renderer from: the one given, [fitted](Board::fitted_to) to the
+    /// screen.
     pub fn board(&self) -> &Board {
         &self.board
     }
@@ -134,7 +134,7 @@ impl Kms {
     /// Every input device of the machine.
     #[doc(hidden)]
     pub fn input_devices() -> Vec<InputDevice> {
-        input_device::survey()
+        input::survey()
     }
 
     fn switch_to(&mut self, number: u32) {
@@ -159,7 +159,9 @@ impl Display for Kms {
     /// Waits for a vertical blank: this frame's, or with three buffers, the last one's.
     fn present(&mut self) -> Result<(), DisplayError> {
         self.gl.make_current();
-        let Some(frame) = self.chain.swap()?.filter(|_| self.link == Link::Connected) else {
+        let Some(frame) =
+            self.swapchain.swap()?.filter(|_| self.screen_state == ScreenState::Connected)
+        else {
             return Ok(());
         };
         self.flipper.show(frame).map_err(|error| DisplayError {
@@ -180,19 +182,19 @@ impl Display for Kms {
         self.flipper.set_foreground(self.is_foreground);
         // A restart for another screen would take the user from the terminal that they are on.
         while self.is_foreground
-            && let Some(link) = self.watcher.change()
+            && let Some(screen_state) = self.watcher.change()
         {
-            self.link = link;
-            self.flipper.relight();
-            if link == Link::Replaced {
+            self.screen_state = screen_state;
+            self.flipper.request_restart();
+            if screen_state == ScreenState::Replaced {
                 handle(Input::ScreenReplaced);
             }
         }
-        self.flipper.tend(Instant::now());
+        self.flipper.check_pending_flip(Instant::now());
     }
 
     fn needs_frame(&self) -> bool {
-        self.link == Link::Connected && self.flipper.needs_frame()
+        self.screen_state == ScreenState::Connected && self.flipper.needs_frame()
     }
 }
 
@@ -200,18 +202,4 @@ impl std::fmt::Debug for Kms {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         f.debug_struct("Kms").field("gl", &self.gl).finish_non_exhaustive()
     }
-}
-
-fn devices_folder() -> PathBuf {
-    std::env::var_os(DEVICES_VARIABLE).unwrap_or_else(|| "/dev".into()).into()
-}
-
-/// The files `/dev/{folder}/{stem}N`, in the order of their numbers.
-fn device_files(folder: &str, stem: &str) -> Vec<PathBuf> {
-    let entries = devices_folder().join(folder).read_dir().into_iter().flatten().flatten();
-    let mut numbered = Vec::from_iter(entries.filter_map(|entry| {
-        Some((entry.file_name().to_str()?.strip_prefix(stem)?.parse::<u32>().ok()?, entry.path()))
-    }));
-    numbered.sort();
-    numbered.into_iter().map(|(_, path)| path).collect()
 }

@@ -10,9 +10,9 @@ use drm::control::{
 use drm::{ClientCapability, Device as _};
 use rustix::event::{PollFd, PollFlags, Timespec, poll};
 
-use super::card::{Node, Pipe};
-use super::chain::Frame;
+use super::card::{DrmNode, Pipe};
 use super::flip::Scanout;
+use super::swapchain::Frame;
 
 /// The kernel's `DRM_MODE_ROTATE_0`.
 const UPRIGHT: property::RawValue = 1;
@@ -25,7 +25,7 @@ struct PlaneRotation {
 }
 
 impl PlaneRotation {
-    fn find(node: &Node, crtc: crtc::Handle) -> Option<Self> {
+    fn find(node: &DrmNode, crtc: crtc::Handle) -> Option<Self> {
         node.set_client_capability(ClientCapability::UniversalPlanes, true).ok()?;
         let resources = node.resource_handles().ok()?;
         let is_primary = |plane: &plane::Info| {
@@ -40,24 +40,29 @@ impl PlaneRotation {
     }
 }
 
+/// What the console had on a CRTC, and on which connectors.
+struct SavedCrtc {
+    info: crtc::Info,
+    connectors: Vec<connector::Handle>,
+}
+
 pub(super) struct Crtc {
-    node: Arc<Node>,
+    node: Arc<DrmNode>,
     pipe: Pipe,
-    /// What the console had on this CRTC, and on which outputs.
-    console: Option<(crtc::Info, Vec<connector::Handle>)>,
+    console: Option<SavedCrtc>,
     rotation: Option<PlaneRotation>,
 }
 
 impl Crtc {
-    pub fn new(node: Arc<Node>, pipe: Pipe) -> Self {
+    pub fn new(node: Arc<DrmNode>, pipe: Pipe) -> Self {
         let is_driven = |&connector: &connector::Handle| {
             let encoder =
                 node.get_connector(connector, false).ok().and_then(|it| it.current_encoder());
             encoder.and_then(|it| node.get_encoder(it).ok()?.crtc()) == Some(pipe.crtc)
         };
         let all = node.resource_handles().map(|it| it.connectors().to_vec()).unwrap_or_default();
-        let driven = all.into_iter().filter(is_driven).collect();
-        let console = node.get_crtc(pipe.crtc).ok().map(|info| (info, driven));
+        let connectors = all.into_iter().filter(is_driven).collect();
+        let console = node.get_crtc(pipe.crtc).ok().map(|info| SavedCrtc { info, connectors });
         let rotation = PlaneRotation::find(&node, pipe.crtc);
         Self { node, pipe, console, rotation }
     }
@@ -88,11 +93,17 @@ impl Scanout for Crtc {
     /// If this fails, or the process is killed, the kernel brings the console back itself once the
     /// card is closed.
     fn release(&mut self) {
-        if let Some((was, connectors)) = &self.console {
-            let (crtc, framebuffer) = (self.pipe.crtc, was.framebuffer());
-            let restored =
-                self.node.set_crtc(crtc, framebuffer, was.position(), connectors, was.mode());
-            restored.unwrap_or_else(|error| log::debug!("cannot restore the console: {error}"));
+        if let Some(SavedCrtc { info, connectors }) = &self.console {
+            let restored = self.node.set_crtc(
+                self.pipe.crtc,
+                info.framebuffer(),
+                info.position(),
+                connectors,
+                info.mode(),
+            );
+            if let Err(error) = restored {
+                log::debug!("cannot restore the console: {error}");
+            }
         }
         self.rotate_plane(|rotation| rotation.of_console);
         let _ = self.node.release_master_lock();

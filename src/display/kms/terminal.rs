@@ -1,8 +1,8 @@
 //! The kernel's virtual terminals: which is in front, and bringing another there.
 //!
 //! The terminal is left in text mode with its keyboard on. The console cannot draw while Fogline is
-//! the card's master, and hears no keys while those are grabbed; and the kernel undoes both of these
-//! if the process dies, where `KD_GRAPHICS` and `K_OFF` would leave a dead console behind.
+//! the card's master, and hears no keys while those are grabbed; and the kernel undoes both of
+//! these if the process dies, where `KD_GRAPHICS` and `K_OFF` would leave a dead console behind.
 
 use std::fs::File;
 use std::io::{self, Write};
@@ -11,6 +11,8 @@ use std::os::unix::fs::FileExt;
 
 use rustix::fs::{Mode, OFlags, major, minor};
 use rustix::ioctl::{IntegerSetter, Opcode, ioctl};
+
+use super::devices::devices_folder;
 
 const VT_ACTIVATE: Opcode = 0x5606;
 const TTY_MAJOR: u32 = 4;
@@ -31,12 +33,12 @@ impl Terminal {
         let stat = std::fs::read_to_string("/proc/self/stat").ok()?;
         let device = stat.rsplit_once(')')?.1.split_whitespace().nth(4)?.parse().ok()?;
         let is_virtual = major(device) == TTY_MAJOR && NUMBERS.contains(&minor(device));
-        is_virtual.then(|| Self::open("tty", minor(device)))?
+        if is_virtual { Self::open("tty", minor(device)) } else { None }
     }
 
     fn open(name: &str, number: u32) -> Option<Self> {
         let flags = OFlags::WRONLY | OFlags::NOCTTY | OFlags::NONBLOCK | OFlags::CLOEXEC;
-        let file = rustix::fs::open(super::devices_folder().join(name), flags, Mode::empty());
+        let file = rustix::fs::open(devices_folder().join(name), flags, Mode::empty());
         Some(Self { file: file.ok()?.into(), number })
     }
 
@@ -55,10 +57,10 @@ impl Terminal {
     }
 }
 
-/// Tells which terminal is in front. It polls as having priority data when that has changed.
-pub(super) struct Foreground(File);
+/// The sysfs file that names the terminal in front. `poll` reports `POLLPRI` when that changes.
+pub(crate) struct ActiveTerminalFile(File);
 
-impl Foreground {
+impl ActiveTerminalFile {
     /// `None` on a kernel with no virtual terminals.
     pub fn open() -> Option<Self> {
         File::open("/sys/class/tty/tty0/active").ok().map(Self)
@@ -71,7 +73,7 @@ impl Foreground {
     }
 }
 
-impl AsFd for Foreground {
+impl AsFd for ActiveTerminalFile {
     fn as_fd(&self) -> BorrowedFd<'_> {
         self.0.as_fd()
     }
@@ -88,7 +90,7 @@ pub(super) struct OwnTerminal {
 
 impl OwnTerminal {
     /// The process's own terminal, which is brought to the front; or else the one that is there.
-    pub fn take(foreground: &Foreground) -> Option<Self> {
+    pub fn take(foreground: &ActiveTerminalFile) -> Option<Self> {
         let previous = foreground.number()?;
         let terminal = Terminal::controlling().or_else(|| Terminal::open("tty0", previous));
         let number = terminal.as_ref().map_or(previous, |terminal| terminal.number);
@@ -116,7 +118,7 @@ impl OwnTerminal {
 
 impl Drop for OwnTerminal {
     fn drop(&mut self) {
-        let in_front = Foreground::open().and_then(|foreground| foreground.number());
+        let in_front = ActiveTerminalFile::open().and_then(|foreground| foreground.number());
         if self.after != self.number && in_front == Some(self.number) {
             self.switch_to(self.after);
         }

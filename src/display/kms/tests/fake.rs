@@ -8,7 +8,7 @@ use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
 use crate::display::kms::flip::Scanout;
-use crate::display::kms::hotplug::Sockets;
+use crate::display::kms::hotplug::ConnectorProbe;
 use crate::tooling::{Card, Connector, VideoMode};
 
 #[derive(Default)]
@@ -170,7 +170,7 @@ impl FakePi {
     }
 }
 
-impl Sockets for FakePi {
+impl ConnectorProbe for FakePi {
     fn is_connected(&self) -> Option<bool> {
         self.outputs().iter().find(|it| it.name == self.chosen).unwrap().is_connected
     }
@@ -186,7 +186,8 @@ pub(super) fn card(number: u32, driver: &str, connectors: &[Connector]) -> Card 
     Card { path, driver, connectors: connectors.to_vec(), ..Card::default() }
 }
 
-/// Each mode is a width, a height and a rate. The first is the screen's own; with none there is no screen.
+/// Each mode is a width, a height and a rate. The first is the screen's own; with none there is no
+/// screen.
 pub(super) fn output(name: &str, modes: &[[u32; 3]]) -> Connector {
     let modes =
         Vec::from_iter(modes.iter().enumerate().map(|(index, &[width, height, refresh_hz])| {

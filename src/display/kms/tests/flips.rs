@@ -3,12 +3,12 @@ use std::time::{Duration, Instant};
 use proptest::prelude::*;
 
 use super::fake::FakeCard;
-use crate::display::kms::flip::{FLIP_TIMEOUT, Flipper, MAX_FAILURES};
+use crate::display::kms::flip::{FLIP_TIMEOUT, MAX_FAILURES, PageFlipper};
 
 /// A screen that is showing frame 0.
-fn lit(buffers: u8) -> (FakeCard, Flipper<FakeCard>) {
+fn lit(buffers: u8) -> (FakeCard, PageFlipper<FakeCard>) {
     let card = FakeCard::default();
-    let mut flipper = Flipper::new(card.clone(), buffers);
+    let mut flipper = PageFlipper::new(card.clone(), buffers);
     assert!(flipper.needs_frame());
     flipper.show(card.frame(0)).unwrap();
     (card, flipper)
@@ -60,7 +60,7 @@ fn another_terminal_gets_the_screen_and_the_map_returns_once_the_card_is_free() 
         let (card, mut flipper) = lit(buffers);
         flipper.show(card.frame(1)).unwrap();
         flipper.set_foreground(false);
-        flipper.relight();
+        flipper.request_restart();
         (2..100).for_each(|number| flipper.show(card.frame(number)).unwrap());
         assert!(card.0.borrow().is_released && card.0.borrow().on_screen.is_none());
 
@@ -81,9 +81,9 @@ fn a_flip_lost_just_before_the_picture_came_to_rest_calls_for_another_frame() {
     card.0.borrow_mut().lost_flips = 1;
     let before = Instant::now();
     flipper.show(card.frame(1)).unwrap();
-    flipper.tend(before);
+    flipper.check_pending_flip(before);
     assert!(!flipper.needs_frame());
-    flipper.tend(Instant::now() + 2 * FLIP_TIMEOUT);
+    flipper.check_pending_flip(Instant::now() + 2 * FLIP_TIMEOUT);
     assert!(flipper.needs_frame());
     assert_eq!(card.0.borrow().stalled, Duration::ZERO);
 }
@@ -92,7 +92,7 @@ fn a_flip_lost_just_before_the_picture_came_to_rest_calls_for_another_frame() {
 fn a_card_that_refuses_every_mode_is_an_error_and_not_a_frozen_screen() {
     let (card, mut flipper) = lit(2);
     card.0.borrow_mut().refused_modes = u32::MAX;
-    flipper.relight();
+    flipper.request_restart();
     let failed_at = (1..1000).find(|&number| flipper.show(card.frame(number)).is_err());
     assert_eq!(failed_at, Some(MAX_FAILURES));
 }
@@ -108,14 +108,18 @@ proptest! {
         let (card, mut flipper) = lit(buffers);
         for (number, (busy, lost, refused, is_replugged)) in (1..).zip(faults) {
             let mut state = card.0.borrow_mut();
-            (state.busy_flips, state.lost_flips, state.refused_modes) = (busy, lost, refused);
+            state.busy_flips = busy;
+            state.lost_flips = lost;
+            state.refused_modes = refused;
             drop(state);
-            is_replugged.then(|| flipper.relight());
+            if is_replugged {
+                flipper.request_restart();
+            }
             flipper.show(card.frame(number)).unwrap();
             prop_assert!(card.0.borrow().held < buffers.into());
         }
         (100..104).for_each(|number| flipper.show(card.frame(number)).unwrap());
-        flipper.tend(Instant::now());
+        flipper.check_pending_flip(Instant::now());
         prop_assert_eq!(card.0.borrow().on_screen, Some(103));
     }
 }

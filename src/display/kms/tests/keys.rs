@@ -1,6 +1,6 @@
 use evdev::KeyCode;
 
-use crate::display::kms::keyboard::{InputMessage, Keyboard};
+use crate::display::kms::input::keyboard::{InputMessage, Keyboard};
 use crate::{Input, Key};
 
 /// Presses the keys in turn, lets them all go, and presses N.

@@ -16,6 +16,8 @@ const MONITOR: [[u32; 3]; 4] = [[1920, 1080, 60], [1280, 720, 50], [1280, 720, 6
 /// `pi3` with some keys set.
 fn board(keys: &[(&str, &str)]) -> Board {
     let mut board = Board::load("pi3").unwrap();
-    keys.iter().for_each(|(key, value)| board.set(key, value).unwrap());
+    for (key, value) in keys {
+        board.set(key, value).unwrap();
+    }
     board
 }

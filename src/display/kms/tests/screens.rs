@@ -3,8 +3,8 @@ use gbm::Format;
 use super::fake::{card, output};
 use super::{MONITOR, PANEL, board};
 use crate::Board;
-use crate::display::kms::chain::match_visual;
-use crate::display::kms::choice::{Evidence, choose};
+use crate::display::kms::choice::{Certainty, choose};
+use crate::display::kms::swapchain::match_visual;
 use crate::tooling::{Card, Connector};
 
 /// The choice, or the error.
@@ -96,7 +96,7 @@ fn a_screen_whose_own_mode_is_beyond_the_board_is_not_probed_for_ever() {
     let mut hdmi = Connector { size_mm: Some([597, 336]), ..output("HDMI-A-1", &MONITOR) };
     hdmi.modes[0].is_preferred = false;
     let choice = choose(&[card(0, "vc4", &[hdmi])], &board(&[]).profile).unwrap();
-    assert_eq!(choice.evidence, Evidence::Firm);
+    assert_eq!(choice.certainty, Certainty::Described);
 }
 
 #[test]

@@ -2,7 +2,7 @@ use evdev::{AbsoluteAxisCode as Axis, EventType, InputEvent, KeyCode};
 use glam::DVec2;
 
 use super::board;
-use crate::display::kms::panel::{Axes, Panel};
+use crate::display::kms::input::touch_panel::{Axes, TouchPanel};
 use crate::{Board, Input};
 
 /// Plays a script on a panel whose axes run from 100 to 1100, and rounds the gestures to pixels.
@@ -15,7 +15,7 @@ pub(super) fn play(board: &Board, has_slots: bool, script: &str) -> Vec<Input> {
         false => [Axis::ABS_X, Axis::ABS_Y],
     };
     let [low, high, present] = [100.0, 1100.0, 600.0].map(DVec2::splat);
-    let mut panel = Panel::new(Axes { has_slots, codes, low, high, present }, board);
+    let mut panel = TouchPanel::new(Axes { has_slots, codes, low, high, present }, board);
     let (mut inputs, round) = (Vec::new(), |pixel: [f64; 2]| pixel.map(f64::round));
     for word in script.split_whitespace() {
         let (name, value) = word.split_once('=').unwrap_or((word, "0"));

@@ -12,33 +12,34 @@ use evdev::EventSummary;
 use evdev::raw_stream::RawDevice;
 use rustix::event::{PollFd, PollFlags, Timespec, poll};
 
-use super::SCAN_INTERVAL;
-use super::input_device::{InputKind, axes, has_keys, kind, open};
+use super::device::{InputKind, axes, has_keys, kind, open};
 use super::keyboard::{InputMessage, Keyboard};
-use super::panel::Panel;
-use super::terminal::Foreground;
+use super::touch_panel::TouchPanel;
 use crate::board::Board;
+use crate::display::kms::devices::{SCAN_INTERVAL, device_files};
+use crate::display::kms::terminal::ActiveTerminalFile;
 
-/// Seconds of a finger's movement, should a frame be slow.
+/// Enough for some seconds of a finger's movement, should a frame be slow.
 const MAX_WAITING: usize = 512;
 
 /// How input is shared with the console.
-pub(super) struct ConsoleSharing {
+pub(crate) struct ConsoleSharing {
     /// Whether keys are kept from everyone else while the map is in front.
     pub grabs_keys: bool,
     /// With the number of the map's own terminal.
-    pub foreground: Option<(Foreground, u32)>,
+    pub foreground: Option<(ActiveTerminalFile, u32)>,
 }
 
-pub(super) struct Inputs {
+pub(crate) struct InputThread {
     reports: Receiver<InputMessage>,
     /// The thread ends soon after this has gone.
     _alive: Arc<()>,
 }
 
-impl Inputs {
+impl InputThread {
     pub fn start(board: &Board, sharing: ConsoleSharing) -> io::Result<Self> {
-        let ((sender, reports), alive) = (sync_channel(MAX_WAITING), Arc::new(()));
+        let (sender, reports) = sync_channel(MAX_WAITING);
+        let alive = Arc::new(());
         let reader = Reader {
             board: board.clone(),
             sender,
@@ -61,12 +62,17 @@ impl Inputs {
 
 /// A device file's inode and time of change. A node that is made anew, or that udev has only now
 /// given its permissions, has another.
-type Stamp = (u64, i64, i64);
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+struct FileVersion {
+    inode: u64,
+    changed_s: i64,
+    changed_ns: i64,
+}
 
 struct Device {
     path: PathBuf,
     raw: RawDevice,
-    panel: Option<Panel>,
+    panel: Option<TouchPanel>,
     keyboard: Option<Keyboard>,
 }
 
@@ -105,7 +111,7 @@ impl Device {
 struct Reader {
     board: Board,
     sender: SyncSender<InputMessage>,
-    seen: HashSet<Stamp>,
+    seen: HashSet<FileVersion>,
     devices: Vec<Device>,
     sharing: ConsoleSharing,
     /// Only a switch makes this false, so a map whose terminal could not be brought to the front
@@ -129,21 +135,28 @@ impl Reader {
 
     fn scan(&mut self) {
         let before = std::mem::take(&mut self.seen);
-        for path in super::device_files("input", "event") {
+        for path in device_files("input", "event") {
             let Ok(stat) = path.metadata() else { continue };
-            let stamp = (stat.ino(), stat.ctime(), stat.ctime_nsec());
+            let version = FileVersion {
+                inode: stat.ino(),
+                changed_s: stat.ctime(),
+                changed_ns: stat.ctime_nsec(),
+            };
             if self.devices.iter().any(|device| device.path == path) {
                 continue;
             }
-            self.seen.insert(stamp);
-            match (!before.contains(&stamp)).then(|| open(&path)) {
-                Some(Ok(raw)) if kind(&raw) != InputKind::Unused => {
+            self.seen.insert(version);
+            if before.contains(&version) {
+                continue;
+            }
+            match open(&path) {
+                Ok(raw) if kind(&raw) != InputKind::Unused => {
                     log::info!("{}: reading {}", path.display(), raw.name().unwrap_or("it"));
-                    let panel = axes(&raw).map(|axes| Panel::new(axes, &self.board));
+                    let panel = axes(&raw).map(|axes| TouchPanel::new(axes, &self.board));
                     let keyboard = has_keys(&raw).then(Keyboard::default);
                     self.devices.push(Device { path, raw, panel, keyboard });
                 }
-                Some(Err(error)) if error.kind() == io::ErrorKind::PermissionDenied => {
+                Err(error) if error.kind() == io::ErrorKind::PermissionDenied => {
                     log::warn!("{}: {error}; add this user to the group `input`", path.display());
                 }
                 _ => {}

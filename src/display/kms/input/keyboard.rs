@@ -2,11 +2,11 @@
 
 use evdev::KeyCode;
 
-use crate::display::{Input, Key};
+use crate::display::input::{Input, Key};
 
 /// What the input thread has to tell.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum InputMessage {
+pub(crate) enum InputMessage {
     Input(Input),
     /// The user asks for the virtual terminal of this number.
     SwitchTo(u32),
@@ -19,7 +19,7 @@ const RELEASED: i32 = 0;
 const PRESSED: i32 = 1;
 
 #[derive(Default)]
-pub(super) struct Keyboard {
+pub(crate) struct Keyboard {
     has_ctrl: bool,
     has_alt: bool,
 }

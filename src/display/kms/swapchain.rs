@@ -1,4 +1,4 @@
-//! The buffers that frames are drawn in: a GBM surface with an EGL context on it.
+//! The swapchain: a GBM surface whose buffers frames are drawn in, with an EGL context on it.
 //!
 //! Buffers are locked through `gbm_sys`, because the `gbm` crate allocates for each lock.
 
@@ -16,10 +16,10 @@ use glutin::prelude::*;
 use glutin::surface::{SurfaceAttributesBuilder, WindowSurface};
 use raw_window_handle::{GbmDisplayHandle, GbmWindowHandle};
 
-use super::card::Node;
+use super::card::DrmNode;
 use crate::board::Board;
-use crate::display::DisplayError;
-use crate::display::surface::{self, Target};
+use crate::display::error::DisplayError;
+use crate::display::surface::{self, SurfaceContext};
 use crate::gl::{GlContext, Owner};
 
 /// In order of preference. Either is scanned out with its fourth byte ignored.
@@ -30,12 +30,13 @@ const FORMATS: [Format; 2] = [Format::Xrgb8888, Format::Argb8888];
 struct EglOnGbm {
     egl: egl::display::Display,
     surface: Option<gbm::Surface<()>>,
-    device: gbm::Device<Arc<Node>>,
+    device: gbm::Device<Arc<DrmNode>>,
 }
 
 impl Drop for EglOnGbm {
     fn drop(&mut self) {
-        // SAFETY: the display is this device's alone, and its context and surface have been dropped.
+        // SAFETY: the display is this device's alone, and its context and surface have been
+        // dropped.
         unsafe { self.egl.clone().terminate() };
     }
 }
@@ -43,23 +44,24 @@ impl Drop for EglOnGbm {
 /// A finished frame. Nothing is drawn in its buffer until it is dropped.
 pub(super) struct Frame {
     pub framebuffer: framebuffer::Handle,
-    _buffer: Locked,
+    _buffer: LockedBuffer,
 }
 
 #[derive(Clone)]
-pub(super) struct Chain {
-    target: Rc<Target<WindowSurface, EglOnGbm>>,
+pub(super) struct Swapchain {
+    target: Rc<SurfaceContext<WindowSurface, EglOnGbm>>,
     surface: NonNull<gbm_sys::gbm_surface>,
-    node: Arc<Node>,
+    node: Arc<DrmNode>,
 }
 
-struct Locked {
+/// A buffer that is locked for scan-out. Dropping it gives it back to the surface.
+struct LockedBuffer {
     buffer: NonNull<gbm_sys::gbm_bo>,
-    chain: Chain,
+    swapchain: Swapchain,
 }
 
-impl Chain {
-    pub fn new(node: &Arc<Node>, board: &Board) -> Result<(Self, GlContext), DisplayError> {
+impl Swapchain {
+    pub fn new(node: &Arc<DrmNode>, board: &Board) -> Result<(Self, GlContext), DisplayError> {
         let device = gbm::Device::new(node.clone()).map_err(DisplayError::at("start GBM"))?;
         let handle = GbmDisplayHandle::new(pointer(device.as_raw())?.cast());
         // SAFETY: the device outlives the display, which is terminated before it is dropped.
@@ -90,7 +92,7 @@ impl Chain {
         // SAFETY: the target keeps the GBM surface for as long as the EGL one.
         let drawable = unsafe { display.create_window_surface(&config, &attributes) };
         let drawable = drawable.map_err(DisplayError::at("create the screen's surface"))?;
-        let (target, gl) = Target::new(&config, drawable, native)?;
+        let (target, gl) = SurfaceContext::new(&config, drawable, native)?;
         Ok((Self { target, surface, node: node.clone() }, gl))
     }
 
@@ -103,13 +105,14 @@ impl Chain {
         // SAFETY: the surface lives, and this is the one lock that follows a swap.
         let buffer = unsafe { gbm_sys::gbm_surface_lock_front_buffer(self.surface.as_ptr()) };
         let buffer = NonNull::new(buffer).ok_or("GBM has none").map_err(no_buffer)?;
-        let buffer = Locked { buffer, chain: self.clone() };
+        let buffer = LockedBuffer { buffer, swapchain: self.clone() };
         Ok(Some(Frame { framebuffer: buffer.framebuffer()?, _buffer: buffer }))
     }
 }
 
 /// The best config whose visual is a format that can be scanned out, and that format. EGL's own
-/// order knows nothing of visuals, and Mali refuses a surface of any other format than its config's.
+/// order knows nothing of visuals, and Mali refuses a surface of any other format than its
+/// config's.
 pub(super) fn match_visual<C, K: Ord>(
     configs: impl Iterator<Item = (u32, C)>,
     mismatch: impl Fn(&C) -> K,
@@ -134,7 +137,7 @@ fn no_buffer(cause: impl ToString) -> DisplayError {
     }
 }
 
-impl Locked {
+impl LockedBuffer {
     /// Made when a buffer is first seen, and kept as its user data. Closing the card removes it.
     fn framebuffer(&self) -> Result<framebuffer::Handle, DisplayError> {
         // SAFETY: the buffer is locked, and so lives.
@@ -143,14 +146,14 @@ impl Locked {
             return Ok(framebuffer);
         }
         let framebuffer =
-            self.chain.node.add_framebuffer(&self.layout()?, 24, 32).map_err(no_buffer)?;
+            self.swapchain.node.add_framebuffer(&self.layout()?, 24, 32).map_err(no_buffer)?;
         let number = std::ptr::without_provenance_mut::<c_void>(u32::from(framebuffer) as usize);
         // SAFETY: as above, and GBM never reads through user data.
         unsafe { gbm_sys::gbm_bo_set_user_data(self.buffer.as_ptr(), number, None) };
         Ok(framebuffer)
     }
 
-    fn layout(&self) -> Result<Layout, DisplayError> {
+    fn layout(&self) -> Result<BufferLayout, DisplayError> {
         let buffer = self.buffer.as_ptr();
         // SAFETY: the buffer lives, and on DRM its handle is the union's 32-bit member.
         let (size, pitch, handle) = unsafe {
@@ -158,25 +161,26 @@ impl Locked {
             (size, gbm_sys::gbm_bo_get_stride(buffer), gbm_sys::gbm_bo_get_handle(buffer).u32_)
         };
         let handle = drm::control::from_u32(handle).ok_or("it has no handle").map_err(no_buffer)?;
-        Ok(Layout { size, pitch, handle })
+        Ok(BufferLayout { size, pitch, handle })
     }
 }
 
-impl Drop for Locked {
+impl Drop for LockedBuffer {
     fn drop(&mut self) {
-        let (surface, buffer) = (self.chain.surface.as_ptr(), self.buffer.as_ptr());
-        // SAFETY: the chain keeps the surface alive, and the buffer was locked from it.
+        let surface = self.swapchain.surface.as_ptr();
+        let buffer = self.buffer.as_ptr();
+        // SAFETY: the swapchain keeps the surface alive, and the buffer was locked from it.
         unsafe { gbm_sys::gbm_surface_release_buffer(surface, buffer) };
     }
 }
 
-struct Layout {
+struct BufferLayout {
     size: (u32, u32),
     pitch: u32,
     handle: drm::buffer::Handle,
 }
 
-impl drm::buffer::Buffer for Layout {
+impl drm::buffer::Buffer for BufferLayout {
     fn size(&self) -> (u32, u32) {
         self.size
     }

@@ -1,37 +1,40 @@
-//! A touch panel's events to gestures in the picture.
+//! A touch panel's events to gestures, by the kernel's single-touch or multi-touch (type B)
+//! protocol.
 
 use evdev::{AbsoluteAxisCode as Axis, EventSummary, InputEvent, KeyCode, SynchronizationCode};
 use glam::{DAffine2, DVec2};
 
 use crate::board::{Board, Rotation};
-use crate::display::Input;
-use crate::display::touch::Touches;
+use crate::display::input::Input;
+use crate::display::touch::GestureRecogniser;
 
 const MAX_SLOTS: usize = 16;
 
 /// What a panel says of itself.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Axes {
+pub(crate) struct Axes {
     /// Whether it tracks fingers in slots. If not, it has one finger and a button.
     pub has_slots: bool,
     /// Those that carry x and y.
     pub codes: [Axis; 2],
     pub low: DVec2,
     pub high: DVec2,
-    /// The kernel reports only changes, so a first touch may leave out a coordinate.
+    /// The position when the device was opened. The kernel reports only changes, so a first touch
+    /// may leave out a coordinate.
     pub present: DVec2,
 }
 
 #[derive(Clone, Copy, Default)]
 struct Slot {
     raw: DVec2,
-    /// The finger that is there, and the one that was at the last report.
+    /// The tracking id of the finger that is there.
     finger: Option<i32>,
+    /// The same at the last report.
     reported: Option<i32>,
     has_moved: bool,
 }
 
-pub(super) struct Panel {
+pub(crate) struct TouchPanel {
     axes: Axes,
     calibration: DAffine2,
     rotation: Rotation,
@@ -39,11 +42,11 @@ pub(super) struct Panel {
     slots: [Slot; MAX_SLOTS],
     slot: usize,
     /// The kernel has dropped events, and the report under way is incomplete.
-    is_torn: bool,
-    touches: Touches,
+    has_dropped_events: bool,
+    gestures: GestureRecogniser,
 }
 
-impl Panel {
+impl TouchPanel {
     pub fn new(axes: Axes, board: &Board) -> Self {
         Self {
             axes,
@@ -52,8 +55,8 @@ impl Panel {
             picture_px: board.size_px(),
             slots: [Slot { raw: axes.present, ..Slot::default() }; MAX_SLOTS],
             slot: 0,
-            is_torn: false,
-            touches: Touches::default(),
+            has_dropped_events: false,
+            gestures: GestureRecogniser::default(),
         }
     }
 
@@ -61,7 +64,7 @@ impl Panel {
         let Axes { has_slots, codes, .. } = self.axes;
         match (event.destructure(), self.slots.get_mut(self.slot)) {
             (EventSummary::Synchronization(_, SynchronizationCode::SYN_DROPPED, _), _) => {
-                self.is_torn = true;
+                self.has_dropped_events = true;
             }
             (EventSummary::Synchronization(_, SynchronizationCode::SYN_REPORT, _), _) => {
                 self.report(emit);
@@ -88,23 +91,28 @@ impl Panel {
     }
 
     fn report(&mut self, emit: &mut impl FnMut(Input)) {
-        if std::mem::take(&mut self.is_torn) {
+        if std::mem::take(&mut self.has_dropped_events) {
             // A lift may have been lost, and would leave a finger down for ever.
-            self.touches = Touches::default();
+            self.gestures = GestureRecogniser::default();
             self.slots = self.slots.map(|slot| Slot { raw: slot.raw, ..Slot::default() });
         }
         let slots = self.slots;
         self.slots = slots.map(|slot| Slot { reported: slot.finger, has_moved: false, ..slot });
         for (id, slot) in (0..).zip(slots) {
-            if slot.reported.is_some() && slot.finger != slot.reported {
-                self.touches.lift(id).into_iter().for_each(&mut *emit);
+            if slot.reported.is_some()
+                && slot.finger != slot.reported
+                && let Some(input) = self.gestures.lift(id)
+            {
+                emit(input);
             }
         }
         for (id, slot) in (0..).zip(slots).filter(|(_, slot)| slot.finger.is_some()) {
             if slot.finger != slot.reported {
-                self.touches.press(id, self.pixel(slot.raw));
-            } else if slot.has_moved {
-                self.touches.slide(id, self.pixel(slot.raw)).into_iter().for_each(&mut *emit);
+                self.gestures.press(id, self.pixel(slot.raw));
+            } else if slot.has_moved
+                && let Some(input) = self.gestures.slide(id, self.pixel(slot.raw))
+            {
+                emit(input);
             }
         }
     }

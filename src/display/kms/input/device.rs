@@ -9,7 +9,8 @@ use glam::DVec2;
 use serde::Serialize;
 
 use super::keyboard::key;
-use super::panel::Axes;
+use super::touch_panel::Axes;
+use crate::display::kms::devices::device_files;
 
 /// An evdev device.
 #[derive(Clone, Debug, Serialize)]
@@ -44,7 +45,7 @@ pub(super) fn open(path: &Path) -> io::Result<RawDevice> {
     RawDevice::from_fd(std::fs::File::open(path)?.into())
 }
 
-pub(super) fn survey() -> Vec<InputDevice> {
+pub(crate) fn survey() -> Vec<InputDevice> {
     let describe = |path: PathBuf| {
         let device = open(&path);
         InputDevice {
@@ -54,7 +55,7 @@ pub(super) fn survey() -> Vec<InputDevice> {
             path,
         }
     };
-    super::device_files("input", "event").into_iter().map(describe).collect()
+    device_files("input", "event").into_iter().map(describe).collect()
 }
 
 pub(super) fn kind(device: &RawDevice) -> InputKind {
@@ -82,13 +83,15 @@ pub(super) fn axes(device: &RawDevice) -> Option<Axes> {
     let of = |codes: [Axis; 2], has_slots: bool| {
         let [x, y] = [axis(codes[0])?, axis(codes[1])?];
         let both = |of: fn(&evdev::AbsInfo) -> i32| DVec2::new(of(&x).into(), of(&y).into());
-        let [low, high, present] =
-            [both(|it| it.minimum()), both(|it| it.maximum()), both(|it| it.value())];
+        let low = both(|it| it.minimum());
+        let high = both(|it| it.maximum());
+        let present = both(|it| it.value());
         let is_panel = low.cmpne(high).all() && !is_touchpad && (has_slots || has_button);
         is_panel.then_some(Axes { has_slots, codes, low, high, present })
     };
     let multi = [Axis::ABS_MT_POSITION_X, Axis::ABS_MT_POSITION_Y];
-    (axis(Axis::ABS_MT_SLOT).and_then(|_| of(multi, true)))
+    axis(Axis::ABS_MT_SLOT)
+        .and_then(|_| of(multi, true))
         .or_else(|| of([Axis::ABS_X, Axis::ABS_Y], false))
         .or_else(|| of(multi, false))
 }
