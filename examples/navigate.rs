@@ -1,44 +1,33 @@
-//! Feeds positions to a navigator, reroutes when the vehicle strays, and saves `arrived.png`.
+//! Feeds positions to a drive, reroutes when the vehicle strays, and saves `arrived.png`.
 
 use std::error::Error;
 use std::time::Duration;
 
-use fogline::{
-    Board, ChaseCamera, Display, Event, Headless, Map, Navigator, Renderer, Route, SimulatedDrive,
-    Theme,
-};
+use fogline::{Board, Display, Drive, Event, Headless, Map, Route, SimulatedDrive, Theme};
 
 fn main() -> Result<(), Box<dyn Error>> {
     let board = Board::load("pi3")?;
     let mut display = Headless::new(&board)?;
-    let mut renderer = Renderer::new(display.gl(), &board, &Theme::load("day")?)?;
-    renderer.set_map(&Map::demo()?)?;
-    let (mut navigator, mut chase) = (Navigator::new(), ChaseCamera::new(board.size_px()));
+    let mut drive = Drive::new(display.gl(), &board, &Theme::load("day")?)?;
+    drive.set_map(&Map::demo()?)?;
 
     // The driver takes the demo's roads, while the first route is a straight line. A real host
-    // would poll a `Receiver` for its fixes.
+    // would push its own fixes, or give `set_source` a `PositionSource::receiver`.
     let roads = Route::demo();
     let mut driver = SimulatedDrive::new(roads.clone(), 14.0);
-    let mut new_route = Some(Route::from_points([roads.start(), roads.position_at(1200.0)])?);
+    drive.set_route(Some(&Route::from_points([roads.start(), roads.position_at(1200.0)])?));
 
     for now in (0..3600).map(Duration::from_secs) {
-        if let Some(route) = new_route.take() {
-            navigator.set_route(Some(&route));
-            chase.set_route(Some(&route));
-            renderer.set_route(Some(&route));
-        }
-        navigator.push_fix(driver.fix_at(now), now);
-        let guidance = navigator.update(now);
-        renderer.set_guidance(Some(&guidance));
-        renderer.set_camera(chase.update(&guidance, now));
-        renderer.frame(now);
+        drive.push_fix(driver.fix_at(now));
+        drive.update(now);
+        drive.draw();
         display.present()?;
 
-        while let Some(event) = navigator.next_event() {
+        while let Some(event) = drive.next_event() {
             println!("{:>4} s  {event:?}", now.as_secs());
             match event {
                 // Ask a router here, and give its answer to `Route::parse`.
-                Event::LeftRoute { .. } => new_route = Some(roads.clone()),
+                Event::LeftRoute { .. } => drive.set_route(Some(&roads)),
                 Event::Arrived => return Ok(display.picture().save_png("arrived.png")?),
                 _ => {}
             }

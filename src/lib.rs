@@ -38,6 +38,7 @@ mod cache;
 mod camera;
 #[cfg(any(feature = "headless", feature = "kms", feature = "window"))]
 mod display;
+mod drive;
 mod fog;
 mod formats;
 #[cfg(feature = "fuzzing")]
@@ -67,6 +68,7 @@ pub use display::Kms;
 pub use display::Window;
 #[cfg(any(feature = "headless", feature = "kms", feature = "window"))]
 pub use display::{Display, DisplayError, Input, Key};
+pub use drive::{Drive, PositionSource};
 pub use fog::{Fog, FogError, FogFault};
 pub use formats::settings::{SettingsError, SettingsFault};
 pub use formats::text_file::TextFileError;

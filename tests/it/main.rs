@@ -12,6 +12,7 @@ mod control_guards;
 mod control_rig;
 mod doctor;
 mod drive;
+mod drive_api;
 mod drives;
 mod estimate;
 mod fading;
