@@ -4,18 +4,18 @@
 // The command uses the rest of each module.
 #![allow(dead_code)]
 
-#[path = "../../src/cli/hil/expect.rs"]
+#[path = "../../src/hil/scenario/expect.rs"]
 mod expect;
-#[path = "../../src/cli/recording/format.rs"]
+#[path = "../../src/hil/recording/format.rs"]
 mod format;
-#[path = "../../src/cli/control/lines.rs"]
+#[path = "../../src/hil/control/lines.rs"]
 mod lines;
-#[path = "../../src/cli/control/protocol.rs"]
+#[path = "../../src/hil/protocol.rs"]
 mod protocol;
-#[path = "../../src/cli/hil/scenario.rs"]
+#[path = "../../src/hil/scenario/file.rs"]
 mod scenario;
 
-mod control {
+mod hil {
     pub(crate) use super::protocol;
 }
 

@@ -2,16 +2,17 @@
 
 use fogline::tooling::Atlas;
 
-use crate::args::AtlasArgs;
-use crate::error::Error;
-use crate::output::{self, Outputs};
-use crate::stage::{load_board, load_theme};
+use crate::cli::args::AtlasArgs;
+use crate::cli::error::Error;
+use crate::cli::output::{self, Outputs};
+use crate::cli::scene::{load_board, load_theme};
 
 pub fn run(args: &AtlasArgs) -> Result<(), Error> {
     let theme = load_theme(&args.theme)?;
     let atlas = Atlas::new(&theme, &load_board(&args.board)?)?;
     let textures = Vec::from_iter(theme.texture_files());
-    let outputs = Outputs::sparing([&args.theme, &args.board.board].into_iter().chain(&textures));
+    let outputs =
+        Outputs::protecting([&args.theme, &args.board.board].into_iter().chain(&textures));
     for (level, image) in atlas.levels().iter().enumerate() {
         outputs.png(&args.out.join(format!("mip-{level:02}.png")), image)?;
     }

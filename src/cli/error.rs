@@ -25,21 +25,20 @@ pub enum Error {
     #[error(transparent)]
     Display(#[from] fogline::DisplayError),
     #[error(transparent)]
-    Listen(#[from] crate::control::ListenError),
+    Listen(#[from] crate::hil::control::ListenError),
     #[error(transparent)]
-    Token(#[from] crate::control::TokenError),
-    #[error("{target}: {cause}")]
-    Target { target: String, cause: crate::control::LinkError },
-    #[error("{}: {cause}", path.display())]
-    Scenario { path: PathBuf, cause: String },
+    Token(#[from] crate::hil::control::TokenError),
+    #[error(transparent)]
+    Target(#[from] crate::hil::runner::TargetError),
+    #[error(transparent)]
+    Scenario(#[from] crate::hil::scenario::LoadError),
     #[error("{failed} failed; {} shows why", report.display())]
     ScenariosFailed { failed: usize, report: PathBuf },
     #[error("interrupted; {} shows what ran", report.display())]
     ScenariosInterrupted { report: PathBuf },
-    #[error("the drive under test panicked")]
-    DrivePanicked,
+
     #[error("{}: {cause}", path.display())]
-    Recording { path: PathBuf, cause: crate::recording::format::FormatError },
+    Recording { path: PathBuf, cause: crate::hil::recording::FormatError },
     #[error("{}: cannot be read again for the recording; save it as a file first", .0.display())]
     NotRecordable(PathBuf),
     #[error("{}: {cause}", path.display())]
@@ -51,7 +50,7 @@ pub enum Error {
     #[error("{}: is neither a map nor a board profile, nor imagery, a route, a log, fog, a theme, settings, a scenario or a recording; give PMTiles, MBTiles, TOML, JSON, GPX, KML, NMEA or UBX", .0.display())]
     NotInspectable(PathBuf),
     #[error("cannot estimate: {0}")]
-    Estimate(#[from] crate::estimate::EstimateError),
+    Estimate(#[from] EstimateError),
     #[error("the soak failed: {0}")]
     Soak(String),
     #[error("cannot start a thread: {0}")]
@@ -60,10 +59,22 @@ pub enum Error {
     SettingsFile { path: PathBuf, cause: fogline::SettingsFault },
     #[error("cannot start again: {0}")]
     Restart(std::io::Error),
-    /// The command has said all that there is to say.
+    /// The command has shown the failure itself, so only the exit status is left to set.
     #[error("it has failed")]
-    Told,
+    AlreadyReported,
     #[cfg(not(all(feature = "kms", feature = "window")))]
-    #[error("cannot {0} in this build; build it with the `{1}` feature")]
-    NotBuilt(&'static str, &'static str),
+    #[error("cannot {action} in this build; build it with the `{feature}` feature")]
+    NotBuilt { action: &'static str, feature: &'static str },
+}
+
+#[derive(Debug, thiserror::Error)]
+pub enum EstimateError {
+    #[error("the command could not start again with desktop OpenGL: {0}")]
+    Restart(std::io::Error),
+    #[error(transparent)]
+    Gl(#[from] fogline::GlError),
+    #[error("this GL driver counted no pixels; use one that draws, such as Mesa's llvmpipe")]
+    NoPixels,
+    #[error("the table of cycles has no row for the shader `{0}`")]
+    UnknownShader(String),
 }

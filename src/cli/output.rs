@@ -6,22 +6,31 @@ use std::path::{Path, PathBuf};
 
 use fogline::Image;
 
-use crate::error::Error;
+use crate::cli::error::Error;
 
 /// Writes files, but never over one of the command's inputs.
 #[derive(Clone)]
 pub struct Outputs {
-    /// Device and inode, which see through links and other spellings of a path.
-    inputs: Vec<(u64, u64)>,
+    inputs: Vec<FileId>,
 }
 
-fn identity(path: &Path) -> Option<(u64, u64)> {
-    path.metadata().ok().filter(|stat| stat.is_file()).map(|stat| (stat.dev(), stat.ino()))
+/// The same for every link to a file, and for every spelling of its path.
+#[derive(Clone, Copy, PartialEq, Eq)]
+struct FileId {
+    device: u64,
+    inode: u64,
+}
+
+impl FileId {
+    fn of(path: &Path) -> Option<Self> {
+        let stat = path.metadata().ok().filter(|stat| stat.is_file())?;
+        Some(Self { device: stat.dev(), inode: stat.ino() })
+    }
 }
 
 impl Outputs {
-    pub fn sparing<'a>(inputs: impl IntoIterator<Item = &'a PathBuf>) -> Self {
-        Self { inputs: inputs.into_iter().filter_map(|path| identity(path)).collect() }
+    pub fn protecting<'a>(inputs: impl IntoIterator<Item = &'a PathBuf>) -> Self {
+        Self { inputs: inputs.into_iter().filter_map(|path| FileId::of(path)).collect() }
     }
 
     pub fn png(&self, path: &Path, image: &Image) -> Result<(), Error> {
@@ -42,7 +51,7 @@ impl Outputs {
     }
 
     fn write(&self, path: &Path, write: impl FnOnce() -> io::Result<()>) -> Result<(), Error> {
-        if identity(path).is_some_and(|identity| self.inputs.contains(&identity)) {
+        if FileId::of(path).is_some_and(|file| self.inputs.contains(&file)) {
             return Err(Error::WouldOverwriteInput(path.to_owned()));
         }
         let folder = path.parent().map_or(Ok(()), std::fs::create_dir_all);

@@ -4,16 +4,17 @@ use std::os::unix::process::CommandExt;
 use std::time::Duration;
 
 use fogline::{
-    Bounds, CameraMode, ChaseCamera, Display, Fog, Headless, LonLat, Look, Navigator, Renderer,
-    Route, SimulatedDrive,
+    Bounds, CameraMode, Display, Drive, Fog, Headless, LonLat, Look, PositionSource, Route,
 };
 use serde::Serialize;
 use serde_json::json;
 
-use crate::args::SoakArgs;
-use crate::error::Error;
-use crate::stage::Stage;
-use crate::{output, report, service};
+use crate::cli::args::SoakArgs;
+use crate::cli::error::Error;
+use crate::cli::output;
+use crate::cli::platform::service;
+use crate::cli::scene::LoadedScene;
+use crate::hil::memory;
 
 /// By then the pools have filled, and the driver has compiled what it will.
 const BASELINE: Duration = Duration::from_secs(600);
@@ -25,19 +26,19 @@ const SPEED_MPS: f64 = 30.0;
 
 /// What must not grow.
 #[derive(Clone, Copy, Debug, Serialize)]
-struct Holdings {
+struct ResourceUsage {
     rss_mb: f64,
     gl_objects: usize,
     file_descriptors: usize,
 }
 
-impl Holdings {
+impl ResourceUsage {
     fn now(display: &Headless) -> Result<Self, Error> {
-        let unseen = || Error::Soak("/proc/self cannot be read; mount /proc".to_owned());
+        let unreadable = || Error::Soak("/proc/self cannot be read; mount /proc".to_owned());
         Ok(Self {
-            rss_mb: report::memory_mib("VmRSS:").ok_or_else(unseen)?,
+            rss_mb: memory::rss_mib().ok_or_else(unreadable)?,
             gl_objects: display.gl().count_objects(),
-            file_descriptors: std::fs::read_dir("/proc/self/fd").map_err(|_| unseen())?.count(),
+            file_descriptors: std::fs::read_dir("/proc/self/fd").map_err(|_| unreadable())?.count(),
         })
     }
 
@@ -48,45 +49,31 @@ impl Holdings {
     }
 }
 
-/// A short drive somewhere on the map, with a route, a view and weather of its own.
-struct Leg {
-    start: Duration,
-    drive: SimulatedDrive,
-    navigator: Navigator,
-    chase: ChaseCamera,
-}
-
-impl Leg {
-    fn begin(start: Duration, stage: &Stage, renderer: &mut Renderer) -> Result<Self, Error> {
-        let number = start.as_secs() / LEG.as_secs();
-        let route = wander(stage.map.bounds(), &mut fastrand::Rng::with_seed(number))?;
-        let (mut navigator, mut chase) =
-            (Navigator::new(), ChaseCamera::new(stage.board.size_px()));
-        navigator.set_route(Some(&route));
-        chase.set_route(Some(&route));
-        chase.set_mode(match number % 5 {
-            3 => CameraMode::NorthUp,
-            4 => CameraMode::Overview,
-            _ => CameraMode::HeadingUp,
-        });
-        renderer.set_route(Some(&route));
-        renderer.set_look(if number % 4 < 2 { Look::Day } else { Look::Night });
-        let bank = number.is_multiple_of(3).then(|| bank_at(route.position_at(400.0)));
-        renderer.set_fog(&bank.transpose()?.or_else(|| stage.fog.clone()).unwrap_or_default());
-        Ok(Self { start, drive: SimulatedDrive::new(route, SPEED_MPS), navigator, chase })
-    }
-
-    fn aim(&mut self, renderer: &mut Renderer, now: Duration) {
-        self.navigator.push_fix(self.drive.fix_at(now - self.start), now);
-        let guidance = self.navigator.update(now);
-        while self.navigator.next_event().is_some() {}
-        renderer.set_guidance(Some(&guidance));
-        renderer.set_camera(self.chase.update(&guidance, now));
-    }
+/// Begins a leg: a short drive somewhere on the map, with a route, a view and weather of its own.
+fn begin_leg(drive: &mut Drive, scene: &LoadedScene, now: Duration) -> Result<(), Error> {
+    let number = now.as_secs() / LEG.as_secs();
+    let route = random_route(scene.map.bounds(), &mut fastrand::Rng::with_seed(number))?;
+    // A simulation sets out at the time of the last update.
+    drive.update(now);
+    drive.set_route(Some(&route));
+    drive.set_source(PositionSource::simulation(SPEED_MPS));
+    drive.chase_camera_mut().set_mode(match number % 5 {
+        3 => CameraMode::NorthUp,
+        4 => CameraMode::Overview,
+        _ => CameraMode::HeadingUp,
+    });
+    drive.set_look(if number % 4 < 2 { Look::Day } else { Look::Night });
+    let fog = if number.is_multiple_of(3) {
+        bank_at(route.position_at(400.0))?
+    } else {
+        scene.fog.clone().unwrap_or_default()
+    };
+    drive.renderer_mut().set_fog(&fog);
+    Ok(())
 }
 
 /// A few turns, from anywhere within `bounds`.
-fn wander(bounds: Bounds, rng: &mut fastrand::Rng) -> Result<Route, Error> {
+fn random_route(bounds: Bounds, rng: &mut fastrand::Rng) -> Result<Route, Error> {
     const MAX_STEP_DEG: f64 = 0.008;
     let mut between = |low: f64, high: f64| low + (high - low) * rng.f64();
     let mut place =
@@ -94,8 +81,8 @@ fn wander(bounds: Bounds, rng: &mut fastrand::Rng) -> Result<Route, Error> {
     let corners = std::iter::repeat_with(|| {
         let [east, north] = [1.0, 0.5].map(|share| share * between(-MAX_STEP_DEG, MAX_STEP_DEG));
         place = LonLat::new(
-            turned_back(place.lon, east, bounds.west, bounds.east),
-            turned_back(place.lat, north, bounds.south, bounds.north),
+            step_within(place.lon, east, bounds.west, bounds.east),
+            step_within(place.lat, north, bounds.south, bounds.north),
         );
         place
     });
@@ -103,7 +90,7 @@ fn wander(bounds: Bounds, rng: &mut fastrand::Rng) -> Result<Route, Error> {
 }
 
 /// A step from `at`, or the opposite one if that would leave the range.
-fn turned_back(at: f64, step: f64, low: f64, high: f64) -> f64 {
+fn step_within(at: f64, step: f64, low: f64, high: f64) -> f64 {
     if (low..=high).contains(&(at + step)) { at + step } else { (at - step).min(high).max(low) }
 }
 
@@ -119,32 +106,36 @@ pub fn run(args: &SoakArgs) -> Result<(), Error> {
     if std::env::var_os(LLVMPIPE_THREADS).is_none() {
         return Err(Error::Restart(service::command().env(LLVMPIPE_THREADS, "0").exec()));
     }
-    let stage = Stage::load(&args.scene, &[])?;
-    let mut display = Headless::new(&stage.board)?;
-    let mut renderer = stage.renderer(&display)?;
-    let mut leg = Leg::begin(Duration::ZERO, &stage, &mut renderer)?;
+    let scene = LoadedScene::load(&args.scene, &[])?;
+    let mut display = Headless::new(&scene.board)?;
+    let mut drive = scene.drive(&display)?;
+    let mut leg_start = Duration::ZERO;
+    begin_leg(&mut drive, &scene, leg_start)?;
     let frames = (args.hours * 3600.0 * args.fps) as u64;
-    let (mut baseline, mut frames_with_new_cells, mut hours_told) = (None, 0_u64, 0);
+    let mut baseline = None;
+    let mut frames_with_new_cells = 0_u64;
+    let mut hours_logged = 0;
     for now in (0..frames).map(|frame| Duration::from_secs_f64(frame as f64 / args.fps)) {
         if now >= BASELINE && baseline.is_none() {
-            baseline = Some(Holdings::now(&display)?);
+            baseline = Some(ResourceUsage::now(&display)?);
         }
-        if now - leg.start >= LEG {
-            leg = Leg::begin(now, &stage, &mut renderer)?;
+        if now - leg_start >= LEG {
+            leg_start = now;
+            begin_leg(&mut drive, &scene, now)?;
         }
-        let used_bytes = renderer.stats().used_bytes;
-        leg.aim(&mut renderer, now);
+        let used_bytes = drive.renderer().stats().used_bytes;
+        drive.update(now);
         // The clock runs far ahead of the worker, which would otherwise be left with little to do.
-        renderer.wait_until_loaded();
-        renderer.frame(now);
+        drive.wait_until_loaded();
+        drive.draw();
         display.present()?;
-        frames_with_new_cells += u64::from(renderer.stats().used_bytes != used_bytes);
-        if now.as_secs() / 3600 > hours_told {
-            hours_told += 1;
-            log::info!("hour {hours_told}: RSS is {} MiB", Holdings::now(&display)?.rss_mb);
+        frames_with_new_cells += u64::from(drive.renderer().stats().used_bytes != used_bytes);
+        if now.as_secs() / 3600 > hours_logged {
+            hours_logged += 1;
+            log::info!("hour {hours_logged}: RSS is {} MiB", ResourceUsage::now(&display)?.rss_mb);
         }
     }
-    let end = Holdings::now(&display)?;
+    let end = ResourceUsage::now(&display)?;
     let has_grown = baseline.is_none_or(|start| end.has_grown_since(start));
     let figures = json!({
         "hours": args.hours,
@@ -166,10 +157,10 @@ mod tests {
 
     #[test]
     fn each_kind_of_growth_fails() {
-        let start = Holdings { rss_mb: 100.0, gl_objects: 50, file_descriptors: 5 };
-        assert!(!Holdings { rss_mb: 101.9, ..start }.has_grown_since(start));
-        assert!(Holdings { rss_mb: 102.1, ..start }.has_grown_since(start));
-        assert!(Holdings { gl_objects: 51, ..start }.has_grown_since(start));
-        assert!(Holdings { file_descriptors: 6, ..start }.has_grown_since(start));
+        let start = ResourceUsage { rss_mb: 100.0, gl_objects: 50, file_descriptors: 5 };
+        assert!(!ResourceUsage { rss_mb: 101.9, ..start }.has_grown_since(start));
+        assert!(ResourceUsage { rss_mb: 102.1, ..start }.has_grown_since(start));
+        assert!(ResourceUsage { gl_objects: 51, ..start }.has_grown_since(start));
+        assert!(ResourceUsage { file_descriptors: 6, ..start }.has_grown_since(start));
     }
 }

@@ -6,8 +6,8 @@ use std::time::Duration;
 use serde::Serialize;
 
 use super::report::{Report, Severity};
-use crate::drive::TimedFrame;
-use crate::report::milliseconds;
+use crate::cli::drive::TimedFrame;
+use crate::cli::meter::milliseconds;
 
 const SLOWEST_COUNT: usize = 5;
 /// More would make the page's text too small.
@@ -130,14 +130,15 @@ mod tests {
             report: serde_json::Value::Null,
         };
         let mut report = Report::default();
-        report.find(Severity::Advice, "there is no touch panel", "");
+        report.add_finding(Severity::Advice, "there is no touch panel", "");
         let page = benchmark.page(&report);
         for words in
             ["40.0 frames a second", "99% up to 20 ms", "Slowest: 1020 ms at 3 s", "No probe"]
         {
             assert!(page.contains(words), "{words}: {page}");
         }
-        (0..6).for_each(|number| report.find(Severity::Fault, format!("shader {number}"), ""));
+        (0..6)
+            .for_each(|number| report.add_finding(Severity::Fault, format!("shader {number}"), ""));
         assert!(benchmark.page(&report).ends_with("Failed: shader 3\n2 more failed"));
     }
 }

@@ -3,8 +3,8 @@
 use fogline::tooling::{GlReport, ShaderCheck};
 use fogline::{Board, Budget};
 
-use super::Report;
-use super::Severity::{Advice, Fault};
+use super::report::Report;
+use super::report::Severity::{Advice, Fault};
 
 const MIB: usize = 1 << 20;
 /// VideoCore IV's binning memory, the console's framebuffer and the driver's own buffers.
@@ -13,12 +13,12 @@ const UPDATE_MESA: &str =
     "update Mesa; if that does not help, report it with `fogline doctor --json`";
 
 pub fn examine(report: &mut Report, board: &Board, draws: bool) {
-    let gl = GlReport::gather(draws).inspect_err(|error| report.find_error(Fault, error)).ok();
-    let budget = board.budget().inspect_err(|error| report.find_error(Fault, error)).ok();
-    report.record("gl", &gl);
+    let gl = GlReport::gather(draws).inspect_err(|error| report.add_error(Fault, error)).ok();
+    let budget = board.budget().inspect_err(|error| report.add_error(Fault, error)).ok();
+    report.set_json("gl", &gl);
     let meminfo = std::fs::read_to_string("/proc/meminfo").unwrap_or_default();
     let pool_bytes = cma_bytes(&meminfo);
-    report.record("cma_bytes", pool_bytes);
+    report.set_json("cma_bytes", pool_bytes);
     report.section("Contiguous memory (CMA)", pool_bytes.map(|it| format!("{} MiB", it / MIB)));
     let Some(gl) = gl else { return };
 
@@ -31,7 +31,7 @@ pub fn examine(report: &mut Report, board: &Board, draws: bool) {
     for shader in
         gl.shaders.iter().filter(|it| it.error.is_some() || it.is_pixel_right == Some(false))
     {
-        report.find(
+        report.add_finding(
             Fault,
             format!("the shader `{}`: {}", shader.name, verdict(shader)),
             UPDATE_MESA,
@@ -40,13 +40,13 @@ pub fn examine(report: &mut Report, board: &Board, draws: bool) {
     if ["llvmpipe", "softpipe"].iter().any(|name| gl.description.contains(name)) {
         let remedy =
             "on a board, load the GPU's kernel driver and add this user to the group `render`";
-        report.find(Advice, "OpenGL is drawn in software, which is slow", remedy);
+        report.add_finding(Advice, "OpenGL is drawn in software, which is slow", remedy);
     }
     if let Some(budget) = budget {
         check_limits(report, &gl, board, &budget);
-        pool_bytes
-            .into_iter()
-            .for_each(|bytes| check_pool(report, bytes, &gl.description, &budget));
+        if let Some(bytes) = pool_bytes {
+            check_pool(report, bytes, &gl.description, &budget);
+        }
     }
 }
 
@@ -62,15 +62,20 @@ fn verdict(shader: &ShaderCheck) -> String {
 fn check_limits(report: &mut Report, gl: &GlReport, board: &Board, budget: &Budget) {
     if budget.atlas_px > gl.max_texture_px {
         let problem = format!("an atlas of {} px is too large for this GPU", budget.atlas_px);
-        report.find(Fault, problem, format!("set `gpu.max_texture_px` to {}", gl.max_texture_px));
-    }
-    let ([width, height], most_px) = (board.size_px(), gl.max_target_px.min(gl.max_texture_px));
-    if width.max(height) > most_px {
-        let problem = format!("a picture of {width}x{height} is too large for this GPU");
-        report.find(
+        report.add_finding(
             Fault,
             problem,
-            format!("choose a size or a `display.mode` within {most_px} px"),
+            format!("set `gpu.max_texture_px` to {}", gl.max_texture_px),
+        );
+    }
+    let [width, height] = board.size_px();
+    let max_px = gl.max_target_px.min(gl.max_texture_px);
+    if width.max(height) > max_px {
+        let problem = format!("a picture of {width}x{height} is too large for this GPU");
+        report.add_finding(
+            Fault,
+            problem,
+            format!("choose a size or a `display.mode` within {max_px} px"),
         );
     }
 }
@@ -88,16 +93,21 @@ fn check_pool(report: &mut Report, pool_bytes: usize, driver: &str, budget: &Bud
         + budget.mesh_bytes
         + 2 * budget.list_bytes()
         + VC4_EXTRA_BYTES;
+    let is_vc4 = driver.contains("VC4");
+    let severity = if is_vc4 { Fault } else { Advice };
+    let needed_bytes = budget.target_bytes + if is_vc4 { others } else { 0 };
     // On a Pi 4, `cma=` can put the pool where the board cannot boot from it.
-    let (severity, needed_bytes, otherwise) = match driver.contains("VC4") {
-        true => (Fault, budget.target_bytes + others, "`cma=` on the kernel's command line"),
-        false => (Advice, budget.target_bytes, "the device tree's `linux,cma`"),
+    let otherwise = if is_vc4 {
+        "`cma=` on the kernel's command line"
+    } else {
+        "the device tree's `linux,cma`"
     };
     if pool_bytes < needed_bytes {
-        let (has_mib, needs_mib) = (pool_bytes / MIB, needed_bytes.div_ceil(MIB));
+        let has_mib = pool_bytes / MIB;
+        let needs_mib = needed_bytes.div_ceil(MIB);
         // The pool fragments, so it needs room to spare.
         let advised_mib = (needs_mib * 3 / 2).next_multiple_of(64);
-        report.find(
+        report.add_finding(
             severity,
             format!("the GPU's memory pool has {has_mib} MiB, and this profile needs {needs_mib}"),
             format!("raise it to {advised_mib} MiB: on Raspberry Pi OS with \

@@ -48,29 +48,34 @@ impl Report {
         }
     }
 
-    pub fn record(&mut self, key: &str, value: impl Serialize) {
+    pub fn set_json(&mut self, key: &str, value: impl Serialize) {
         self.json.insert(key.to_owned(), serde_json::to_value(value).unwrap_or_default());
     }
 
-    pub fn find(&mut self, severity: Severity, problem: impl ToString, remedy: impl ToString) {
+    pub fn add_finding(
+        &mut self,
+        severity: Severity,
+        problem: impl ToString,
+        remedy: impl ToString,
+    ) {
         let (problem, remedy) = (problem.to_string(), remedy.to_string());
         self.findings.push(Finding { severity, problem, remedy });
     }
 
     /// The library's errors end with their remedy.
-    pub fn find_error(&mut self, severity: Severity, error: &dyn std::error::Error) {
+    pub fn add_error(&mut self, severity: Severity, error: &dyn std::error::Error) {
         let text = error.to_string();
         let (problem, remedy) = text.rsplit_once("; ").unwrap_or((&text, "see the message"));
-        self.find(severity, problem, remedy);
+        self.add_finding(severity, problem, remedy);
     }
 
-    pub fn is_sound(&self) -> bool {
+    pub fn has_no_fault(&self) -> bool {
         self.findings.iter().all(|finding| finding.severity != Severity::Fault)
     }
 
     pub fn into_json(mut self) -> String {
-        self.record("ok", self.is_sound());
-        self.record("findings", json!(self.findings));
+        self.set_json("ok", self.has_no_fault());
+        self.set_json("findings", json!(self.findings));
         Value::Object(self.json).to_string()
     }
 

@@ -3,39 +3,39 @@
 use fogline::tooling::{Card, Connector, InputDevice, InputKind};
 use fogline::{Board, Kms};
 
-use super::{Report, Severity};
+use super::report::{Report, Severity};
 
 /// Returns the profile as it would be on the screen that a drive would take.
 pub fn examine(report: &mut Report, board: Board) -> Board {
     let cards = Kms::cards();
     let lists_modes = !report.is_brief;
     report.section("Graphics cards", cards.iter().flat_map(|it| describe_card(it, lists_modes)));
-    report.record("cards", &cards);
+    report.set_json("cards", &cards);
     let plan = Kms::plan(&cards, &board);
     let mode = plan.as_ref().map(|(mode, _)| mode);
-    report.record("mode", mode.ok());
+    report.set_json("mode", mode.ok());
     // A desktop, a test machine or a running service is not at fault for having no screen to give.
     let has_desktop =
         ["DISPLAY", "WAYLAND_DISPLAY"].iter().any(|it| std::env::var_os(it).is_some());
-    let is_meant = !has_desktop && (!cards.is_empty() || Board::detect().is_some());
-    let is_excused = !is_meant || cards.iter().any(|card| card.is_taken);
+    let expects_screen = !has_desktop && (!cards.is_empty() || Board::detect().is_some());
+    let is_excused = !expects_screen || cards.iter().any(|card| card.is_taken);
     match mode {
         Ok(mode) => report.lines.push(format!("  a drive would take {mode}")),
-        Err(error) if is_excused => report.find_error(Severity::Advice, error),
-        Err(error) => report.find_error(Severity::Fault, error),
+        Err(error) if is_excused => report.add_error(Severity::Advice, error),
+        Err(error) => report.add_error(Severity::Fault, error),
     }
 
     let devices = Kms::input_devices();
     report.details("Input devices", devices.iter().map(describe_input));
-    report.record("input_devices", &devices);
+    report.set_json("input_devices", &devices);
     let is_panel =
         |it: &InputDevice| matches!(it.kind, InputKind::MultiTouch | InputKind::SingleTouch);
     if devices.iter().any(|device| device.error.is_some()) {
         let remedy = "for touch on a console, add this user to the group `input` and log in again";
-        report.find(Severity::Advice, "some input devices cannot be opened", remedy);
+        report.add_finding(Severity::Advice, "some input devices cannot be opened", remedy);
     } else if mode.is_ok() && !devices.iter().any(is_panel) {
         let remedy = "if the screen has one, connect its USB lead or enable its driver's overlay";
-        report.find(Severity::Advice, "there is no touch panel", remedy);
+        report.add_finding(Severity::Advice, "there is no touch panel", remedy);
     }
     plan.map_or(board, |(_, fitted)| fitted)
 }

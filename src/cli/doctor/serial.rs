@@ -5,12 +5,12 @@ use std::path::{Path, PathBuf};
 use rustix::fs::{Access, access};
 use serde::Serialize;
 
-use super::{Report, Severity};
+use super::report::{Report, Severity};
 
 const STEMS: [&str; 5] = ["ttyUSB", "ttyACM", "ttyAMA", "ttyS", "rfcomm"];
 
 #[derive(Serialize)]
-struct Port {
+struct SerialPort {
     path: PathBuf,
     is_permitted: bool,
     is_console: bool,
@@ -23,25 +23,25 @@ pub fn examine(report: &mut Report) {
     let mut ports = Vec::from_iter(entries.filter_map(|entry| port(entry.path())));
     ports.sort_by(|a, b| a.path.cmp(&b.path));
     report.details("Serial ports", ports.iter().map(|port| port.path.display().to_string()));
-    report.record("serial_devices", &ports);
+    report.set_json("serial_devices", &ports);
     for port in &ports {
         let path = port.path.display();
         if port.is_console {
             let remedy =
                 "to put a receiver on it, take its `console=` out of the kernel's command line";
-            report.find(Severity::Advice, format!("{path} is the kernel's console"), remedy);
+            report.add_finding(Severity::Advice, format!("{path} is the kernel's console"), remedy);
         } else if !port.is_permitted {
             let remedy = "add this user to the group `dialout` and log in again";
-            report.find(Severity::Advice, format!("{path} may not be opened"), remedy);
+            report.add_finding(Severity::Advice, format!("{path} may not be opened"), remedy);
         }
     }
     if ports.is_empty() {
         let remedy = "plug in a USB receiver; for one on a Pi's pins, put `enable_uart=1` in config.txt, or on a Pi 5 `dtoverlay=uart0-pi5`";
-        report.find(Severity::Advice, "there is no serial port for a receiver", remedy);
+        report.add_finding(Severity::Advice, "there is no serial port for a receiver", remedy);
     }
 }
 
-fn port(path: PathBuf) -> Option<Port> {
+fn port(path: PathBuf) -> Option<SerialPort> {
     let name = path.file_name()?.to_str()?;
     STEMS
         .iter()
@@ -55,5 +55,5 @@ fn port(path: PathBuf) -> Option<Port> {
     }
     let is_console = read("console/active").split_whitespace().any(|active| active == name);
     let is_permitted = access(&path, Access::READ_OK | Access::WRITE_OK).is_ok();
-    Some(Port { path, is_permitted, is_console })
+    Some(SerialPort { path, is_permitted, is_console })
 }

@@ -4,16 +4,16 @@ use fogline::{Board, Display};
 
 use super::benchmark::{Benchmark, FrameRate};
 use super::report::Report;
-use crate::args::{BoardArgs, SceneArgs};
-use crate::displays::{self, Wish};
-use crate::drive;
-use crate::error::Error;
-use crate::notice::Page;
-use crate::scenery::Scenery;
-use crate::stage::Stage;
+use crate::cli::args::{BoardArgs, SceneArgs, SceneOptions};
+use crate::cli::drive;
+use crate::cli::error::Error;
+use crate::cli::platform::displays::{self, DisplayOptions, OpenDisplay};
+use crate::cli::platform::notice::Page;
+
+use crate::cli::scene::LoadedScene;
 
 pub struct TestDrive {
-    stage: Stage,
+    scene: LoadedScene,
     display: Box<dyn Display>,
     is_on_screen: bool,
 }
@@ -21,19 +21,19 @@ pub struct TestDrive {
 impl TestDrive {
     /// Call this before the GPU is probed. Mesa may open the card for a headless context and never
     /// close it, and whoever opens a card first is its master.
-    pub fn open(board: &BoardArgs, wish: Wish) -> Result<Self, Error> {
-        let scene = SceneArgs { board: board.clone(), ..Scenery::default().into_scene() };
-        let mut stage = Stage::load(&scene, &[])?;
-        let (display, is_on_screen) = displays::open(wish, &mut stage.board)?;
-        Ok(Self { stage, display, is_on_screen })
+    pub fn open(board: &BoardArgs, options: DisplayOptions) -> Result<Self, Error> {
+        let args = SceneArgs { board: board.clone(), ..SceneOptions::default().into_args() };
+        let mut scene = LoadedScene::load(&args, &[])?;
+        let OpenDisplay { display, is_visible } = displays::open(options, &mut scene.board)?;
+        Ok(Self { scene, display, is_on_screen: is_visible })
     }
 
     /// Adds the benchmark to the report.
     pub fn run(self, report: &mut Report, seconds: f64) -> Result<ResultPage, Error> {
-        let Self { stage, mut display, is_on_screen } = self;
-        let board = stage.board.clone();
+        let Self { scene, mut display, is_on_screen } = self;
+        let board = scene.board.clone();
         log::info!("timing the built-in drive for {seconds} s");
-        let drive = drive::timed_demo(&mut *display, stage, seconds)?;
+        let drive = drive::timed_demo(&mut *display, scene, seconds)?;
         let benchmark = Benchmark {
             version: env!("CARGO_PKG_VERSION"),
             driver: display.gl().description(),
@@ -43,7 +43,7 @@ impl TestDrive {
             report: serde_json::from_str(&drive.report).unwrap_or_default(),
         };
         report.section("Benchmark", benchmark.lines());
-        report.record("benchmark", &benchmark);
+        report.set_json("benchmark", &benchmark);
         let text = benchmark.page(report);
         Ok(ResultPage { screen: is_on_screen.then_some(display), board, text })
     }
@@ -57,9 +57,9 @@ pub struct ResultPage {
 
 impl ResultPage {
     /// Returns at once if nobody could see it.
-    pub fn hold(self, seconds: Option<f64>) -> Result<(), Error> {
+    pub fn show(self, seconds: Option<f64>) -> Result<(), Error> {
         let Some(mut screen) = self.screen else { return Ok(()) };
         let page = Page { heading: "Fogline benchmark", text: &self.text, seconds };
-        page.hold(&mut *screen, &self.board, |_| {}).map(drop)
+        page.show(&mut *screen, &self.board, |_| {}).map(drop)
     }
 }

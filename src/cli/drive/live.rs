@@ -1,30 +1,34 @@
 //! The loop of a drive in real time.
 
 use super::clock::Clock;
-use super::journey::Journey;
-use super::remote::Remote;
-use super::{Draw, Session};
-use crate::error::Error;
-use crate::pacing::real_time;
+use super::presenter::DrawMode;
+use super::requests::RequestHandler;
+use super::session::Session;
+use crate::cli::error::Error;
+use crate::cli::platform::pacing::real_time;
 
-pub struct Plan {
+pub struct LiveOptions {
     pub seconds: Option<f64>,
     pub ends_with_the_positions: bool,
-    pub first_frame: Draw,
+    pub first_frame: DrawMode,
 }
 
-pub fn run(mut session: Session, plan: &Plan) -> Result<Journey, Error> {
-    let (mut clock, mut remote, mut draw) = (Clock::default(), Remote::default(), plan.first_frame);
-    for _ in real_time(plan.seconds) {
+/// Returns the report.
+pub fn run(mut session: Session, options: &LiveOptions) -> Result<String, Error> {
+    let mut clock = Clock::default();
+    let mut requests = RequestHandler::default();
+    let mut mode = options.first_frame;
+    for _ in real_time(options.seconds) {
         session.take_input();
-        session = remote.serve(session, &mut clock)?;
-        if session.journey.controls.is_closed {
+        session = requests.serve(session, &mut clock)?;
+        if session.has_quit {
             break;
         }
         if !clock.is_frozen() {
-            session.tick(clock.now(), std::mem::replace(&mut draw, Draw::WhatIsLoaded))?;
+            session.tick(clock.now(), mode)?;
+            mode = DrawMode::WhatIsLoaded;
         }
-        if plan.ends_with_the_positions && session.is_over() {
+        if options.ends_with_the_positions && session.have_positions_ended() {
             break;
         }
     }

@@ -1,142 +1,114 @@
-//! `fogline drive`, and the demo, which is a drive with every default.
+//! `fogline drive` and `fogline replay`. The demo is a drive with every default.
 //!
 //! ```text
-//! feeds, the display, remote (the control port) -> session -> journey -> renderer
-//!                                                      `-> tape, events, shots
+//! live_inputs, the display, requests (the control port), replay
+//!     -> session -> fogline::Drive -> presenter -> the display
+//!           `-> recorder, events, shots
 //! ```
+//!
+//! The library's `Drive` does the driving. A `Session` wraps it so that every input and every tick
+//! passes one place, as a command that can be recorded. What differs is who moves the session's
+//! clock: `live` follows real time, `requests` lets a client step it, `replay` takes the times from
+//! a recording, `tour` hurries from one picture to the next, and `timed` measures the demo for
+//! `doctor`.
 
+mod appearance;
 mod clock;
 mod events;
-mod feeds;
-mod journey;
 mod live;
-mod remote;
+mod live_inputs;
+mod presenter;
+mod record;
+mod replay;
+mod requests;
 mod route_watch;
-mod screen;
 mod session;
 mod shots;
+mod start;
 mod state;
 mod timed;
+mod tour;
 
-use std::time::Duration;
+use fogline::{Fog, Route};
 
-use fogline::{Fog, Headless, Look, Route};
-
-use crate::args::{DriveArgs, FirstView};
-use crate::control::{Port, Token};
-use crate::displays::{self, Wish};
-use crate::error::Error;
-use crate::recording::Tape;
-use crate::recording::format::{Daylight, Outset, Source, View};
-use crate::stage::Stage;
-use crate::{controls, output};
-pub use events::event_json;
-use feeds::Feeds;
-use journey::Journey;
-use live::Plan;
-pub use screen::Draw;
-pub use session::Session;
-pub use shots::Shots;
+use crate::cli::args::DriveArgs;
+use crate::cli::error::Error;
+use crate::cli::platform::displays::{self, DisplayOptions, OpenDisplay};
+use crate::cli::platform::input;
+use crate::cli::scene::LoadedScene;
+use crate::hil::control::{Port, Token};
+use live::LiveOptions;
+use live_inputs::LiveInputs;
+use presenter::DrawMode;
+pub use replay::run as replay;
+pub use requests::serve_headless;
+use session::Session;
+use shots::Shots;
 pub use timed::{TimedFrame, timed_demo};
 
-const TOUR_PICTURES: u32 = 8;
-
 pub fn run(args: &DriveArgs) -> Result<(), Error> {
-    let other_inputs = Vec::from_iter(args.gnss.iter().chain(&args.token_file));
-    let mut stage = Stage::load(&args.scene, &other_inputs)?;
-    args.report.iter().try_for_each(|path| stage.outputs.prepare(path))?;
-    if args.is_demo() {
-        stage.route = Some(Route::demo());
-        stage.fog = Some(stage.fog.take().map_or_else(Fog::demo, Ok)?);
-    }
-    let (outset, feeds) = (outset(args, &stage), Feeds::open(args)?);
+    let mut scene = load_scene(args)?;
+    let start = start::state_of(args, &scene);
+    let live_inputs = LiveInputs::open(args)?;
     let port = match &args.listen {
         Some(address) => Some(Port::listen(address, Token::find(args.token_file.as_deref())?)?),
         None => None,
     };
-    let (mut display, is_seen) = displays::open(Wish::of(args), &mut stage.board)?;
-    let mut session = Session::new(&mut *display, &stage, outset)?;
-    let start_tape = |path: &std::path::Path| Tape::start(path, args, &stage, outset);
-    (session.feeds, session.tape) = (feeds, args.record.as_deref().map(start_tape).transpose()?);
+    let unfitted_board = scene.board.clone();
+    let OpenDisplay { mut display, is_visible } =
+        displays::open(DisplayOptions::of(args), &mut scene.board)?;
 
-    let is_unasked = !is_seen && args.output.is_none() && port.is_none();
-    let journey = if is_unasked && args.seconds.is_none() && args.gnss.is_none() {
-        tour(session, &stage, args)?
-    } else {
-        // Unasked, pictures are saved only where they will not pile up without end.
-        let folder = (is_unasked && args.seconds.is_some()).then(|| shots::usual_folder(&stage));
-        session.shots = args.shots.clone().or(folder).filter(|_| !is_seen).map(Shots::new);
-        let is_endless = is_seen || port.is_some();
-        session.feeds.goes_round = is_endless && args.is_demo();
-        session.port = port;
-        if is_seen {
-            log::info!("{}", controls::HELP);
+    let mut session = Session::new(&mut *display, &scene, start)?;
+    session.live_inputs = live_inputs;
+    session.port = port;
+    if let Some(path) = &args.record {
+        session.recorder = Some(record::start(path, args, &scene, &unfitted_board, start)?);
+    }
+    let report = run_session(session, args, is_visible)?;
+    if let Some(path) = &args.report {
+        scene.outputs.text(path, &report)?;
+    }
+    Ok(())
+}
+
+fn load_scene(args: &DriveArgs) -> Result<LoadedScene, Error> {
+    let other_inputs = Vec::from_iter(args.gnss.iter().chain(&args.token_file));
+    let mut scene = LoadedScene::load(&args.scene, &other_inputs)?;
+    if let Some(path) = &args.report {
+        scene.outputs.prepare(path)?;
+    }
+    if args.is_demo() {
+        scene.route = Some(Route::demo());
+        if scene.fog.is_none() {
+            scene.fog = Some(Fog::demo()?);
         }
-        let plan = Plan {
-            seconds: args.seconds,
-            ends_with_the_positions: !is_endless && args.seconds.is_none(),
-            // Nobody watches it load, so even the shortest run gets a whole first frame.
-            first_frame: if is_seen { Draw::WhatIsLoaded } else { Draw::Everything },
-        };
-        live::run(session.with_events()?, &plan)?
+    }
+    Ok(scene)
+}
+
+/// Returns the report.
+fn run_session(mut session: Session, args: &DriveArgs, is_visible: bool) -> Result<String, Error> {
+    let is_attended = is_visible || session.port.is_some();
+    // Whoever expected a screen and has none gets pictures instead, but only so many.
+    let has_fallen_back = !is_attended && args.output.is_none();
+    let scene = session.scene;
+    let folder = || args.shots.clone().unwrap_or_else(|| shots::default_folder(scene));
+    if has_fallen_back && args.seconds.is_none() && args.gnss.is_none() {
+        return tour::run(session, Shots::new(folder()));
+    }
+    let saves_shots = args.shots.is_some() || (has_fallen_back && args.seconds.is_some());
+    if is_visible {
+        log::info!("{}", input::HELP);
+    } else if saves_shots {
+        session.shots = Some(Shots::new(folder()));
+    }
+    session.live_inputs.repeats_demo = is_attended && args.is_demo();
+    session.print_events()?;
+    let options = LiveOptions {
+        seconds: args.seconds,
+        ends_with_the_positions: !is_attended && args.seconds.is_none(),
+        // Nobody watches it load, so even the shortest run gets a whole first frame.
+        first_frame: if is_visible { DrawMode::WhatIsLoaded } else { DrawMode::Everything },
     };
-    args.report.iter().try_for_each(|path| stage.outputs.text(path, &journey.report()))
-}
-
-/// A headless drive that does nothing but what the port's one client asks, until that leaves.
-pub fn serve(stage: &Stage, port: Port) -> Result<(), Error> {
-    let mut display = Headless::new(&stage.board)?;
-    let mut session = Session::new(&mut display, stage, Outset::default())?;
-    session.port = Some(port);
-    remote::serve_until_closed(session)
-}
-
-fn outset(args: &DriveArgs, stage: &Stage) -> Outset {
-    Outset {
-        source: match (&args.gnss, &stage.route) {
-            (Some(_), _) if args.replay_speed == 1.0 => Source::Receiver,
-            (Some(_), _) => Source::Log(args.replay_speed),
-            (None, Some(_)) => Source::Simulation(args.speed / 3.6),
-            (None, None) => Source::Nowhere,
-        },
-        view: match args.view {
-            FirstView::HeadingUp => View::HeadingUp,
-            FirstView::NorthUp => View::NorthUp,
-            FirstView::Overview => View::Overview,
-        },
-        diagnostics: args.diagnostics,
-        daylight: if args.scene.follows_the_sun() {
-            Daylight::Sun
-        } else if args.is_demo() && stage.theme.look() == Look::Day {
-            Daylight::Demo
-        } else {
-            Daylight::Fixed
-        },
-    }
-}
-
-/// Pictures spread along the route, with no waiting in between.
-fn tour(mut session: Session, stage: &Stage, args: &DriveArgs) -> Result<Journey, Error> {
-    const STEP: Duration = Duration::from_millis(200);
-    let mut shots = Shots::new(args.shots.clone().unwrap_or_else(|| shots::usual_folder(stage)));
-    let (count, length_m) =
-        stage.route.as_ref().map_or((1, 0.0), |route| (TOUR_PICTURES, route.length_m()));
-    let mut now = Duration::ZERO;
-    session.is_stepped = true;
-    for number in 0..count {
-        loop {
-            session.tick(now, Draw::Nothing)?;
-            let next_m = length_m * f64::from(number) / f64::from(count);
-            if session.is_over()
-                || session.journey.guidance.progress.is_none_or(|at| at.along_m >= next_m)
-            {
-                break;
-            }
-            now += STEP;
-        }
-        let picture = session.photograph(now, Draw::Everything)?;
-        session.journey.screen.recorder.unmeasured(|| shots.save(&stage.outputs, &picture))?;
-    }
-    output::print(&shots.summary())?;
-    session.finish()
+    live::run(session, &options)
 }

@@ -3,44 +3,68 @@
 use std::io;
 use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
-use std::sync::mpsc::{Receiver, sync_channel};
+use std::sync::mpsc::{Receiver, SyncSender, sync_channel};
 use std::time::Duration;
 
-use crate::control::protocol::Command;
-use crate::stimulus::{MAX_DOCUMENT_BYTES, Prepared};
+use crate::hil::protocol::Command;
+use crate::hil::stimulus::{DocumentError, ParsedCommand, read_document};
 
 const INTERVAL: Duration = Duration::from_millis(200);
 
+/// What changes when a file is written or replaced.
+#[derive(Clone, Copy, PartialEq, Eq)]
+struct FileVersion {
+    inode: u64,
+    bytes: u64,
+    modified_s: i64,
+    modified_ns: i64,
+}
+
+impl FileVersion {
+    fn of(path: &Path) -> Option<Self> {
+        let stat = path.metadata().ok().filter(|stat| stat.is_file())?;
+        Some(Self {
+            inode: stat.ino(),
+            bytes: stat.len(),
+            modified_s: stat.mtime(),
+            modified_ns: stat.mtime_nsec(),
+        })
+    }
+}
+
 /// New routes, as they are read. A pipe has none: it cannot be read twice.
-pub fn watch(path: PathBuf) -> io::Result<Receiver<Prepared>> {
+pub fn watch(path: PathBuf) -> io::Result<Receiver<ParsedCommand>> {
     let (sender, routes) = sync_channel(1);
-    let (mut taken, mut last) = (version(&path), None);
-    std::thread::Builder::new().name("fogline-route".to_owned()).spawn(move || {
-        loop {
-            std::thread::sleep(INTERVAL);
-            // A file is read once it has stood still for an interval, and so is not half written.
-            let now = version(&path);
-            if std::mem::replace(&mut last, now) != now || now == taken || now.is_none() {
-                continue;
-            }
-            taken = now;
-            match read(&path).map(|route| sender.send(route).map_err(drop)) {
-                Ok(Ok(())) => log::info!("{}: following the new route", path.display()),
-                Ok(Err(_)) => return,
-                Err(error) => log::warn!("the old route is kept: {}: {error}", path.display()),
-            }
-        }
-    })?;
+    let first = FileVersion::of(&path);
+    let builder = std::thread::Builder::new().name("fogline-route".to_owned());
+    builder.spawn(move || poll(&path, first, &sender))?;
     Ok(routes)
 }
 
-fn read(path: &Path) -> Result<Prepared, String> {
-    let text =
-        fogline::tooling::read_text_file(path, MAX_DOCUMENT_BYTES).map_err(|e| e.to_string())?;
-    Prepared::new(Command::Route { text: Some(text) })
+fn poll(path: &Path, mut last_read: Option<FileVersion>, sender: &SyncSender<ParsedCommand>) {
+    let mut last_seen = None;
+    loop {
+        std::thread::sleep(INTERVAL);
+        let version = FileVersion::of(path);
+        // A file that has not changed for an interval is not half written.
+        let has_settled = version.is_some() && version == last_seen;
+        last_seen = version;
+        if !has_settled || version == last_read {
+            continue;
+        }
+        last_read = version;
+        match read(path) {
+            Ok(route) => {
+                if sender.send(route).is_err() {
+                    return;
+                }
+                log::info!("{}: following the new route", path.display());
+            }
+            Err(error) => log::warn!("the old route is kept: {}: {error}", path.display()),
+        }
+    }
 }
 
-fn version(path: &Path) -> Option<(u64, u64, i64, i64)> {
-    let stat = path.metadata().ok().filter(|stat| stat.is_file())?;
-    Some((stat.ino(), stat.len(), stat.mtime(), stat.mtime_nsec()))
+fn read(path: &Path) -> Result<ParsedCommand, DocumentError> {
+    ParsedCommand::new(Command::Route { text: Some(read_document(path)?) })
 }

@@ -1,91 +1,132 @@
-//! A journey on a display. Every input and every tick passes through here, and so can be recorded.
+//! A drive on a display. Every input and every tick passes through here, and so can be recorded.
 
 use std::time::Duration;
 
-use fogline::{Display, Image, Input, ReceiverStatus};
+use fogline::{Display, Drive, Image, Input, ReceiverStatus};
 
-use super::events::EventLines;
-use super::feeds::Feeds;
-use super::journey::Journey;
-use super::{Draw, Shots};
-use crate::control::protocol::{Command, Data};
-use crate::control::{Answer, Port, Ticket};
-use crate::error::Error;
-use crate::recording::Tape;
-use crate::recording::format::{Entry, Outset};
-use crate::stage::Stage;
-use crate::stimulus::Prepared;
+use super::appearance::Appearance;
+use super::events::EventPrinter;
+use super::live_inputs::LiveInputs;
+use super::presenter::{DrawMode, FrameOptions, Presenter};
+use super::shots::Shots;
+use super::start;
+use crate::cli::error::Error;
+use crate::cli::platform::input;
+use crate::cli::scene::LoadedScene;
+use crate::hil::control::{Answer, Port, ReplyTo};
+use crate::hil::protocol::{Command, Data};
+use crate::hil::recording::{Entry, Recorder, Source, StartState};
+use crate::hil::stimulus::{ParsedCommand, Stimulus};
 
 pub struct Session<'a> {
-    pub journey: Journey,
+    pub drive: Drive,
+    pub presenter: Presenter,
     pub display: &'a mut dyn Display,
-    pub stage: &'a Stage,
-    pub feeds: Feeds,
+    pub scene: &'a LoadedScene,
+    pub live_inputs: LiveInputs,
     pub port: Option<Port>,
-    pub tape: Option<Tape>,
+    pub recorder: Option<Recorder>,
     pub shots: Option<Shots>,
     /// Whether time is stepped rather than real, so that waiting costs no frame.
     pub is_stepped: bool,
     pub is_replay: bool,
-    events: Option<EventLines>,
-    outset: Outset,
-    /// What the display has just reported. Kept for its room.
+    /// Whether the user or the port has ended the drive.
+    pub has_quit: bool,
+    appearance: Appearance,
+    events: Option<EventPrinter>,
+    start: StartState,
+    /// What the display has just reported. It is a field so that a frame need not allocate.
     inputs: Vec<Input>,
 }
 
 impl<'a> Session<'a> {
     pub fn new(
         display: &'a mut dyn Display,
-        stage: &'a Stage,
-        outset: Outset,
+        scene: &'a LoadedScene,
+        start: StartState,
     ) -> Result<Self, Error> {
         Ok(Self {
-            journey: Journey::new(stage, outset, display)?,
+            drive: start::drive(scene, start, display)?,
+            presenter: Presenter::new(),
             display,
-            stage,
-            feeds: Feeds::default(),
+            scene,
+            live_inputs: LiveInputs::default(),
             port: None,
-            tape: None,
+            recorder: None,
             shots: None,
             is_stepped: false,
             is_replay: false,
+            has_quit: false,
+            appearance: Appearance::new(&scene.theme, start.daylight),
             events: None,
-            outset,
+            start,
             inputs: Vec::with_capacity(256),
         })
     }
 
-    /// Prints events on standard output.
-    pub fn with_events(self) -> Result<Self, Error> {
-        Ok(Self { events: Some(EventLines::start().map_err(Error::Thread)?), ..self })
+    /// Prints events on standard output from now on.
+    pub fn print_events(&mut self) -> Result<(), Error> {
+        self.events = Some(EventPrinter::start().map_err(Error::Thread)?);
+        Ok(())
     }
 
-    /// A blank journey on this data, or with `None`, the first one again.
-    pub fn start_over(mut self, blank: Option<Data>) -> Result<Self, Error> {
-        self.record(Entry::Input(
-            blank.map_or(Command::Restart {}, |data| Command::Reset { data }),
-        ));
-        if let Err(error) = self.feeds.switch(blank.is_none()) {
+    /// Changes to a drive with no route, no weather and no live inputs, on this data.
+    pub fn reset(mut self, data: Data) -> Result<Self, Error> {
+        self.record(Entry::Input(Command::Reset { data }));
+        self.live_inputs.turn_off();
+        let scene = self.scene.blank(data)?;
+        self.replace_drive(&scene, StartState::default())
+    }
+
+    /// Changes to the drive that the session began with, from its start.
+    pub fn restart(mut self) -> Result<Self, Error> {
+        self.record(Entry::Input(Command::Restart {}));
+        if let Err(error) = self.live_inputs.turn_on() {
             log::warn!("{error}");
         }
-        self.journey.screen.recover(self.display)?;
-        // The budget has no room for two renderers.
-        drop(self.journey);
-        let journey = match blank {
-            Some(data) => Journey::new(&self.stage.blank(data)?, Outset::default(), self.display)?,
-            None => Journey::new(self.stage, self.outset, self.display)?,
-        };
-        Ok(Self { journey, ..self })
+        let Self { scene, start, .. } = self;
+        self.replace_drive(scene, start)
     }
 
-    pub fn apply(&mut self, Prepared { command, stimulus }: Prepared) -> Result<(), Error> {
+    fn replace_drive(mut self, scene: &LoadedScene, start: StartState) -> Result<Self, Error> {
+        self.presenter.recover(self.drive.renderer_mut(), self.display)?;
+        // The budget has no room for two renderers.
+        drop(self.drive);
+        Ok(Self {
+            drive: start::drive(scene, start, self.display)?,
+            presenter: Presenter::new(),
+            appearance: Appearance::new(&scene.theme, start.daylight),
+            ..self
+        })
+    }
+
+    pub fn apply(
+        &mut self,
+        ParsedCommand { command, stimulus }: ParsedCommand,
+    ) -> Result<(), Error> {
         let Some(stimulus) = stimulus else { return Ok(()) };
         self.record(Entry::Input(command));
-        self.journey.apply(stimulus)
+        let drive = &mut self.drive;
+        match stimulus {
+            Stimulus::Fix(fix) => drive.push_fix(fix),
+            Stimulus::Nmea(bytes) => drive.push_nmea(&bytes),
+            Stimulus::Input(input) if input::is_quit(input) => self.has_quit = true,
+            Stimulus::Input(input) => drive.handle_input(input),
+            Stimulus::Route(route) => drive.set_route(route.as_ref()),
+            Stimulus::Weather { fog, visibility_m } => {
+                drive.renderer_mut().set_fog(&fog);
+                drive.renderer_mut().set_visibility_m(visibility_m);
+            }
+            Stimulus::Theme(name) => self.appearance.set_theme(drive, name)?,
+            Stimulus::WallClock(time) => drive.set_wall_clock(time),
+            Stimulus::Diagnostics(is_on) => drive.set_shows_diagnostics(is_on),
+            Stimulus::Fault(fault) => drive.renderer_mut().inject(fault),
+        }
+        Ok(())
     }
 
-    pub fn apply_or_warn(&mut self, input: Prepared) {
-        if let Err(error) = self.apply(input) {
+    pub fn apply_or_warn(&mut self, command: ParsedCommand) {
+        if let Err(error) = self.apply(command) {
             log::warn!("{error}");
         }
     }
@@ -94,83 +135,114 @@ impl<'a> Session<'a> {
     pub fn take_input(&mut self) {
         let mut inputs = std::mem::take(&mut self.inputs);
         self.display.poll(&mut |input| inputs.push(input));
-        inputs.drain(..).filter_map(Prepared::of_input).for_each(|input| self.apply_or_warn(input));
+        for command in inputs.drain(..).filter_map(ParsedCommand::of_input) {
+            self.apply_or_warn(command);
+        }
         self.inputs = inputs;
     }
 
-    pub fn tick(&mut self, now: Duration, draw: Draw) -> Result<(), Error> {
-        if draw != Draw::Nothing && self.shots.as_ref().is_some_and(|shots| shots.is_due(now)) {
-            self.photograph(now, draw).map(drop)
+    /// Moves the drive on to `now`, and draws a frame if `mode` asks for one.
+    pub fn tick(&mut self, now: Duration, mode: DrawMode) -> Result<(), Error> {
+        if mode != DrawMode::Nothing && self.shots.as_ref().is_some_and(|shots| shots.is_due(now)) {
+            self.capture(now, mode).map(drop)
         } else {
-            self.advance(now, draw, None)
+            self.update(now, mode);
+            self.draw(mode, None)
         }
     }
 
-    /// A tick whose frame is kept.
-    pub fn photograph(&mut self, now: Duration, draw: Draw) -> Result<Image, Error> {
-        let [width, height] = self.stage.board.screen_px();
+    /// A tick that returns its frame.
+    pub fn capture(&mut self, now: Duration, mode: DrawMode) -> Result<Image, Error> {
+        let [width, height] = self.scene.board.screen_px();
         let mut picture = Image::filled(width, height, [0; 4]);
-        self.advance(now, draw, Some(&mut picture))?;
-        if let Some(shots) = self.shots.as_mut().filter(|shots| shots.is_due(now)) {
-            self.journey
-                .screen
-                .recorder
-                .unmeasured(|| shots.save(&self.stage.outputs, &picture))?;
+        self.update(now, mode);
+        self.draw(mode, Some(&mut picture))?;
+        if let Some(shots) = &mut self.shots
+            && shots.is_due(now)
+        {
+            self.presenter.meter.unmeasured(|| shots.save(&self.scene.outputs, &picture))?;
         }
         Ok(picture)
     }
 
-    fn advance(
-        &mut self,
-        now: Duration,
-        draw: Draw,
-        copy: Option<&mut Image>,
-    ) -> Result<(), Error> {
-        while let Some(input) = self.feeds.next(&self.journey, now, self.is_stepped) {
-            self.apply_or_warn(input);
+    fn update(&mut self, now: Duration, mode: DrawMode) {
+        while let Some(command) = self.live_inputs.next(&self.drive, now, self.is_stepped) {
+            self.apply_or_warn(command);
         }
         let ns = u64::try_from(now.as_nanos()).unwrap_or(u64::MAX);
-        self.record(match draw {
-            Draw::Nothing => Entry::Tick(ns),
-            Draw::WhatIsLoaded => Entry::Frame(ns),
-            Draw::Everything => Entry::WholeFrame(ns),
+        self.record(match mode {
+            DrawMode::Nothing => Entry::Tick(ns),
+            DrawMode::WhatIsLoaded => Entry::Frame(ns),
+            DrawMode::Everything => Entry::WholeFrame(ns),
         });
-        self.journey.advance(now, |event| {
-            self.events.iter().for_each(|events| events.send(event, now));
-            self.port.iter().for_each(|port| port.publish(event, now));
-        });
-        if draw == Draw::WhatIsLoaded && self.is_replay {
-            self.journey.screen.load(self.journey.camera);
+        self.drive.update(now);
+        self.appearance.update(&mut self.drive);
+        while let Some(event) = self.drive.next_event() {
+            if let Some(events) = &self.events {
+                events.send(event, now);
+            }
+            if let Some(port) = &self.port {
+                port.publish(event, now);
+            }
         }
-        let sight = self.journey.sight(self.receiver_status());
-        self.journey.screen.skips_repeats = !self.is_stepped;
-        self.journey.screen.draw(self.display, &sight, draw, copy)
+    }
+
+    fn draw(&mut self, mode: DrawMode, copy: Option<&mut Image>) -> Result<(), Error> {
+        if mode == DrawMode::Nothing {
+            return Ok(());
+        }
+        if mode == DrawMode::WhatIsLoaded && self.is_replay {
+            // A replay outruns the loader, so it waits for the tiles. It does not wait for the new
+            // guidance panel, which is a frame behind in a live drive too.
+            let camera = self.drive.camera();
+            self.drive.renderer_mut().set_camera(camera);
+            self.drive.renderer_mut().wait_until_loaded();
+        }
+        let options = FrameOptions {
+            waits_until_loaded: mode == DrawMode::Everything,
+            may_skip_repeat: !self.is_stepped,
+            receiver: self.live_inputs.receiver_status(),
+            copy,
+        };
+        self.presenter.present(&mut self.drive, self.display, options)
     }
 
     fn record(&mut self, entry: Entry) {
-        if let Some(tape) = &mut self.tape {
-            tape.add(entry, self.is_stepped);
+        if let Some(recorder) = &mut self.recorder {
+            recorder.add(entry, self.is_stepped);
         }
     }
 
-    pub fn answer(&self, ticket: Ticket, answer: Answer) {
+    pub fn answer(&self, reply_to: ReplyTo, answer: Answer) {
         if let Some(port) = &self.port {
-            port.answer(ticket, answer);
+            port.answer(reply_to, answer);
         }
     }
 
     pub fn receiver_status(&self) -> ReceiverStatus {
-        self.feeds.receiver_status().unwrap_or_else(|| self.journey.nmea.status())
+        self.live_inputs.receiver_status().or(self.drive.receiver_status()).unwrap_or_default()
     }
 
-    /// Whether the vehicle will move no more.
-    pub fn is_over(&self) -> bool {
-        self.journey.has_simulation_ended().unwrap_or_else(|| self.feeds.have_ended())
+    /// Whether the source that the drive began with will move the vehicle no more.
+    pub fn have_positions_ended(&self) -> bool {
+        match self.start.source {
+            Source::Simulation(_) => self.drive.has_source_ended(),
+            Source::Receiver | Source::Log(_) | Source::Nowhere => {
+                self.live_inputs.has_receiver_ended()
+            }
+        }
     }
 
-    pub fn finish(self) -> Result<Journey, Error> {
-        // Standard output has the events.
-        self.shots.iter().for_each(|shots| log::info!("{}", shots.summary()));
-        self.tape.map_or(Ok(()), Tape::finish).map(|()| self.journey)
+    /// Completes the recording, and returns the figures for `--report`.
+    pub fn finish(self) -> Result<String, Error> {
+        if let Some(shots) = &self.shots {
+            // This goes to the log, since standard output has the events.
+            log::info!("{}", shots.summary());
+        }
+        if let Some(recorder) = self.recorder {
+            let path = recorder.path().to_owned();
+            recorder.finish().map_err(|cause| Error::Write { path, cause })?;
+        }
+        Ok(self.presenter.meter.report(self.drive.renderer()))
     }
 }

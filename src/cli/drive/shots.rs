@@ -5,11 +5,11 @@ use std::time::Duration;
 
 use fogline::Image;
 
-use crate::error::Error;
-use crate::output::Outputs;
-use crate::stage::Stage;
+use crate::cli::error::Error;
+use crate::cli::output::Outputs;
+use crate::cli::scene::LoadedScene;
 
-const USUAL_FOLDER: &str = "fogline-shots";
+const DEFAULT_FOLDER: &str = "fogline-shots";
 
 pub struct Shots {
     folder: PathBuf,
@@ -37,10 +37,10 @@ impl Shots {
     }
 }
 
-pub fn usual_folder(stage: &Stage) -> PathBuf {
-    let here = std::path::absolute(USUAL_FOLDER).ok();
-    let writable = here.filter(|folder| stage.outputs.prepare(&path(folder, 0)).is_ok());
-    writable.unwrap_or_else(|| std::env::temp_dir().join(USUAL_FOLDER))
+pub fn default_folder(scene: &LoadedScene) -> PathBuf {
+    let here = std::path::absolute(DEFAULT_FOLDER).ok();
+    let writable = here.filter(|folder| scene.outputs.prepare(&path(folder, 0)).is_ok());
+    writable.unwrap_or_else(|| std::env::temp_dir().join(DEFAULT_FOLDER))
 }
 
 fn path(folder: &Path, number: u32) -> PathBuf {

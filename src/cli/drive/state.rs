@@ -1,22 +1,22 @@
 //! A drive as the control port describes it.
 
-use fogline::{CameraMode, Look};
+use fogline::{CameraMode, Guidance, Look};
 use serde_json::{Value, json};
 
-use super::Session;
 use super::clock::Clock;
-use crate::control::protocol::COMMAND_NAMES;
-use crate::control::{MAX_LINE_BYTES, REQUESTS_PER_S};
-use crate::report::milliseconds;
-use crate::stimulus::unix_ms;
+use super::session::Session;
+use crate::cli::meter::milliseconds;
+use crate::hil::control::{MAX_LINE_BYTES, REQUESTS_PER_S};
+use crate::hil::protocol::COMMAND_NAMES;
+use crate::hil::stimulus::unix_ms;
 
 pub fn identity(session: &Session) -> Value {
     json!({
         "fogline": env!("CARGO_PKG_VERSION"),
         "arch": std::env::consts::ARCH,
         "gl": session.display.gl().description(),
-        "board": json!(session.stage.board)["name"],
-        "size": session.stage.board.size_px(),
+        "board": json!(session.scene.board)["name"],
+        "size": session.scene.board.size_px(),
         "commands": Vec::from_iter(COMMAND_NAMES.split(' ')),
         "most_line_bytes": MAX_LINE_BYTES,
         "most_requests_per_s": REQUESTS_PER_S,
@@ -25,11 +25,16 @@ pub fn identity(session: &Session) -> Value {
 
 /// What is not known, such as progress with no route, is null.
 pub fn of(session: &Session, clock: &mut Clock) -> Value {
-    let (journey, receiver) = (&session.journey, session.receiver_status());
-    let (guidance, camera, screen) = (journey.guidance, journey.camera, &journey.screen);
-    let (vehicle, progress, stats) = (guidance.vehicle, guidance.progress, screen.renderer.stats());
+    let Session { drive, presenter, .. } = session;
+    let receiver = session.receiver_status();
+    let guidance = drive.guidance();
+    let Guidance { vehicle, progress, .. } = guidance;
+    let camera = drive.camera();
+    let renderer = drive.renderer();
+    let stats = renderer.stats();
     let mib = |bytes: usize| bytes as f64 / f64::from(1 << 20);
-    let drive = json!({
+    // It is in two parts because one would pass the macro's limit of recursion.
+    let of_guidance = json!({
         "time_s": clock.now().as_secs_f64(),
         "frozen": clock.is_frozen(),
         "position": guidance.state,
@@ -50,8 +55,8 @@ pub fn of(session: &Session, clock: &mut Clock) -> Value {
         "bad_checksums": receiver.bad_checksums,
         "skipped_bytes": receiver.skipped_bytes,
     });
-    let picture = json!({
-        "view": match journey.controls.chase.mode() {
+    let of_picture = json!({
+        "view": match drive.chase_camera().mode() {
             CameraMode::HeadingUp => "heading_up",
             CameraMode::NorthUp => "north_up",
             _ => "overview",
@@ -60,22 +65,22 @@ pub fn of(session: &Session, clock: &mut Clock) -> Value {
         "bearing_deg": camera.bearing_deg,
         "pitch_deg": camera.pitch_deg,
         "from_centre_m": vehicle.map(|it| it.position.distance_m(camera.centre)),
-        "look": if journey.controls.look == Look::Day { "day" } else { "night" },
-        "mirrored": screen.renderer.is_mirrored(),
-        "labels": Vec::from_iter(screen.renderer.labels().map(|label| label.text)),
-        "frames": screen.recorder.frames(),
-        "frame_ms": milliseconds(screen.last_frame.drawing),
+        "look": if drive.look() == Look::Day { "day" } else { "night" },
+        "mirrored": renderer.is_mirrored(),
+        "labels": Vec::from_iter(renderer.labels().map(|label| label.text)),
+        "frames": presenter.meter.frames(),
+        "frame_ms": milliseconds(presenter.last_frame.drawing),
         "draw_calls": stats.draw_calls,
         "triangles": stats.triangles,
         "loading": stats.loading,
         "shed": stats.shed,
         "tile_errors": stats.tile_errors,
         "worker_restarts": stats.worker_restarts,
-        "context_restores": screen.context_restores,
+        "context_restores": presenter.context_restores,
         "used_mib": mib(stats.used_bytes),
         "peak_mib": mib(stats.peak_bytes),
         "limit_mib": mib(stats.limit_bytes),
     });
     let members = |part| if let Value::Object(members) = part { Some(members) } else { None };
-    Value::Object([drive, picture].into_iter().flat_map(members).flatten().collect())
+    Value::Object([of_guidance, of_picture].into_iter().flat_map(members).flatten().collect())
 }

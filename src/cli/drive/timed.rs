@@ -1,15 +1,16 @@
-//! The demo, driven against the clock.
+//! The demo in real time, with the time of each frame.
 
 use std::time::{Duration, Instant};
 
 use fogline::{Display, Fog, Route};
 
-use super::{Draw, Session};
-use crate::controls;
-use crate::error::Error;
-use crate::pacing::{FRAME, real_time};
-use crate::recording::format::{Outset, Source};
-use crate::stage::Stage;
+use super::presenter::DrawMode;
+use super::session::Session;
+use crate::cli::error::Error;
+use crate::cli::platform::input;
+use crate::cli::platform::pacing::{FRAME, real_time};
+use crate::cli::scene::LoadedScene;
+use crate::hil::recording::{Source, StartState};
 
 const CRUISE_MPS: f64 = 50.0 / 3.6;
 
@@ -32,29 +33,30 @@ pub struct TimedDrive {
 /// The clock starts once the first view has loaded.
 pub fn timed_demo(
     display: &mut dyn Display,
-    mut stage: Stage,
+    mut scene: LoadedScene,
     seconds: f64,
 ) -> Result<TimedDrive, Error> {
-    stage.route = Some(Route::demo());
-    stage.fog = Some(Fog::demo()?);
-    let outset = Outset { source: Source::Simulation(CRUISE_MPS), ..Outset::default() };
-    let mut session = Session::new(display, &stage, outset)?;
-    session.tick(Duration::ZERO, Draw::Everything)?;
+    scene.route = Some(Route::demo());
+    scene.fog = Some(Fog::demo()?);
+    let state = StartState { source: Source::Simulation(CRUISE_MPS), ..StartState::default() };
+    let mut session = Session::new(display, &scene, state)?;
+    session.tick(Duration::ZERO, DrawMode::Everything)?;
 
     let mut frames = Vec::with_capacity((seconds / FRAME.as_secs_f64()) as usize + 2);
-    let (start, mut shown_at) = (Instant::now(), Duration::ZERO);
+    let start = Instant::now();
+    let mut shown_at = Duration::ZERO;
     // The first tick is at zero, and would repeat the frame above.
     for now in real_time(Some(seconds)).skip(1) {
-        if controls::is_dismissed(session.display) || session.is_over() {
+        if input::poll_for_quit(session.display) || session.have_positions_ended() {
             break;
         }
-        let frames_before = session.journey.screen.recorder.frames();
-        session.tick(now, Draw::WhatIsLoaded)?;
+        let frames_before = session.presenter.meter.frames();
+        session.tick(now, DrawMode::WhatIsLoaded)?;
         let at = start.elapsed();
-        if session.journey.screen.recorder.frames() > frames_before {
+        if session.presenter.meter.frames() > frames_before {
             frames.push(TimedFrame { at, interval: at - shown_at });
         }
         shown_at = at;
     }
-    Ok(TimedDrive { frames, report: session.finish()?.report() })
+    Ok(TimedDrive { frames, report: session.finish()? })
 }

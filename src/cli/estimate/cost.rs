@@ -5,8 +5,9 @@ use std::ops::Add;
 use fogline::tooling::{DrawTally, FrameTally};
 use serde::Serialize;
 
+use super::cycles;
 use super::hardware::{Driver, Hardware};
-use super::{EstimateError, cycles};
+use crate::cli::error::EstimateError;
 
 /// The work in some draws, and what it takes.
 #[derive(Clone, Copy, Debug, Default, Serialize)]
@@ -32,9 +33,11 @@ impl Cost {
             Driver::Vc4 => (draw.used_vertices, draw.covered_px),
             Driver::Lima => (draw.spanned_vertices, draw.passed_px),
         };
-        let (triangles, pixels) = (f64::from(draw.triangles), f64::from(pixels));
+        let triangles = f64::from(draw.triangles);
+        let pixels = f64::from(pixels);
         let shaded_vertices = f64::from(vertices) * hardware.shadings_per_vertex;
-        // Each triangle is taken to have the mean area. No square of four wastes more than three.
+        // Each triangle is taken to have the mean area. Pixels are shaded in 2x2 quads, so at most
+        // three are wasted for each that is covered.
         let wasted_px = hardware.wasted_px_per_root_area * (triangles * pixels).sqrt();
         let shaded_px = pixels + wasted_px.min(3.0 * pixels);
 
@@ -112,7 +115,7 @@ impl Add for Cost {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::estimate::hardware::ALL;
+    use crate::cli::estimate::hardware::ALL;
 
     #[test]
     fn lima_pays_for_the_range_of_vertices_and_vc4_for_pixels_that_it_cannot_reject_early() {

@@ -13,16 +13,16 @@ mod summary;
 use std::os::unix::process::CommandExt;
 use std::path::Path;
 
-use clap::Args;
+use fogline::Camera;
 use fogline::tooling::FrameSurvey;
-use fogline::{Camera, GlError};
 
-use crate::args::{BoardArgs, PathArgs, within};
-use crate::error::Error;
-use crate::pacing::{FRAME, Pacer};
-use crate::path_drive::PathDrive;
-use crate::stage::{Stage, load_board};
-use crate::{camera_path, output, service};
+use crate::cli::args::{BoardArgs, EstimateArgs, PathArgs};
+use crate::cli::camera_path::{self, PathPlayer};
+use crate::cli::error::{Error, EstimateError};
+use crate::cli::output;
+use crate::cli::platform::pacing::{FRAME, Pacer};
+use crate::cli::platform::service;
+use crate::cli::scene::{LoadedScene, load_board};
 use hardware::Hardware;
 use summary::Summary;
 
@@ -30,43 +30,19 @@ use summary::Summary;
 const FRAMES_PER_TALLY: u32 = 8;
 const API_VARIABLE: &str = "FOGLINE_GL";
 
-#[derive(Args)]
-pub struct EstimateArgs {
-    #[command(flatten)]
-    path: PathArgs,
-    /// How many times slower than this machine's CPU the boards' is
-    #[arg(long, value_name = "FACTOR", default_value = "15", value_parser = within(0.0..=1000.0))]
-    cpu_slowdown: f64,
-    /// Print JSON
-    #[arg(long)]
-    json: bool,
-}
-
-#[derive(Debug, thiserror::Error)]
-pub enum EstimateError {
-    #[error("the command could not start again with desktop OpenGL: {0}")]
-    Restart(std::io::Error),
-    #[error(transparent)]
-    Gl(#[from] GlError),
-    #[error("this GL driver counted no pixels; use one that draws, such as Mesa's llvmpipe")]
-    NoPixels,
-    #[error("the table of cycles has no row for the shader `{0}`")]
-    UnknownShader(String),
-}
-
 pub fn run(args: &EstimateArgs) -> Result<(), Error> {
     if std::env::var_os(API_VARIABLE).is_none_or(|api| api != "desktop") {
         // OpenGL ES 2.0 cannot count pixels. `exec` returns only if it fails.
         let failure = service::command().env(API_VARIABLE, "desktop").exec();
         return Err(EstimateError::Restart(failure).into());
     }
-    let mut stage = Stage::load(&args.path.scene, &[])?;
+    let mut scene = LoadedScene::load(&args.path.scene, &[])?;
     let cameras = camera_path::read(&args.path.camera)?;
     let mut summaries = Vec::new();
     for hardware in &hardware::ALL {
-        stage.board = load_board(&board_for(hardware, &args.path.scene.board))?;
-        let frames = survey(&stage, &args.path, &cameras)?;
-        summaries.push(Summary::new(hardware, &stage.board, args.cpu_slowdown, &frames)?);
+        scene.board = load_board(&board_for(hardware, &args.path.scene.board))?;
+        let frames = survey(&scene, &args.path, &cameras)?;
+        summaries.push(Summary::new(hardware, &scene.board, args.cpu_slowdown, &frames)?);
     }
     output::print(&if args.json { summary::json(&summaries) } else { summary::text(&summaries) })
 }
@@ -81,12 +57,17 @@ fn board_for(hardware: &Hardware, given: &BoardArgs) -> BoardArgs {
 }
 
 /// Loads the first view, and then plays the path in real time and waits for nothing, as a drive does.
-fn survey(stage: &Stage, args: &PathArgs, cameras: &[Camera]) -> Result<Vec<FrameSurvey>, Error> {
-    let (_display, mut renderer) = stage.headless(cameras[0])?;
-    let mut drive = PathDrive::start(args, stage.route.as_ref(), cameras[0], &mut renderer);
-    let (mut pacer, mut frames) = (Pacer::new(), Vec::new());
+fn survey(
+    scene: &LoadedScene,
+    args: &PathArgs,
+    cameras: &[Camera],
+) -> Result<Vec<FrameSurvey>, Error> {
+    let (_display, mut renderer) = scene.headless(cameras[0])?;
+    let mut player = PathPlayer::start(args, scene.route.as_ref(), cameras[0], &mut renderer);
+    let mut pacer = Pacer::new();
+    let mut frames = Vec::new();
     for (row, &camera) in (0..).zip(cameras) {
-        drive.move_to(row, camera, &mut renderer);
+        player.move_to(row, camera, &mut renderer);
         if row == 0 {
             renderer.wait_until_loaded();
             // The first frame of all takes in what was loaded, and is like no other.

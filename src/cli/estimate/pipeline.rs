@@ -1,4 +1,4 @@
-//! The display loop of `display/kms/flip.rs`, run on paper.
+//! The display loop of `display/kms/flip.rs`, as a model.
 //!
 //! The CPU prepares a frame and submits it. The GPU then does its geometry and its pixels, and the
 //! frame shows at the first vertical blank after that. With two buffers the CPU waits for that
@@ -7,7 +7,7 @@
 use fogline::tooling::Stall;
 
 #[derive(Clone, Copy, Debug)]
-pub struct FrameTimes {
+pub struct PipelineFrame {
     pub preparing_ms: f64,
     pub submitting_ms: f64,
     pub stall: Stall,
@@ -17,14 +17,17 @@ pub struct FrameTimes {
 }
 
 pub fn frames_per_s(
-    frames: impl Iterator<Item = FrameTimes>,
+    frames: impl Iterator<Item = PipelineFrame>,
     buffers: u64,
     refresh_hz: f64,
 ) -> f64 {
     let blank_ms = 1000.0 / refresh_hz;
-    // When each part is next free, and the blank at which the last frame was shown.
-    let (mut cpu_ms, mut geometry_ms, mut pixels_ms, mut blank) =
-        (0.0_f64, 0.0_f64, 0.0_f64, 0.0_f64);
+    // When the CPU and the GPU's two stages are next free.
+    let mut cpu_ms = 0.0_f64;
+    let mut geometry_ms = 0.0_f64;
+    let mut pixels_ms = 0.0_f64;
+    // The number of the vertical blank at which the last frame was shown.
+    let mut blank = 0.0_f64;
     let mut blanks = Vec::new();
     for frame in frames {
         let prepared_ms = match frame.stall {
@@ -54,7 +57,7 @@ mod tests {
     use super::*;
 
     fn rate(cpu_ms: f64, gpu_ms: f64, stall: Stall, buffers: u64) -> f64 {
-        let frame = FrameTimes {
+        let frame = PipelineFrame {
             preparing_ms: cpu_ms - 2.0,
             submitting_ms: 2.0,
             stall,

@@ -8,10 +8,10 @@ use fogline::tooling::{FrameSurvey, Stall};
 use serde::Serialize;
 use serde_json::json;
 
-use super::EstimateError;
 use super::cost::Cost;
 use super::hardware::{Driver, Hardware};
-use super::pipeline::{self, FrameTimes};
+use super::pipeline::{self, PipelineFrame};
+use crate::cli::error::EstimateError;
 
 #[derive(Serialize)]
 pub struct Summary {
@@ -54,13 +54,15 @@ impl Summary {
         cpu_slowdown: f64,
         frames: &[FrameSurvey],
     ) -> Result<Self, EstimateError> {
-        let (keys, screen_px) = (json!(board), board.screen_px());
+        let keys = json!(board);
+        let screen_px = board.screen_px();
         let buffers = keys["display"]["buffers"].as_u64().unwrap_or_default();
         let area_px = f64::from(screen_px[0]) * f64::from(screen_px[1]);
         let on_board_ms = |here: Duration| here.as_secs_f64() * 1e3 * cpu_slowdown;
 
         let mut shaders = BTreeMap::<String, Cost>::new();
-        let (mut costs, mut last_tally) = (Vec::new(), None);
+        let mut costs = Vec::new();
+        let mut last_tally = None;
         for frame in frames {
             last_tally = frame.tally.as_ref().or(last_tally);
             let Some(tally) = last_tally else { continue };
@@ -72,8 +74,9 @@ impl Summary {
         }
         let rate = |overlaps| {
             let times = frames.iter().zip(&costs).map(|(frame, cost)| {
-                let (geometry_ms, pixels_ms) = gpu_stages_ms(cost, hardware.driver, overlaps);
-                FrameTimes {
+                let GpuStages { geometry_ms, pixels_ms } =
+                    gpu_stages(cost, hardware.driver, overlaps);
+                PipelineFrame {
                     preparing_ms: on_board_ms(frame.preparing),
                     submitting_ms: on_board_ms(frame.drawing) + cost.driver_ms,
                     stall: frame.stall,
@@ -136,16 +139,23 @@ impl Summary {
     }
 }
 
-/// The GPU's time on geometry that can run a frame ahead, and on the rest.
-fn gpu_stages_ms(cost: &Cost, driver: Driver, overlaps: bool) -> (f64, f64) {
+struct GpuStages {
+    /// Work that can run a frame ahead.
+    geometry_ms: f64,
+    pixels_ms: f64,
+}
+
+fn gpu_stages(cost: &Cost, driver: Driver, overlaps: bool) -> GpuStages {
     let join = |a: f64, b: f64| if overlaps { a.max(b) } else { a + b };
     match driver {
-        Driver::Vc4 => {
-            (0.0, join(cost.vertex_ms + cost.fragment_ms, join(cost.setup_ms, cost.memory_ms)))
-        }
-        Driver::Lima => {
-            (join(cost.vertex_ms, cost.setup_ms), join(cost.fragment_ms, cost.memory_ms))
-        }
+        Driver::Vc4 => GpuStages {
+            geometry_ms: 0.0,
+            pixels_ms: join(cost.vertex_ms + cost.fragment_ms, join(cost.setup_ms, cost.memory_ms)),
+        },
+        Driver::Lima => GpuStages {
+            geometry_ms: join(cost.vertex_ms, cost.setup_ms),
+            pixels_ms: join(cost.fragment_ms, cost.memory_ms),
+        },
     }
 }
 

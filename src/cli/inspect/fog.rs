@@ -2,17 +2,22 @@
 
 use std::path::Path;
 
-use fogline::Fog;
+use fogline::{Fog, FogError, FogFault};
 use serde_json::{Value, json};
 
-use crate::error::Error;
+use crate::cli::error::Error;
+use crate::hil::stimulus::read_document;
 
-const MAX_FILE_BYTES: u64 = 4 << 20;
 const PROPERTIES: [&str; 4] = ["base_m", "top_m", "density", "radius_m"];
 
-/// The description, or the complaint, if the file has a bank's properties or is named as fog.
+/// The description, or the error, if the file has a bank's properties or is named as fog.
 pub fn describe(path: &Path) -> Option<Result<Value, Error>> {
-    let text = fogline::tooling::read_text_file(path, MAX_FILE_BYTES).ok()?;
+    let fog = Fog::open(path);
+    // A file that is too large for fog may still be a route.
+    if let Err(FogError { cause: FogFault::Unreadable(_), .. }) = fog {
+        return None;
+    }
+    let text = read_document(path).ok()?;
     let name = path.file_name()?.to_string_lossy().to_lowercase();
     let is_named_so = name.split(|c: char| !c.is_alphabetic()).any(|word| word == "fog");
     // The text is searched, since a broken file may not parse.
@@ -23,7 +28,7 @@ pub fn describe(path: &Path) -> Option<Result<Value, Error>> {
     }
     let root: Value = serde_json::from_str(&text).unwrap_or_default();
     let features = root["features"].as_array().map_or(std::slice::from_ref(&root), Vec::as_slice);
-    Some(Fog::open(path).map_err(Error::from).map(|_| {
+    Some(fog.map_err(Error::from).map(|_| {
         json!({
             "kind": "fog",
             "bank_count": features.iter().map(bank_count).sum::<usize>(),

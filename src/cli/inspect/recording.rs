@@ -8,14 +8,14 @@ use std::time::Duration;
 use encoding_rs_io::DecodeReaderBytesBuilder;
 use serde_json::{Value, json};
 
-use crate::error::Error;
-use crate::recording::format::{Entry, FormatError, KIND, Reader};
-use crate::scenery::Scenery;
+use crate::cli::args::SceneOptions;
+use crate::cli::error::Error;
+use crate::hil::recording::{Entry, FormatError, KIND, Reader};
 
 /// The header names its kind within this many bytes.
 const HEAD_BYTES: u64 = 256;
 
-/// The description, or the complaint, if the file starts as a recording does.
+/// The description, or the error, if the file starts as a recording does.
 pub fn describe(path: &Path) -> Option<Result<Value, Error>> {
     let open =
         || Some(DecodeReaderBytesBuilder::new().strip_bom(true).build(File::open(path).ok()?));
@@ -30,8 +30,10 @@ pub fn describe(path: &Path) -> Option<Result<Value, Error>> {
 }
 
 fn summarise(text: impl BufRead) -> Result<Value, FormatError> {
-    let (header, mut reader) = Reader::open::<Scenery>(text)?;
-    let (mut frame_count, mut input_count, mut end_ns) = (0_u64, 0_u64, 0);
+    let (header, mut reader) = Reader::open::<SceneOptions>(text)?;
+    let mut frame_count = 0_u64;
+    let mut input_count = 0_u64;
+    let mut end_ns = 0;
     while let Some(entry) = reader.next_entry()? {
         match entry {
             Entry::Input(_) => input_count += 1,
@@ -50,6 +52,6 @@ fn summarise(text: impl BufRead) -> Result<Value, FormatError> {
         "is_cut_off": reader.was_cut_off,
         "has_route": header.route.is_some(),
         "has_fog": header.fog.is_some(),
-        "scenery": header.scenery,
+        "scenery": header.scene_options,
     }))
 }

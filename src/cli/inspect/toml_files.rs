@@ -10,23 +10,24 @@ use fogline::{Board, Look, Theme};
 use serde_json::{Value, json};
 use toml::Table;
 
+use super::scenario;
 use super::toml_kind::TomlKind;
-use crate::error::Error;
-use crate::hil::ScenarioSummary;
-use crate::settings;
+use crate::cli::error::Error;
+use crate::cli::settings;
+use crate::hil;
 
 pub fn describe(path: &Path, file: &Table) -> Result<Value, Error> {
     match TomlKind::of(file) {
         TomlKind::Board => describe_board(&Board::load(path)?),
         TomlKind::Theme => describe_theme(path, file),
         TomlKind::Scenario => {
-            let ScenarioSummary { description, files } = ScenarioSummary::read(path)?;
-            Ok(with_files(description, path, &files))
+            let (parsed, _) = hil::scenario::read(path)?;
+            Ok(with_files(scenario::describe(&parsed), path, &scenario::files(&parsed, path)))
         }
         TomlKind::Settings => {
             let files = settings::inputs(path, file)?;
-            let mut keys = json!(file);
-            keys.as_object_mut().and_then(|keys| keys.remove("version"));
+            let mut keys = file.clone();
+            keys.remove("version");
             Ok(with_files(json!({"kind": "settings", "keys": keys}), path, &files))
         }
     }
@@ -61,7 +62,8 @@ pub fn describe_theme(path: &Path, file: &Table) -> Result<Value, Error> {
 
 /// Adds the files that the one at `path` names.
 fn with_files(mut description: Value, path: &Path, files: &[PathBuf]) -> Value {
-    let (mut all, mut missing) = (Vec::new(), Vec::new());
+    let mut all = Vec::new();
+    let mut missing = Vec::new();
     for file in files {
         let name = file.to_string_lossy();
         if all.contains(&name) {

@@ -2,7 +2,7 @@
 
 use toml::Table;
 
-use crate::settings::keys::{leaves, option_keys, profile_keys};
+use crate::cli::settings::keys::{leaves, option_keys, profile_keys};
 
 const DEFAULT_THEME: &str = include_str!("../../../assets/themes/default.toml");
 /// A key less like a known one than this is no misspelling of it.
@@ -24,15 +24,17 @@ impl TomlKind {
     pub fn of(file: &Table) -> Self {
         let mut keys = Vec::from_iter(leaves("", file).into_iter().map(|(key, _)| key));
         keys.retain(|key| key != "version");
-        let mut best = (Self::Board, 0.0);
+        let mut best = Self::Board;
+        let mut best_score = 0.0;
         for kind in [Self::Board, Self::Theme, Self::Scenario, Self::Settings] {
             let known = kind.keys();
             let score = keys.iter().map(|key| kind.likeness(key, &known)).sum();
-            if score > best.1 {
-                best = (kind, score);
+            if score > best_score {
+                best = kind;
+                best_score = score;
             }
         }
-        best.0
+        best
     }
 
     fn keys(self) -> Vec<String> {

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use fogline::{Map, Route, SettingsFault};
 
-use crate::args::DriveArgs;
+use crate::cli::args::DriveArgs;
 
 const MAPS: [&str; 2] = ["pmtiles", "mbtiles"];
 const ROUTES: [&str; 4] = ["gpx", "kml", "geojson", "json"];

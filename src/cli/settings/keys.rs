@@ -4,13 +4,21 @@ use std::ffi::OsString;
 use std::path::Path;
 
 use clap::error::{ContextKind, ErrorKind};
-use clap::{Arg, ArgAction};
+use clap::{Arg, ArgAction, Args};
 use fogline::SettingsFault::{self, BadValue};
 use toml::{Table, Value};
 
-use super::{grammar, paths};
+use super::paths;
+use crate::cli::args::DriveArgs;
 
 const VERSION: i64 = 1;
+
+/// The options of `drive`.
+pub fn grammar() -> clap::Command {
+    DriveArgs::augment_args(
+        clap::Command::new("drive").no_binary_name(true).disable_help_flag(true),
+    )
+}
 
 /// `is_typed` says by its id whether the command line gives an option, and so overrides the file.
 pub fn arguments(
@@ -42,7 +50,11 @@ pub fn arguments(
             Value::Array(values) if is_list => values.as_slice(),
             value => std::slice::from_ref(value),
         };
-        for value in values.iter().filter(|_| is_list || !is_typed(option.get_id().as_str())) {
+        // What is typed adds to a list, and replaces anything else.
+        if !is_list && is_typed(option.get_id().as_str()) {
+            continue;
+        }
+        for value in values {
             words.extend(argument(&option, key, value, folder)?);
         }
     }
@@ -110,14 +122,15 @@ fn argument(
 }
 
 fn unknown(key: &str) -> SettingsFault {
-    let (dotted, own) = (profile_keys(), option_keys());
+    let dotted = profile_keys();
+    let own = option_keys();
     let likeness = |known: &&String| {
         let last = known.rsplit('.').next().unwrap_or_default();
         let like = |name| strsim::jaro_winkler(name, &key.to_lowercase());
         (like(last).max(like(known)) * 100.0) as u32
     };
-    let likest = dotted.iter().chain(&own).max_by_key(likeness).filter(|it| likeness(it) >= 80);
-    let hint = match likest {
+    let nearest = dotted.iter().chain(&own).max_by_key(likeness).filter(|it| likeness(it) >= 80);
+    let hint = match nearest {
         Some(known) => format!("did you mean `{known}`?"),
         None => format!("the keys are {}, and those of a board profile", own.join(", ")),
     };
@@ -136,12 +149,13 @@ pub fn explained(fault: SettingsFault) -> SettingsFault {
     SettingsFault::UnknownKey { key, hint }
 }
 
-/// The grammar's complaint, about a key rather than an option.
+/// Clap's error, reworded to be about a key rather than an option.
 pub fn reworded(error: &clap::Error) -> SettingsFault {
     let part = |kind| error.get(kind).map(ToString::to_string).unwrap_or_default();
     let named = part(ContextKind::InvalidArg);
     let key = named.trim_start_matches('-').split([' ', '=', '[']).next().unwrap_or_default();
-    let (key, value) = (key.replace('-', "_"), part(ContextKind::InvalidValue));
+    let key = key.replace('-', "_");
+    let value = part(ContextKind::InvalidValue);
     BadValue(match (error.kind(), std::error::Error::source(error)) {
         (ErrorKind::MissingRequiredArgument, _) => {
             format!("`{key}` is missing, and another key has no meaning without it")

@@ -7,12 +7,12 @@ use fogline::{Board, Headless};
 use toml::{Table, Value};
 
 use super::keys;
-use crate::args::DriveArgs;
-use crate::displays::{self, Wish};
-use crate::error::Error;
-use crate::notice::Page;
-use crate::output::Outputs;
-use crate::service;
+use crate::cli::args::DriveArgs;
+use crate::cli::error::Error;
+use crate::cli::output::Outputs;
+use crate::cli::platform::displays::{self, DisplayOptions};
+use crate::cli::platform::notice::Page;
+use crate::cli::platform::service;
 
 const HEADING: &str = "Fogline cannot start";
 const RECHECK: Duration = Duration::from_secs(3);
@@ -22,12 +22,12 @@ const READING_TIME_S: f64 = 45.0;
 const KEYS_OF_THE_SCREEN: [&str; 4] =
     ["display.rotation", "display.mirror", "display.connector", "display.mode"];
 
-/// Keeps `error` on the screen until the process is stopped, or `is_mended` and it starts again.
+/// Keeps `error` on the screen until the process is stopped, or `is_fixed` and it starts again.
 pub fn show(
     error: Error,
     given: &DriveArgs,
     path: &Path,
-    is_mended: &dyn Fn() -> bool,
+    is_fixed: &dyn Fn() -> bool,
 ) -> Result<(), Error> {
     // With no screen found within the time allowed, there is no use in waiting as long again.
     if matches!(error, Error::Display(_)) && given.seconds.is_some() && !displays::has_screen() {
@@ -38,45 +38,46 @@ pub fn show(
     let text =
         format!("{error}\nCorrect {file}, or the file that is named above, and start again.");
     let mut board = salvaged_board(given, path)?;
-    let wish = Wish { keeps_size: false, ..Wish::of(given) };
-    let opened = displays::open_seen(wish, &mut board).or_else(|_| {
+    let options = DisplayOptions { keeps_size: false, ..DisplayOptions::of(given) };
+    let opened = displays::open_visible(options, &mut board).or_else(|_| {
         // The mistake may lie in just these keys.
         board.set("display.connector", "auto")?;
         board.set("display.mode", "auto")?;
-        displays::open_seen(wish, &mut board)
+        displays::open_visible(options, &mut board)
     });
-    let recheck = service::restart_when(RECHECK, is_mended);
+    let recheck = service::restart_when(RECHECK, is_fixed);
     let page = Page { heading: HEADING, text: &text, seconds: given.seconds };
     match opened {
-        Ok(Some(mut display)) => match page.hold(&mut *display, &board, recheck) {
+        Ok(Some(mut display)) => match page.show(&mut *display, &board, recheck) {
             // To be closed is no failure, or systemd would start the service again.
             Ok(true) => return Ok(()),
             Ok(false) => {}
             Err(failure) => {
                 drop(display);
                 let seconds = given.seconds.unwrap_or(READING_TIME_S);
-                displays::hold_failure(failure, Some(seconds), || false)?;
+                displays::show_failure(failure, Some(seconds), || false)?;
             }
         },
         Ok(None) => {
             let mut display = Headless::new(&board)?;
             let page = Page { seconds: given.seconds.or(Some(0.0)), ..page };
-            page.hold(&mut display, &board, recheck)?;
+            page.show(&mut display, &board, recheck)?;
             if let Some(folder) = &given.shots {
-                Outputs::sparing([]).png(&folder.join("0000.png"), display.picture())?;
+                Outputs::protecting([]).png(&folder.join("0000.png"), display.picture())?;
             }
         }
         Err(failure) => {
-            displays::hold_failure(failure, given.seconds, || displays::can_open(&board))?
+            displays::show_failure(failure, given.seconds, || displays::can_open(&board))?
         }
     }
-    Err(Error::Told)
+    Err(Error::AlreadyReported)
 }
 
 /// A profile for the message, from whichever lines of the file can be read on their own.
 fn salvaged_board(given: &DriveArgs, path: &Path) -> Result<Board, Error> {
     let text = fogline::tooling::read_text_file(path, 1 << 20).unwrap_or_default();
-    let (mut section, mut values) = ("", Vec::new());
+    let mut section = "";
+    let mut values = Vec::new();
     for line in text.lines() {
         if line.trim_start().starts_with('[') {
             section = line;

@@ -1,7 +1,9 @@
 //! `fogline drive --settings FILE`: a drive's options from a file, for a board with no terminal.
 //!
 //! The file is turned into arguments and read by the command line's own grammar, so each option of
-//! `drive` is a key and there is no second list to keep in step.
+//! `drive` is a key and there is no second list to keep in step. `keys` does that, `paths` makes
+//! paths relative to the file, and `beside` finds a map or a route that lies next to it. `mistake`
+//! puts any failure on the screen, and starts again once the file is corrected.
 
 mod beside;
 pub mod keys;
@@ -11,15 +13,16 @@ mod paths;
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 
+use clap::FromArgMatches;
 use clap::parser::ValueSource;
-use clap::{Args, FromArgMatches};
 use fogline::{Board, SettingsFault};
 use toml::Table;
 
-use crate::args::DriveArgs;
-use crate::error::Error;
-use crate::service;
-use crate::stage::Stage;
+use crate::cli::args::DriveArgs;
+use crate::cli::error::Error;
+use crate::cli::platform::service;
+use crate::cli::scene::LoadedScene;
+use keys::grammar;
 
 /// Calls `drive` with what the file says. A mistake goes on the screen, and stays there.
 pub fn run(
@@ -27,8 +30,8 @@ pub fn run(
     path: &Path,
     drive: impl FnOnce(&DriveArgs) -> Result<(), Error>,
 ) -> Result<(), Error> {
-    // The drive reads its inputs for itself. This tells whether reading again could mend a failure.
-    let check = || load(path).and_then(|args| Stage::load(&args.scene, &[]).map(drop));
+    // Only a failure that comes from the files can be fixed by editing them, so only that is watched.
+    let check = || load(path).and_then(|args| LoadedScene::load(&args.scene, &[]).map(drop));
     let result = match load(path).and_then(|args| drive(&args)) {
         Err(error) if !service::was_signalled() => {
             let was_unreadable = check().is_err();
@@ -40,12 +43,6 @@ pub fn run(
     if service::was_signalled() { Ok(()) } else { result }
 }
 
-fn grammar() -> clap::Command {
-    DriveArgs::augment_args(
-        clap::Command::new("drive").no_binary_name(true).disable_help_flag(true),
-    )
-}
-
 /// The file's options, under those of the command line.
 fn load(path: &Path) -> Result<DriveArgs, Error> {
     let fault = |cause| Error::SettingsFile { path: path.to_owned(), cause };
@@ -55,9 +52,11 @@ fn load(path: &Path) -> Result<DriveArgs, Error> {
     } else {
         fogline::tooling::read_toml_file(path)?
     };
-    let typed = std::env::args_os().skip(1).enumerate();
-    let typed = typed.filter(|(at, word)| *at > 0 || word != "drive").map(|it| it.1);
-    let mut args = parse(&file, folder_of(path), typed.collect()).map_err(fault)?;
+    let mut typed = Vec::from_iter(std::env::args_os().skip(1));
+    if typed.first().is_some_and(|word| word == "drive") {
+        typed.remove(0);
+    }
+    let mut args = parse(&file, folder_of(path), typed).map_err(fault)?;
     beside::fill_in(&mut args, folder_of(path)).map_err(fault)?;
     Ok(args)
 }
@@ -84,27 +83,32 @@ fn parse(file: &Table, folder: &Path, typed: Vec<OsString>) -> Result<DriveArgs,
     let mut words: Vec<OsString> = keys::arguments(file, folder, &is_typed)?;
     words.extend(typed);
     // What is typed stays relative to the working folder.
-    let grammar = grammar().mut_args(|option| match is_typed(option.get_id().as_str()) {
-        true => option,
-        false => paths::with_addresses_in(option, folder),
+    let grammar = grammar().mut_args(|option| {
+        if is_typed(option.get_id().as_str()) {
+            option
+        } else {
+            paths::with_addresses_in(option, folder)
+        }
     });
     let matches = grammar.try_get_matches_from(words).map_err(refused)?;
     let mut args = DriveArgs::from_arg_matches(&matches).map_err(refused)?;
 
-    if matches.value_source("board") != Some(ValueSource::CommandLine) {
-        Board::detect().into_iter().for_each(|name| args.scene.board.board = name.into());
+    if matches.value_source("board") != Some(ValueSource::CommandLine)
+        && let Some(name) = Board::detect()
+    {
+        args.scene.board.board = name.into();
     }
     check_overrides(&args)?;
     Ok(args)
 }
 
-/// Tried here so that a fault is laid at the file's door.
+/// They are tried here so that an error names the settings file.
 fn check_overrides(args: &DriveArgs) -> Result<(), SettingsFault> {
     let Ok(mut board) = Board::load(&args.scene.board.board) else { return Ok(()) };
-    let mut overrides = args.scene.board.overrides.iter();
-    overrides.try_for_each(|(key, value)| {
-        board.set(key, value).map_err(|error| keys::explained(error.cause))
-    })
+    for (key, value) in &args.scene.board.overrides {
+        board.set(key, value).map_err(|error| keys::explained(error.cause))?;
+    }
+    Ok(())
 }
 
 #[cfg(test)]
@@ -143,7 +147,7 @@ mod tests {
         let path = folder.path().join("line");
         std::os::unix::fs::symlink("/dev/null", &path).unwrap();
         let args = parsed("listen = 'line@9600'", folder.path(), &[]);
-        assert_eq!(args.listen, Some(crate::control::Address::Serial { path, baud: 9600 }));
+        assert_eq!(args.listen, Some(crate::hil::control::Address::Serial { path, baud: 9600 }));
     }
 
     #[test]

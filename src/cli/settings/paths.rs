@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use clap::Arg;
 
-use crate::control::Address;
+use crate::hil::control::Address;
 
 /// The value of `option`, with a path made relative to the file's `folder`.
 pub fn resolved(option: &Arg, text: &str, folder: &Path) -> OsString {
