@@ -128,7 +128,8 @@ fn clock(id: ClockId) -> Duration {
 /// Since the kernel started this process, to one tick of its clock.
 fn process_age() -> Option<Duration> {
     let stat = std::fs::read_to_string("/proc/self/stat").ok()?;
-    // The start time is the 20th field after the program's name, which may hold spaces and brackets.
+    // The start time is the 20th field after the program's name, which may hold spaces and
+    // brackets.
     let (_, fields) = stat.rsplit_once(')')?;
     let ticks: f64 = fields.split_whitespace().nth(19)?.parse().ok()?;
     let started = Duration::from_secs_f64(ticks / rustix::param::clock_ticks_per_second() as f64);

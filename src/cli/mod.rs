@@ -1,6 +1,6 @@
 //! The arguments and the commands.
 //!
-//! Each command is a module with a `run` function, and `replay` shares the one of `drive`. A command
+//! Each command is a module with a `run` function; `replay` is inside `drive`. A command
 //! takes its `args`, reads and checks every input as a `scene` before it opens a display, and
 //! writes through `output`, which never overwrites an input. `meter` times frames for `--report`,
 //! `camera_path` plays a CSV file of views, `settings` turns a file into the arguments of a drive,

@@ -48,8 +48,9 @@ const WAITING_PITCH_DEG: f64 = 55.0;
 /// # fn main() {}
 /// ```
 ///
-/// A drive reads no clock. The *frame clock* is the time that the host gives to `update`, and counts
-/// from zero. The *vehicle's clock* runs with it, but stands still while the drive is paused.
+/// A drive reads no clock. The *frame clock* is the time that the host gives to `update`, and
+/// counts from zero. The *vehicle's clock* runs with it, but stands still while the drive is
+/// paused.
 ///
 /// Setting a map, a route or a source may allocate and wait. What is called in each frame does
 /// neither.
@@ -76,8 +77,8 @@ pub struct Drive {
 
 /// Setting up.
 impl Drive {
-    /// Makes the renderer, as [`Renderer::new`] does. The drive has no map and no route yet, and its
-    /// source is [`PositionSource::host`].
+    /// Makes the renderer, as [`Renderer::new`] does. The drive has no map and no route yet, and
+    /// its source is [`PositionSource::host`].
     pub fn new(gl: &GlContext, board: &Board, theme: &Theme) -> Result<Self, RenderError> {
         Ok(Self {
             renderer: Renderer::new(gl, board, theme)?,
@@ -122,8 +123,8 @@ impl Drive {
         self.is_route_new = true;
     }
 
-    /// Takes positions from `source` from now on. The vehicle is forgotten, with its waiting events,
-    /// and the camera jumps to the next position. The route and the camera's mode stay.
+    /// Takes positions from `source` from now on. The vehicle is forgotten, with its waiting
+    /// events, and the camera jumps to the next position. The route and the camera's mode stay.
     pub fn set_source(&mut self, source: PositionSource) {
         let route = self.route.as_ref();
         self.positions = Positions::new(source, self.vehicle_time);
@@ -171,8 +172,8 @@ impl Drive {
     /// Takes a fix, which counts as arriving at the next update. Room is reserved for 256 of them
     /// between two updates.
     ///
-    /// The host takes over from a simulation or from [`PositionSource::none`], and the vehicle is not
-    /// forgotten. A receiver goes on being read as well.
+    /// The host takes over from a simulation or from [`PositionSource::none`], and the vehicle is
+    /// not forgotten. A receiver goes on being read as well.
     pub fn push_fix(&mut self, fix: Fix) {
         self.positions.push_fix(fix);
     }
@@ -291,8 +292,8 @@ impl Drive {
         self.daylight.look = look;
     }
 
-    /// Lets the sun at the vehicle's place choose the look, from the next update on. The time of day
-    /// is the receiver's, or else the wall clock's. With neither, the look stays.
+    /// Lets the sun at the vehicle's place choose the look, from the next update on. The time of
+    /// day is the receiver's, or else the wall clock's. With neither, the look stays.
     pub fn set_follows_sun(&mut self, follows_sun: bool) {
         self.daylight.set_follows_sun(follows_sun);
     }

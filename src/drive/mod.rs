@@ -5,10 +5,10 @@
 //!           controls ----^  daylight ---^
 //! ```
 //!
-//! `facade` has [`Drive`], which owns the three parts and moves them on in that order. `source` turns
-//! a receiver, a simulation or the host's own data into one stream of fixes, `controls` says what
-//! keys and fingers do, and `daylight` follows the sun. Nothing here reads a clock or knows of a
-//! display, so the same calls at the same times give the same drive.
+//! `facade` has [`Drive`], which owns the three parts and moves them on in that order. `source`
+//! turns a receiver, a simulation or the host's own data into one stream of fixes, `controls` says
+//! what keys and fingers do, and `daylight` follows the sun. Nothing here reads a clock or knows of
+//! a display, so the same calls at the same times give the same drive.
 
 #[cfg(any(feature = "headless", feature = "kms", feature = "window"))]
 mod controls;

@@ -1,4 +1,5 @@
-//! Whatever acts on a drive from outside, as a command that can be recorded and as the library's types.
+//! Whatever acts on a drive from outside, as a command that can be recorded and as the library's
+//! types.
 
 use std::path::Path;
 use std::time::{Duration, SystemTime, UNIX_EPOCH};
@@ -12,7 +13,8 @@ use crate::hil::protocol::{Command, Fault, KeyName, ThemeName};
 pub const DEMO: &str = "demo";
 const MAX_DOCUMENT_BYTES: u64 = 32 << 20;
 
-/// A document is the text of a route, of fog or of a receiver's bytes, which a command carries whole.
+/// A document is the text of a route, of fog or of a receiver's bytes, which a command carries
+/// whole.
 #[derive(Debug, thiserror::Error)]
 pub enum DocumentError {
     #[error(transparent)]

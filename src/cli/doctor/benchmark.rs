@@ -137,8 +137,9 @@ mod tests {
         {
             assert!(page.contains(words), "{words}: {page}");
         }
-        (0..6)
-            .for_each(|number| report.add_finding(Severity::Fault, format!("shader {number}"), ""));
+        for number in 0..6 {
+            report.add_finding(Severity::Fault, format!("shader {number}"), "");
+        }
         assert!(benchmark.page(&report).ends_with("Failed: shader 3\n2 more failed"));
     }
 }

@@ -86,7 +86,8 @@ fn cma_bytes(meminfo: &str) -> Option<usize> {
     (kib > 0).then_some(kib * 1024)
 }
 
-/// VideoCore IV has no MMU, so all of its memory comes from the pool. Other boards scan out from it.
+/// VideoCore IV has no MMU, so all of its memory comes from the pool. Other boards scan out from
+/// it.
 fn check_pool(report: &mut Report, pool_bytes: usize, driver: &str, budget: &Budget) {
     let others = budget.atlas_bytes
         + budget.effect_bytes

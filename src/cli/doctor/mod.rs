@@ -1,8 +1,8 @@
 //! `fogline doctor`: what this machine offers, what is wrong with it, and how to fix that.
 //!
-//! `screens`, `serial` and `gpu` each examine one part of the machine and add to one `report`, which
-//! is printed as text or as JSON. A part that fails is a finding with a remedy, and the others still
-//! run. With `--benchmark`, `test_drive` times the demo, and `benchmark` sums that up.
+//! `screens`, `serial` and `gpu` each examine one part of the machine and add to one `report`,
+//! which is printed as text or as JSON. A part that fails is a finding with a remedy, and the
+//! others still run. With `--benchmark`, `test_drive` times the demo, and `benchmark` sums that up.
 
 mod benchmark;
 mod gpu;

@@ -58,8 +58,11 @@ impl Report {
         problem: impl ToString,
         remedy: impl ToString,
     ) {
-        let (problem, remedy) = (problem.to_string(), remedy.to_string());
-        self.findings.push(Finding { severity, problem, remedy });
+        self.findings.push(Finding {
+            severity,
+            problem: problem.to_string(),
+            remedy: remedy.to_string(),
+        });
     }
 
     /// The library's errors end with their remedy.

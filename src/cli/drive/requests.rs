@@ -55,8 +55,8 @@ pub fn serve_headless(scene: &LoadedScene, port: Port) -> Result<(), Error> {
 }
 
 impl RequestHandler {
-    /// Serves requests for one turn of the loop. It takes the session and gives it back, since a reset
-    /// must drop the old drive before it makes the new one.
+    /// Serves requests for one turn of the loop. It takes the session and gives it back, since a
+    /// reset must drop the old drive before it makes the new one.
     pub fn serve<'a>(
         &mut self,
         mut session: Session<'a>,

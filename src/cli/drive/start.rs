@@ -1,4 +1,5 @@
-//! How a drive begins: from the arguments to a state that can be recorded, and from that to a drive.
+//! How a drive begins: from the arguments to a state that can be recorded, and from that to a
+//! drive.
 
 use std::time::SystemTime;
 

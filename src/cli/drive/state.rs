@@ -33,7 +33,7 @@ pub fn of(session: &Session, clock: &mut Clock) -> Value {
     let renderer = drive.renderer();
     let stats = renderer.stats();
     let mib = |bytes: usize| bytes as f64 / f64::from(1 << 20);
-    // It is in two parts because one would pass the macro's limit of recursion.
+    // These are two parts of one object.
     let of_guidance = json!({
         "time_s": clock.now().as_secs_f64(),
         "frozen": clock.is_frozen(),

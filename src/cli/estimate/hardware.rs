@@ -27,7 +27,7 @@ pub struct Hardware {
     pub fragment_lanes: f64,
     /// More than one where a vertex is shaded again for each tile that its triangles touch.
     pub shadings_per_vertex: f64,
-    /// Pixels are shaded in squares of four, so a triangle wastes this many times the root of its area.
+    /// Pixels are shaded in 2x2 quads, so a triangle wastes this many times the root of its area.
     pub wasted_px_per_root_area: f64,
     pub setup_million_triangles_per_s: f64,
     /// What the GPU gets of the memory's bandwidth.
@@ -39,7 +39,8 @@ pub struct Hardware {
     pub bytes_per_textured_px: f64,
     /// Colour and depth stored, and the picture scanned out.
     pub bytes_per_screen_px: f64,
-    /// For each copy to blur: colour and depth stored, the copy read and written, and both reloaded.
+    /// For each copy to blur: colour and depth stored, the copy read and written, and both
+    /// reloaded.
     pub bytes_per_copied_px: f64,
     pub driver_us_per_draw: f64,
     /// To scan an index in the driver's own memory, which the CPU does not cache.

@@ -56,7 +56,8 @@ fn board_for(hardware: &Hardware, given: &BoardArgs) -> BoardArgs {
     }
 }
 
-/// Loads the first view, and then plays the path in real time and waits for nothing, as a drive does.
+/// Loads the first view, and then plays the path in real time and waits for nothing, as a drive
+/// does.
 fn survey(
     scene: &LoadedScene,
     args: &PathArgs,

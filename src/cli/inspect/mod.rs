@@ -1,9 +1,9 @@
 //! `fogline inspect`: what Fogline makes of a file.
 //!
 //! The file is offered to each kind of reader in turn, since its name may be wrong or missing. Each
-//! module here describes one kind as JSON. It returns `None` for a file of another kind, and an error
-//! only for a faulty file of its own, so that the user gets the error that applies. The text form is
-//! the same JSON, flattened.
+//! module here describes one kind as JSON. It returns `None` for a file of another kind, and an
+//! error only for a faulty file of its own, so that the user gets the error that applies. The text
+//! form is the same JSON, flattened.
 
 mod fog;
 mod gnss_log;

@@ -58,7 +58,8 @@ pub fn wants_restart() -> bool {
     WANTS_RESTART.load(Ordering::Relaxed)
 }
 
-/// Runs work that has no loop to call [`keep_running`] from, and answers the watchdog for it for a while.
+/// Runs work that has no loop to call [`keep_running`] from, and answers the watchdog for it for a
+/// while.
 pub fn with_watchdog_fed<T>(work: impl FnOnce() -> T) -> T {
     let (working, done) = mpsc::channel::<()>();
     let start = Instant::now();
@@ -75,7 +76,8 @@ pub fn with_watchdog_fed<T>(work: impl FnOnce() -> T) -> T {
     result
 }
 
-/// For a loop to call with its time. At each `interval` it asks for a restart if the fault `is_fixed`.
+/// For a loop to call with its time. At each `interval` it asks for a restart if the fault
+/// `is_fixed`.
 pub fn restart_when(interval: Duration, is_fixed: impl Fn() -> bool) -> impl FnMut(Duration) {
     let mut next_check = interval;
     move |now| {

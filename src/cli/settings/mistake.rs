@@ -16,7 +16,8 @@ use crate::cli::platform::service;
 
 const HEADING: &str = "Fogline cannot start";
 const RECHECK: Duration = Duration::from_secs(3);
-/// A display that opens and then fails can be tried only by starting again, which hides the message.
+/// A display that opens and then fails can be tried only by starting again, which hides the
+/// message.
 const READING_TIME_S: f64 = 45.0;
 /// What decides whether the message can be read.
 const KEYS_OF_THE_SCREEN: [&str; 4] =

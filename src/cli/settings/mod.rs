@@ -30,7 +30,8 @@ pub fn run(
     path: &Path,
     drive: impl FnOnce(&DriveArgs) -> Result<(), Error>,
 ) -> Result<(), Error> {
-    // Only a failure that comes from the files can be fixed by editing them, so only that is watched.
+    // Only a failure that comes from the files can be fixed by editing them, so only that is
+    // watched.
     let check = || load(path).and_then(|args| LoadedScene::load(&args.scene, &[]).map(drop));
     let result = match load(path).and_then(|args| drive(&args)) {
         Err(error) if !service::was_signalled() => {

@@ -167,7 +167,8 @@ impl Client {
         members["id"] = self.last_id.into();
         let line = reply::line(members);
         std::thread::sleep(self.next_request.saturating_duration_since(Instant::now()));
-        // This keeps a tenth under the port's rate limit, which counts a long line as several requests.
+        // This keeps a tenth under the port's rate limit, which counts a long line as several
+        // requests.
         let requests = 1.1 + line.len() as f64 / BYTES_PER_REQUEST;
         self.next_request = Instant::now() + Duration::from_secs_f64(requests / REQUESTS_PER_S);
         match self.write(&line, deadline) {

@@ -1,8 +1,8 @@
 //! A client's claim on the drive. If the client goes without ending it, the drive restarts.
 //!
-//! A socket tells when its client has gone, but a serial line or a pulled cable does not. So a lease
-//! also runs out. Only `renew` extends it, since on a serial line any other request may be from
-//! whoever came next.
+//! A socket tells when its client has gone, but a serial line or a pulled cable does not. So a
+//! lease also runs out. Only `renew` extends it, since on a serial line any other request may be
+//! from whoever came next.
 
 use std::time::{Duration, Instant};
 
@@ -82,7 +82,8 @@ mod tests {
 
     #[test]
     fn only_idle_time_counts_and_only_renewing_gives_it_back() {
-        let (mut lease, start) = (of_ten_seconds(1), Instant::now());
+        let mut lease = of_ten_seconds(1);
+        let start = Instant::now();
         let at = |seconds| start + Duration::from_secs(seconds);
         assert!(!lease.lapses(Holder::Idle, at(0)));
         assert!(!lease.lapses(Holder::Busy, at(9)));

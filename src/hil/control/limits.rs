@@ -22,7 +22,8 @@ pub const MAX_BACKLOG_BYTES: usize = 8 << 20;
 pub const GREETING_TIME: Duration = Duration::from_secs(5);
 /// A client that reads nothing for this long is dropped.
 pub const STALL_TIME: Duration = Duration::from_secs(30);
-/// After this long in silence a client gives way to a new one, and a serial line needs the token again.
+/// After this long in silence a client gives way to a new one, and a serial line needs the token
+/// again.
 pub const IDLE_TIME: Duration = Duration::from_secs(600);
 /// A serial line cannot be hung up, so it is ignored for this long instead.
 pub const LOCKOUT_TIME: Duration = Duration::from_secs(1);
@@ -57,7 +58,8 @@ mod tests {
     #[test]
     fn the_stated_rate_lasts_for_ever_and_twice_it_does_not() {
         let lasts = |per_s: f64| {
-            let (mut rate_limiter, start) = (RateLimiter::full(), Instant::now());
+            let mut rate_limiter = RateLimiter::full();
+            let start = Instant::now();
             let time = |count| start + Duration::from_secs_f64(f64::from(count) / per_s);
             (0..100_000).take_while(|&count| rate_limiter.spend(1.0, time(count))).count()
         };

@@ -52,7 +52,8 @@ mod tests {
     fn lines_are_the_same_however_the_stream_is_cut() {
         let stream = b"one\nfar too long a line\nfour\rrest";
         for size in 1..stream.len() {
-            let (mut lines, mut found) = (Lines::default(), Vec::new());
+            let mut lines = Lines::default();
+            let mut found = Vec::new();
             for mut chunk in stream.chunks(size) {
                 found.extend(std::iter::from_fn(|| lines.next(&mut chunk, 4)));
             }
@@ -62,7 +63,8 @@ mod tests {
 
     #[test]
     fn a_run_of_line_ends_is_one() {
-        let (mut lines, mut stream) = (Lines::default(), &b"\n\n\r\none\r\n\ntwo\n"[..]);
+        let mut lines = Lines::default();
+        let mut stream = &b"\n\n\r\none\r\n\ntwo\n"[..];
         let found = Vec::from_iter(std::iter::from_fn(|| lines.next(&mut stream, 4)));
         assert_eq!(found, [Ok(Vec::new()), Ok(b"one".into()), Ok(b"two".into())]);
     }

@@ -90,7 +90,8 @@ impl Server {
         let interested = self.connections.iter().filter(|it| !it.interest().is_empty());
         watched.extend(interested.map(|it| PollFd::new(&it.stream, it.interest())));
         let timeout = if until_accept.is_zero() { TICK } else { until_accept };
-        // Neither failure matters: the loop comes round again, and there may be no wake-up to clear.
+        // Neither failure matters: the loop comes round again, and there may be no wake-up to
+        // clear.
         let _ = rustix::event::poll(&mut watched, Timespec::try_from(timeout).ok().as_ref());
         let _ = rustix::io::read(&self.shared.wakeup, &mut [0; 8]);
     }
@@ -108,8 +109,8 @@ impl Server {
         self.next_accept = Instant::now() + if is_serial { TICK } else { ACCEPT_INTERVAL };
     }
 
-    /// A full port drops a client that is not admitted or has long been idle, so that neither kind can
-    /// keep a real client out.
+    /// A full port drops a client that is not admitted or has long been idle, so that neither kind
+    /// can keep a real client out.
     pub fn admit(&mut self, stream: File) {
         self.accepted += 1;
         let is_serial = self.listener.is_serial();

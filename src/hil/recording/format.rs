@@ -188,8 +188,8 @@ mod tests {
 
     #[test]
     fn a_recording_cut_anywhere_keeps_every_whole_entry() {
-        let (all, header_bytes) =
-            (entries(RECORDING.as_bytes()).unwrap(), RECORDING.find('\n').unwrap());
+        let all = entries(RECORDING.as_bytes()).unwrap();
+        let header_bytes = RECORDING.find('\n').unwrap();
         assert_eq!(all.len(), 3);
         for cut in header_bytes..RECORDING.len() {
             let whole = RECORDING[..=cut].matches('\n').count() - 1;

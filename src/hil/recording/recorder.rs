@@ -24,7 +24,8 @@ pub struct Recorder {
     thread: Option<JoinHandle<io::Result<()>>>,
 }
 
-/// Creates a recording's file and writes its header, so that a failure shows before the drive begins.
+/// Creates a recording's file and writes its header, so that a failure shows before the drive
+/// begins.
 pub fn create_file(path: &Path, header: &Header<impl Serialize>) -> io::Result<BufWriter<File>> {
     let mut file = BufWriter::new(File::create(path)?);
     write_line(&mut file, header)?;

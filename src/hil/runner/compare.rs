@@ -1,8 +1,8 @@
 //! Whether two pictures show the same things, though different GPUs drew them.
 //!
-//! GPUs differ along edges and by a few levels everywhere. So a pixel is *odd* only if its colour is
-//! well outside the range of its neighbours in the other picture. Chance scatters odd pixels and a
-//! missing thing gathers them, so the pictures differ only where many are in one small square.
+//! GPUs differ along edges and by a few levels everywhere. So a pixel is *odd* only if its colour
+//! is well outside the range of its neighbours in the other picture. Chance scatters odd pixels and
+//! a missing thing gathers them, so the pictures differ only where many are in one small square.
 
 use std::fmt;
 

@@ -9,7 +9,8 @@ use super::origin::Origin;
 use crate::hil::picture::Picture;
 use crate::hil::report::{Check, Pictures, Status};
 
-/// Goldens are half size, which evens out edges, and have six bits a colour, which halves them again.
+/// Goldens are half size, which evens out edges, and have six bits a colour, which halves them
+/// again.
 pub const SHRINK: u32 = 2;
 pub const BITS: u32 = 6;
 /// Beside the scenario.
@@ -29,7 +30,8 @@ type WriteFile<'a> = &'a dyn Fn(&Path, &[u8]) -> Result<(), Box<dyn Error>>;
 pub struct Goldens<'a> {
     mode: GoldenMode,
     folder: Option<PathBuf>,
-    /// Scenarios share goldens, so the first to reach one blesses it and the others must still match.
+    /// Scenarios share goldens, so the first to reach one blesses it and the others must still
+    /// match.
     blessed: HashSet<PathBuf>,
     target: Origin,
     write_file: WriteFile<'a>,

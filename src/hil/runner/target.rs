@@ -102,7 +102,9 @@ impl Target {
     /// For the head of a report.
     pub fn description(&self) -> String {
         let text = |key: &str| self.identity[key].as_str().unwrap_or("?");
-        let (version, arch, gl) = (text("fogline"), text("arch"), text("gl"));
+        let version = text("fogline");
+        let arch = text("arch");
+        let gl = text("gl");
         format!("{}: Fogline {version} for {arch}, {}, {gl}", self.name, self.origin())
     }
 

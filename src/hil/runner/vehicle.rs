@@ -141,8 +141,10 @@ mod tests {
     #[test]
     fn the_sentences_say_where_the_vehicle_is_in_every_hemisphere() {
         for (lon, lat) in [(24.94, 60.17), (-0.000_000_01, -33.999_999_999), (-179.5, 0.5)] {
-            let (place, time) = (LonLat::new(lon, lat), UNIX_EPOCH + FIRST_TIME);
-            let (mut stream, mut fixes) = (NmeaStream::default(), Vec::new());
+            let place = LonLat::new(lon, lat);
+            let time = UNIX_EPOCH + FIRST_TIME;
+            let mut stream = NmeaStream::default();
+            let mut fixes = Vec::new();
             stream.push(sentences(Some(Fix::at(place)), time).as_bytes(), Duration::ZERO, drop);
             stream.push(b"", FIX_INTERVAL, |fix| fixes.push(fix));
             assert!(fixes[0].position.distance_m(place) < 0.02 && fixes[0].time == Some(time));

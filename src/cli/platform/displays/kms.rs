@@ -79,7 +79,10 @@ pub fn show_failure(
     if !console::show(&failure.to_string()) {
         return Err(failure);
     }
-    real_time(seconds).for_each(service::restart_when(GL_RETRY, is_fixed));
+    let mut recheck = service::restart_when(GL_RETRY, is_fixed);
+    for now in real_time(seconds) {
+        recheck(now);
+    }
     Ok(())
 }
 
@@ -108,7 +111,8 @@ impl Display for RestartOnNewScreen {
 }
 
 impl Drop for RestartOnNewScreen {
-    /// Keys that could not be grabbed reach the console too, and the shell must not run them afterwards.
+    /// Keys that could not be grabbed reach the console too, and the shell must not run them
+    /// afterwards.
     fn drop(&mut self) {
         use rustix::termios::{QueueSelector, tcflush, tcgetpgrp};
         // From the background, a flush would stop the process.

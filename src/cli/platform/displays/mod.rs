@@ -1,8 +1,8 @@
 //! Chooses and opens the display of a drive.
 //!
 //! Unless `--output` names one, the first that works is taken: a window, then a screen through KMS,
-//! then headless. A build without KMS has `no_kms` in the place of `kms`, so that the callers need no
-//! conditions of their own.
+//! then headless. A build without KMS has `no_kms` in the place of `kms`, so that the callers need
+//! no conditions of their own.
 
 #[cfg_attr(not(feature = "kms"), path = "no_kms.rs")]
 mod kms;

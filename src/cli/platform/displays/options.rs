@@ -20,7 +20,8 @@ impl DisplayOptions {
         Self { output, screen_timeout: Duration::ZERO, keeps_size: false }
     }
 
-    /// A drive with a settings file runs unattended, so it waits for a screen for as long as it may run.
+    /// A drive with a settings file runs unattended, so it waits for a screen for as long as it may
+    /// run.
     pub fn of(args: &DriveArgs) -> Self {
         let run = args.seconds.map_or(Duration::MAX, Duration::from_secs_f64);
         let screen_timeout = if args.settings.is_some() { run } else { Duration::ZERO };
