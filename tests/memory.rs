@@ -227,7 +227,7 @@ fn a_drive_that_gathers_its_vertices_never_allocates_on_the_frame_thread() {
 }
 
 #[test]
-#[ignore = "needs FOGLINE_TEST_DATA"]
+#[ignore = "needs FOGLINE_TEST_DATA: see docs/test-data.md"]
 fn a_drive_through_paris_never_allocates_on_the_frame_thread() {
     let _turn = alone();
     let map = Map::open(shared::data("maps/paris-z14.omt.mbtiles")).unwrap();
@@ -310,7 +310,7 @@ fn a_tour_of_5000_han_characters_stays_in_budget() {
 }
 
 #[test]
-#[ignore = "needs FOGLINE_TEST_DATA"]
+#[ignore = "needs FOGLINE_TEST_DATA: see docs/test-data.md"]
 fn a_tour_of_paris_from_zoom_14_to_22_stays_in_budget() {
     let _turn = alone();
     let path = shared::data("maps/paris-z14.omt.mbtiles");

@@ -236,7 +236,7 @@ fn a_position_that_gpsd_reckons_or_simulates_is_not_live() {
 }
 
 #[test]
-#[ignore = "needs FOGLINE_TEST_DATA"]
+#[ignore = "needs FOGLINE_TEST_DATA: see docs/test-data.md"]
 fn a_real_receiver_whose_course_comes_late_has_one_in_nearly_every_epoch() {
     let fixes = from_gpsd(&std::fs::read(shared::data("gnss/telit-he910.tpv.jsonl")).unwrap());
     let timed = Vec::from_iter(fixes.iter().filter(|fix| fix.time.is_some()));
@@ -245,7 +245,7 @@ fn a_real_receiver_whose_course_comes_late_has_one_in_nearly_every_epoch() {
 }
 
 #[test]
-#[ignore = "needs FOGLINE_TEST_DATA"]
+#[ignore = "needs FOGLINE_TEST_DATA: see docs/test-data.md"]
 fn a_real_ubx_log_gives_the_fixes_that_gpsd_reads() {
     let folder = Folder::new();
     folder.write("log", std::fs::read(shared::data("gnss/ublox-neo-m8p.ubx")).unwrap());

@@ -131,7 +131,7 @@ fn inspect_tells_a_log_by_its_content() {
 }
 
 #[test]
-#[ignore = "needs FOGLINE_TEST_DATA"]
+#[ignore = "needs FOGLINE_TEST_DATA: see docs/test-data.md"]
 fn real_logs_give_the_positions_that_gpsd_reads() {
     // gpsd leaves out a few valid epochs, each the first or last of a run of fixes.
     let unreported = |name: &str| match name {
@@ -165,7 +165,7 @@ fn real_logs_give_the_positions_that_gpsd_reads() {
 }
 
 #[test]
-#[ignore = "needs FOGLINE_TEST_DATA"]
+#[ignore = "needs FOGLINE_TEST_DATA: see docs/test-data.md"]
 fn a_long_real_drive_gives_a_fix_for_each_epoch() {
     let log = GnssLog::open(shared::data("nmea/drive-tahoe.nmea")).unwrap();
     assert_eq!(log.fixes().len(), 4469);

@@ -202,7 +202,7 @@ fn names_that_overfill_their_list_cost_neither_a_city_nor_a_road() {
 }
 
 #[test]
-#[ignore = "needs FOGLINE_TEST_DATA"]
+#[ignore = "needs FOGLINE_TEST_DATA: see docs/test-data.md"]
 fn the_rhine_has_the_same_motorways_on_the_small_boards_as_with_memory_to_spare() {
     let map = Map::open(shared::data("maps/rhine-z0-10.omt.mbtiles")).unwrap();
     let boards = [board("pi3", &["budget.total_mib=400"]), board("pi3", &[]), board("tiny", &[])];

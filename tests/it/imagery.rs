@@ -146,7 +146,7 @@ fn a_vector_map_is_refused_as_imagery() {
 }
 
 #[test]
-#[ignore = "needs FOGLINE_TEST_DATA"]
+#[ignore = "needs FOGLINE_TEST_DATA: see docs/test-data.md"]
 fn real_png_jpeg_and_webp_archives_draw_on_both_boards() {
     let map =
         fogline::Map::open(crate::support::shared::data("maps/planet-z0-1.omt.pmtiles")).unwrap();

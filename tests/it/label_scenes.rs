@@ -52,7 +52,7 @@ fn assert_scene_is_calm(scene: &str, map: &str, has_route: bool) {
 }
 
 #[test]
-#[ignore = "needs FOGLINE_TEST_DATA"]
+#[ignore = "needs FOGLINE_TEST_DATA: see docs/test-data.md"]
 fn in_manhattan_and_paris_no_labels_overlap_and_none_blinks() {
     // Placement needs no pixels, and Mesa reads this once a process, so the test reruns itself.
     if std::env::var_os("GALLIUM_NOOP").is_none() {
@@ -69,7 +69,7 @@ fn in_manhattan_and_paris_no_labels_overlap_and_none_blinks() {
 }
 
 #[test]
-#[ignore = "needs FOGLINE_TEST_DATA"]
+#[ignore = "needs FOGLINE_TEST_DATA: see docs/test-data.md"]
 fn a_still_view_with_too_many_buildings_before_its_labels_comes_to_rest() {
     let map = Map::open(shared::data("maps/paris-z14.omt.mbtiles")).unwrap();
     let board = board("pi5", &["display.width=1920", "display.height=1080", "display.samples=0"]);
@@ -84,7 +84,7 @@ fn a_still_view_with_too_many_buildings_before_its_labels_comes_to_rest() {
 }
 
 #[test]
-#[ignore = "needs FOGLINE_TEST_DATA"]
+#[ignore = "needs FOGLINE_TEST_DATA: see docs/test-data.md"]
 fn the_planet_is_named_in_arabic_and_in_hebrew_with_the_built_in_font() {
     let mut rig = rig_on("planet-z0-1.omt.pmtiles");
     for (language, letters) in [("ar", 'ء'..='ي'), ("he", 'א'..='ת')] {

@@ -24,7 +24,7 @@ fn underground(response: &Value, truth: &[Fix]) -> Vec<bool> {
 }
 
 #[test]
-#[ignore = "needs FOGLINE_TEST_DATA"]
+#[ignore = "needs FOGLINE_TEST_DATA: see docs/test-data.md"]
 fn monaco_is_driven_through_its_tunnels_in_order_and_without_a_jump() {
     let path = shared::data("routes/monaco-tunnels-2legs.osrm.polyline6.json");
     let route = Route::open(&path).unwrap();
@@ -77,7 +77,7 @@ fn tahoe() -> Vec<(u64, Fix)> {
 }
 
 #[test]
-#[ignore = "needs FOGLINE_TEST_DATA"]
+#[ignore = "needs FOGLINE_TEST_DATA: see docs/test-data.md"]
 fn tahoe_has_no_spin_at_its_stops_and_no_glide_across_its_gaps() {
     let (fixes, mut navigator) = (tahoe(), Navigator::new());
     assert_eq!(fixes.len(), 4469);

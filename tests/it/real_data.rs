@@ -10,7 +10,7 @@ use crate::support::rig::Rig;
 use crate::support::{logs, shared};
 
 #[test]
-#[ignore = "needs FOGLINE_TEST_DATA"]
+#[ignore = "needs FOGLINE_TEST_DATA: see docs/test-data.md"]
 fn all_seven_maps_draw_what_is_there() {
     use Schema::{OpenMapTiles, Protomaps, Shortbread};
     const CITY: &[Ink] = &[Wall, Roof, Street];
@@ -40,7 +40,7 @@ fn all_seven_maps_draw_what_is_there() {
 }
 
 #[test]
-#[ignore = "needs FOGLINE_TEST_DATA"]
+#[ignore = "needs FOGLINE_TEST_DATA: see docs/test-data.md"]
 fn each_foreign_archive_is_read_or_refused_with_its_cause() {
     let expected = [
         ("empty", "the file is empty"),
@@ -64,7 +64,7 @@ fn each_foreign_archive_is_read_or_refused_with_its_cause() {
 }
 
 #[test]
-#[ignore = "needs FOGLINE_TEST_DATA"]
+#[ignore = "needs FOGLINE_TEST_DATA: see docs/test-data.md"]
 fn the_bench_scenes_shed_nothing_keep_to_48_draw_calls_and_bind_the_atlas_once() {
     for (scene, map, route) in [
         ("helsinki", "helsinki", "--route scenes/helsinki.geojson"),

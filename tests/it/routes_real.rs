@@ -13,7 +13,7 @@ fn forms(city: &str) -> [Route; 5] {
 }
 
 #[test]
-#[ignore = "needs FOGLINE_TEST_DATA"]
+#[ignore = "needs FOGLINE_TEST_DATA: see docs/test-data.md"]
 fn every_file_loads_or_is_refused_with_its_cause() {
     let files = ["routes", "gpx"].map(|folder| shared::data(folder).read_dir().unwrap());
     let mut loaded = 0;
@@ -36,7 +36,7 @@ fn every_file_loads_or_is_refused_with_its_cause() {
 }
 
 #[test]
-#[ignore = "needs FOGLINE_TEST_DATA"]
+#[ignore = "needs FOGLINE_TEST_DATA: see docs/test-data.md"]
 fn the_five_forms_of_a_route_agree_on_shape_and_length() {
     for (city, length_m) in [("monaco", 2118.0), ("helsinki", 2218.0)] {
         let routes = forms(city);
@@ -52,7 +52,7 @@ fn the_five_forms_of_a_route_agree_on_shape_and_length() {
 }
 
 #[test]
-#[ignore = "needs FOGLINE_TEST_DATA"]
+#[ignore = "needs FOGLINE_TEST_DATA: see docs/test-data.md"]
 fn valhallas_two_formats_give_the_same_instructions() {
     let signs = |route: &Route| {
         Vec::from_iter(route.maneuvers().iter().map(|m| (m.kind, m.at_m.round(), m.lanes.clone())))

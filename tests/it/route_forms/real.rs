@@ -29,7 +29,7 @@ fn redraw(encoded: &Value, sign: f64, decimals: u32) -> Value {
 }
 
 #[test]
-#[ignore = "needs FOGLINE_TEST_DATA"]
+#[ignore = "needs FOGLINE_TEST_DATA: see docs/test-data.md"]
 fn valhallas_roundabouts_need_no_exit_steps_on_either_side_of_the_road() {
     let four = [71.0, 72.0, -94.0, -180.0];
     for (name, angles_deg) in [
@@ -72,7 +72,7 @@ fn stripped(response: &Value, sign: f64, decimals: u32) -> Value {
 }
 
 #[test]
-#[ignore = "needs FOGLINE_TEST_DATA"]
+#[ignore = "needs FOGLINE_TEST_DATA: see docs/test-data.md"]
 fn osrms_roundabouts_need_no_exit_steps_at_either_precision() {
     let (mut count, mut worst_deg) = (0, 0.0_f64);
     for name in [
@@ -99,7 +99,7 @@ fn osrms_roundabouts_need_no_exit_steps_at_either_precision() {
 }
 
 #[test]
-#[ignore = "needs FOGLINE_TEST_DATA"]
+#[ignore = "needs FOGLINE_TEST_DATA: see docs/test-data.md"]
 fn mapboxs_simplified_overview_has_its_stops_at_its_waypoints() {
     let route = open("mapbox-overview-only.json");
     let stops =
@@ -112,7 +112,7 @@ fn mapboxs_simplified_overview_has_its_stops_at_its_waypoints() {
 }
 
 #[test]
-#[ignore = "needs FOGLINE_TEST_DATA"]
+#[ignore = "needs FOGLINE_TEST_DATA: see docs/test-data.md"]
 fn files_from_garmin_brouter_and_gpsbabel_say_what_they_should() {
     let garmin = open("garmin-shaped.gpx");
     assert_eq!((garmin.length_m().round(), garmin.note()), (30_225.0, None));
