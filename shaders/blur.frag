@@ -1,11 +1,15 @@
 // Averages a Poisson disc of the picture, as wide as the circle of confusion and turned at random.
 
 uniform sampler2D u_scene;
-// x, y: the size of a pixel. z, w: the size of the framebuffer in pixels.
 uniform vec4 u_screen;
-// x: the pixels that a texel of the stand-in spans at depth 1. y: the widest circle.
-// z: from 1 to 0 as the awaited data fades in.
+#define PIXEL_SIZE u_screen.xy
+#define FRAMEBUFFER_PX u_screen.zw
 uniform vec4 u_layer;
+// The pixels that a texel of the stand-in spans at depth 1.
+#define TEXEL_PX u_layer.x
+#define MAX_DIAMETER_PX u_layer.y
+// From 1 to 0 as the awaited data fades in.
+#define STRENGTH u_layer.z
 
 varying vec3 v_screen;
 
@@ -14,8 +18,8 @@ varying vec3 v_screen;
 void main() {
     float nearness = 1.0 / v_screen.z;
     // vc4 leaves the half pixel out of the built-in fragment coordinate.
-    vec2 pixel = floor(v_screen.xy * nearness * u_screen.zw) + 0.5;
-    float diameter = min(u_layer.x * nearness, u_layer.y) * u_layer.z;
+    vec2 pixel = floor(v_screen.xy * nearness * FRAMEBUFFER_PX) + 0.5;
+    float diameter = min(TEXEL_PX * nearness, MAX_DIAMETER_PX) * STRENGTH;
     // Nothing under one pixel, and no step at one pixel either.
     float radius = 0.5 * diameter * clamp(diameter - 1.0, 0.0, 1.0);
 
@@ -23,9 +27,9 @@ void main() {
     vec2 in_tile = mod(pixel, 64.0);
     float angle = 6.283 * fract(dot(in_tile, vec2(0.7549, 0.5698)) + 0.137 * mod(in_tile.x * in_tile.y, 7.0));
     vec2 turn = vec2(cos(angle), sin(angle)) * radius;
-    vec2 centre = pixel * u_screen.xy;
-    vec2 across = turn * u_screen.xy;
-    vec2 down = vec2(-turn.y, turn.x) * u_screen.xy;
+    vec2 centre = pixel * PIXEL_SIZE;
+    vec2 across = turn * PIXEL_SIZE;
+    vec2 down = vec2(-turn.y, turn.x) * PIXEL_SIZE;
 
     vec3 sum = vec3(0.0);
 #if SAMPLES == 1

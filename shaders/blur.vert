@@ -10,6 +10,6 @@ varying vec3 v_screen;
 void main() {
     gl_Position = on_ground(u_matrix * vec4(a_corner, 0.0, 1.0));
     // The orientation also shrinks the picture, where the viewport is larger than the framebuffer.
-    vec2 in_framebuffer = gl_Position.xy / length(u_orientation.xy);
+    vec2 in_framebuffer = gl_Position.xy / length(PICTURE_X_AXIS);
     v_screen = vec3(0.5 * (in_framebuffer + gl_Position.w), gl_Position.w);
 }

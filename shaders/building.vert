@@ -6,9 +6,13 @@ uniform vec4 u_haze_colour;
 uniform vec4 u_land;
 uniform vec4 u_light;
 uniform vec4 u_windows;
-// x, y: turn a depth into how fully a building stands, which is 0 where buildings end.
-// z: cell units in a decimetre. w: how far the cell has yet to rise, after arriving.
 uniform vec4 u_rise;
+// These two turn a depth into how fully a building stands, which is 0 where buildings end.
+#define RISE_SCALE u_rise.x
+#define RISE_OFFSET u_rise.y
+#define UNITS_PER_DM u_rise.z
+// The share of its height that the cell still lacks, after arriving.
+#define YET_TO_RISE u_rise.w
 // Up to four buildings that are sinking out of the vehicle's way.
 uniform vec4 u_sunk_numbers;
 uniform vec4 u_sunk_amounts;
@@ -19,16 +23,20 @@ attribute vec4 a_colour;
 varying vec3 v_plain;
 
 #ifdef FOG
-// x: the share of the gas texture, from its top, that the gas buffer takes.
 uniform vec4 u_gas_share;
+// The share of the gas texture, from its top, that the gas buffer takes.
+#define GAS_SHARE u_gas_share.x
 
 // The place in that texture, times the depth.
 varying vec2 v_gas;
 #endif
 
 #ifdef FACADES
-// The eye in cell units, and w: pixels a metre at depth 1, over the cell units in a view unit.
 uniform vec4 u_eye;
+// In cell units.
+#define EYE u_eye.xyz
+// Pixels to a metre at depth 1, over the cell units in a view unit.
+#define PX_PER_GRAIN u_eye.w
 
 attribute vec2 a_uv;
 attribute vec4 a_normal_offset;
@@ -38,23 +46,21 @@ varying vec2 v_uv;
 varying vec3 v_place;
 varying vec4 v_textured;
 
-const float ROOF_GRAIN_M = 5.0;
-// Texture gives way to its mean colour as its grain shrinks between these sizes on screen.
-const float SHARP_PX = 9.0;
-const float GONE_PX = 5.0;
+// Texture gives way to its mean colour as its grain shrinks on screen from this to GRAIN_GONE_PX.
+const float GRAIN_SHARP_PX = 9.0;
 #endif
 
 void main() {
     vec4 foot = u_matrix * vec4(a_position.xy, 0.0, 1.0);
-    float rise = clamp(foot.w * u_rise.x + u_rise.y, 0.0, 1.0) * (1.0 - u_rise.w);
+    float rise = clamp(foot.w * RISE_SCALE + RISE_OFFSET, 0.0, 1.0) * (1.0 - YET_TO_RISE);
     float sunk = dot(vec4(equal(u_sunk_numbers, a_position.wwww)), u_sunk_amounts);
-    float height = a_position.z * rise * (1.0 - 0.985 * sunk);
+    float height = a_position.z * rise * (1.0 - SUNK_SHARE * sunk);
     vec4 clip = foot + u_matrix[2] * height;
     gl_Position = oriented(clip);
     // Parts of one building often share a wall. A nudge by number keeps them from flickering.
     gl_Position.z += fract(a_position.w * 0.382) * 6.0e-5;
 #ifdef FOG
-    v_gas = (vec2(0.5, -0.5) * clip.xy + 0.5 * clip.w) * vec2(1.0, u_gas_share.x);
+    v_gas = (vec2(0.5, -0.5) * clip.xy + 0.5 * clip.w) * vec2(1.0, GAS_SHARE);
 #endif
 
     float haze = haze_amount(through_haze(gl_Position.w));
@@ -65,17 +71,17 @@ void main() {
 
 #ifdef FACADES
     // The grain's size on screen along its most foreshortened direction, so grazing walls fade too.
-    vec2 normal = a_normal_offset.xy * (1.0 / 16.0);
+    vec2 normal = a_normal_offset.xy * (1.0 / GRAIN_STEPS);
     float up = dot(normal, normal) > 0.0 ? 0.0 : ROOF_GRAIN_M;
-    vec3 to_eye = u_eye.xyz - vec3(a_position.xy, height * u_rise.z);
+    vec3 to_eye = EYE - vec3(a_position.xy, height * UNITS_PER_DM);
     float depth = max(gl_Position.w, 0.01);
-    float grain_px = dot(vec3(normal, up), to_eye) * u_eye.w / (depth * depth);
-    float detail = clamp((grain_px - GONE_PX) / (SHARP_PX - GONE_PX), 0.0, 1.0);
+    float grain_px = dot(vec3(normal, up), to_eye) * PX_PER_GRAIN / (depth * depth);
+    float detail = clamp((grain_px - GRAIN_GONE_PX) / (GRAIN_SHARP_PX - GRAIN_GONE_PX), 0.0, 1.0);
     // Windows that slide up or down the screen would flicker.
-    detail *= (1.0 - sunk) * max(1.0 - 4.0 * u_rise.w, 0.0);
+    detail *= (1.0 - sunk) * max(1.0 - 4.0 * YET_TO_RISE, 0.0);
 
-    v_uv = a_uv * (1.0 / 1024.0);
-    v_place = vec3(a_normal_offset.zw, a_mean_scale.w) * ATLAS_STEP;
+    v_uv = a_uv * (1.0 / UV_STEPS);
+    v_place = vec3(a_normal_offset.zw, a_mean_scale.w) * (1.0 / ATLAS_STEPS);
     v_textured = vec4(surface * 255.0 / max(a_mean_scale.rgb, 1.0), own) * detail;
     v_plain = veil + mean * (1.0 - detail);
 #else

@@ -1,4 +1,5 @@
-// Put before every shader, after the version line and the variant's defines.
+// Put before every shader, after the version line and the defines. Those are the variant's, and the
+// constants that a shader shares with Rust, which its pass lists.
 
 // The shaders are written for FP16, but a driver that has FP32 may only emulate FP16, slowly.
 #if defined(FRAGMENT) && defined(GL_ES)
@@ -10,8 +11,6 @@ precision mediump float;
 #endif
 #endif
 
-// Vertices give a texture's offset and scale in 128ths of the atlas.
-const float ATLAS_STEP = 1.0 / 128.0;
 const float BYTE = 1.0 / 255.0;
 
 // How much of a colour is haze, from how far through the haze it is: 0 at its start, 1 at its end.
@@ -21,15 +20,21 @@ float haze_amount(float through) {
 }
 
 #ifdef VERTEX
-// x, y: turn a depth into how far through the haze it is. z: 0 by day and 1 by night.
 uniform vec4 u_haze;
+// These two turn a depth into how far through the haze it is.
+#define HAZE_SCALE u_haze.x
+#define HAZE_OFFSET u_haze.y
+// 0 by day and 1 by night.
+#define NIGHT u_haze.z
 
-// Where the picture's x and y axes lie in the viewport, once it is mirrored and turned.
 uniform vec4 u_orientation;
+// Where the picture's axes lie in the viewport, once it is mirrored and turned.
+#define PICTURE_X_AXIS u_orientation.xy
+#define PICTURE_Y_AXIS u_orientation.zw
 
 // Every position in the picture passes through here.
 vec4 oriented(vec4 clip) {
-    return vec4(clip.x * u_orientation.xy + clip.y * u_orientation.zw, clip.zw);
+    return vec4(clip.x * PICTURE_X_AXIS + clip.y * PICTURE_Y_AXIS, clip.zw);
 }
 
 // A position on the ground. With a z of 0 all of it takes the middle of the depth range, to the last
@@ -39,7 +44,7 @@ vec4 on_ground(vec4 clip) {
 }
 
 float through_haze(float depth) {
-    return depth * u_haze.x + u_haze.y;
+    return depth * HAZE_SCALE + HAZE_OFFSET;
 }
 
 // The clip position of a pixel whose z is the reciprocal of its depth.

@@ -10,8 +10,13 @@ attribute vec4 a_night;
 varying vec4 v_colour_haze;
 
 #ifdef PATTERNS
-// x, y: turn a position into repeats. z, w: turn a depth into the pattern's strength.
 uniform vec4 u_pattern;
+// These two turn a position into repeats.
+#define REPEAT_SCALE u_pattern.x
+#define REPEAT_OFFSET u_pattern.y
+// These two turn a depth into the pattern's strength.
+#define STRENGTH_SCALE u_pattern.z
+#define STRENGTH_OFFSET u_pattern.w
 
 varying vec4 v_uv_strength_gain;
 varying vec3 v_place;
@@ -19,12 +24,12 @@ varying vec3 v_place;
 
 void main() {
     gl_Position = on_ground(u_matrix * vec4(a_position.xyz, 1.0));
-    v_colour_haze = vec4(mix(a_day.rgb, a_night.rgb, u_haze.z) * BYTE, through_haze(gl_Position.w));
+    v_colour_haze = vec4(mix(a_day.rgb, a_night.rgb, NIGHT) * BYTE, through_haze(gl_Position.w));
 #ifdef PATTERNS
     float scale = floor(a_position.w * (1.0 / 256.0));
     float mean = a_position.w - scale * 256.0;
-    float strength = scale > 0.0 ? gl_Position.w * u_pattern.z + u_pattern.w : 0.0;
-    v_uv_strength_gain = vec4(a_position.xy * u_pattern.x + u_pattern.y, strength, 255.0 / max(mean, 1.0));
-    v_place = vec3(a_day.a, a_night.a, scale) * ATLAS_STEP;
+    float strength = scale > 0.0 ? gl_Position.w * STRENGTH_SCALE + STRENGTH_OFFSET : 0.0;
+    v_uv_strength_gain = vec4(a_position.xy * REPEAT_SCALE + REPEAT_OFFSET, strength, 255.0 / max(mean, 1.0));
+    v_place = vec3(a_day.a, a_night.a, scale) * (1.0 / ATLAS_STEPS);
 #endif
 }

@@ -1,8 +1,10 @@
 // The part of one imagery cell that is near the view.
 
 uniform mat4 u_matrix;
-// That part's corner and size within the cell.
 uniform vec4 u_region;
+// Within the cell.
+#define PART_CORNER u_region.xy
+#define PART_SIZE u_region.zw
 
 attribute vec2 a_corner;
 
@@ -11,5 +13,5 @@ varying vec4 v_place;
 
 void main() {
     gl_Position = on_ground(u_matrix * vec4(a_corner, 0.0, 1.0));
-    v_place = vec4(u_region.xy + a_corner * u_region.zw, gl_Position.w, through_haze(gl_Position.w));
+    v_place = vec4(PART_CORNER + a_corner * PART_SIZE, gl_Position.w, through_haze(gl_Position.w));
 }

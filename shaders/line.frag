@@ -1,4 +1,6 @@
-uniform vec4 u_haze_colour;  // Its alpha is the layer's opacity.
+uniform vec4 u_haze_colour;
+#define HAZE_COLOUR u_haze_colour.rgb
+#define OPACITY u_haze_colour.a
 
 varying vec4 v_colour_haze;
 varying vec4 v_edge;
@@ -8,6 +10,6 @@ void main() {
     float from_centre = length(vec2(v_edge.x, max(max(v_edge.y, v_edge.z), 0.0)));
     // A line under a pixel wide covers no more of a pixel than its width.
     float coverage = min((1.0 - from_centre) * half_px + 0.5, 2.0 * half_px);
-    vec3 colour = mix(v_colour_haze.rgb, u_haze_colour.rgb, haze_amount(v_colour_haze.a));
-    gl_FragColor = vec4(colour, 1.0) * (clamp(coverage, 0.0, 1.0) * u_haze_colour.a);
+    vec3 colour = mix(v_colour_haze.rgb, HAZE_COLOUR, haze_amount(v_colour_haze.a));
+    gl_FragColor = vec4(colour, 1.0) * (clamp(coverage, 0.0, 1.0) * OPACITY);
 }

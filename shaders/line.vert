@@ -1,10 +1,14 @@
 // Roads and other lines on the ground, anti-aliased without derivatives.
 
 uniform mat4 u_matrix;
-// x: vertex units in a pixel at depth 1. y, z: scales for the screen width and the casing.
 uniform vec4 u_line;
-// x, y: half the picture's size in pixels.
+// At depth 1.
+#define UNITS_PER_PX u_line.x
+// These two turn a vertex's screen width and casing into pixels.
+#define WIDTH_SCALE u_line.y
+#define CASING_SCALE u_line.z
 uniform vec4 u_screen;
+#define HALF_PICTURE_PX u_screen.xy
 
 attribute vec4 a_position;
 attribute vec4 a_extrusion;
@@ -18,11 +22,11 @@ varying vec4 v_colour_haze;
 varying vec4 v_edge;
 
 vec3 on_screen(vec4 clip) {
-    return vec3(clip.xy * u_screen.xy, clip.w);
+    return vec3(clip.xy * HALF_PICTURE_PX, clip.w);
 }
 
 void main() {
-    vec2 normal = a_extrusion.xy * (1.0 / 64.0);
+    vec2 normal = a_extrusion.xy * (1.0 / NORMAL_STEPS);
     vec4 centre = u_matrix * vec4(a_position.xyz, 1.0);
     vec4 across = u_matrix[0] * normal.x + u_matrix[1] * normal.y;
     vec4 along = u_matrix[0] * normal.y - u_matrix[1] * normal.x;
@@ -32,12 +36,12 @@ void main() {
     vec3 line = cross(on_screen(centre), on_screen(along));
     float spread = abs(dot(line, on_screen(across))) / (length(line.xy) * length(normal) + 1.0e-20);
 
-    float half_width = a_position.w + (a_day.a * u_line.y + a_night.a * u_line.z) * u_line.x;
+    float half_width = a_position.w + (a_day.a * WIDTH_SCALE + a_night.a * CASING_SCALE) * UNITS_PER_PX;
     float half_px = half_width * spread;
     float reach = 1.0 + min(0.7 * max(centre.w, 0.0) / (half_px + 1.0e-6), 16.0);
     vec2 offset = a_extrusion.zw * reach;
     gl_Position = on_ground(centre + (across * offset.x + along * offset.y) * half_width);
 
     v_edge = vec4(offset.x, vec2(-offset.y, offset.y) - a_to_ends / half_width, half_px);
-    v_colour_haze = vec4(mix(a_day.rgb, a_night.rgb, u_haze.z) * BYTE, through_haze(gl_Position.w));
+    v_colour_haze = vec4(mix(a_day.rgb, a_night.rgb, NIGHT) * BYTE, through_haze(gl_Position.w));
 }

@@ -3,8 +3,9 @@
 use crate::atlas::Atlas;
 use crate::geo::TileId;
 use crate::map::{AttributeIndex, DecodeBuffers, Decoder, decode_stream};
-use crate::mesh::{CellKey, Mesh, Mesher, Part, Recipe};
+use crate::mesh::{CellKind, Mesh, MeshOptions, Mesher};
 pub use crate::navigation::gnss::gpsd_fixes;
+use crate::renderer::CellLayers;
 use crate::{Board, Schema, Theme};
 
 /// What the tile worker has, without its net for panics.
@@ -13,6 +14,8 @@ pub struct TileBench {
     index: AttributeIndex,
     mesher: Mesher,
     mesh: Mesh,
+    kinds: Vec<&'static CellKind>,
+    max_bytes: usize,
 }
 
 impl TileBench {
@@ -20,20 +23,20 @@ impl TileBench {
     pub fn new() -> Result<Self, Box<dyn std::error::Error>> {
         let (board, theme) = (Board::load("tiny")?, Theme::load("day")?);
         let budget = board.budget()?;
-        let recipe = Recipe {
-            max_ground_bytes: budget.ground_cell_bytes(),
-            ..Recipe::new(theme.style.clone(), Atlas::new(&theme, &board)?.placements)
-        };
+        let options = MeshOptions::new(theme.style.clone(), Atlas::new(&theme, &board)?.placements);
+        let kinds = CellLayers::new(&board.profile).kinds().to_vec();
         Ok(Self {
             // So small that the fuzzer's inputs overfill it.
             decoded: DecodeBuffers::with_bytes(8 * 1024),
             index: AttributeIndex::new(None),
-            mesher: Mesher::new(recipe),
+            mesher: Mesher::new(&kinds, options),
+            kinds,
+            max_bytes: budget.ground_cell_bytes(),
             mesh: Mesh::with_bytes(budget.staging_bytes / 2),
         })
     }
 
-    /// Decodes a tile and builds each part of one of its cells. `choice` picks schema and cell.
+    /// Decodes a tile and builds each kind of one of its cells. `choice` picks schema and cell.
     pub fn run(&mut self, choice: u8, bytes: &[u8]) {
         let schemas = [Schema::OpenMapTiles, Schema::Protomaps, Schema::Shortbread];
         let id = TileId { z: 14, x: 8301, y: 5637 };
@@ -55,8 +58,9 @@ impl TileBench {
         let quarter =
             |cell: TileId, level: u8| cell.children()[usize::from(choice >> (2 * level) & 3)];
         let cell = (0..(choice >> 6).min(2)).fold(id, quarter);
-        for part in [Part::Ground, Part::Buildings, Part::Labels] {
-            self.mesher.build(CellKey { part, cell }, tile, &mut self.mesh);
+        for kind in &self.kinds {
+            let max_bytes = if kind.must_all_fit { self.max_bytes } else { usize::MAX };
+            self.mesher.build(kind.key(cell), tile, max_bytes, &mut self.mesh);
         }
     }
 }

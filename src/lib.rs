@@ -20,26 +20,19 @@
 //! # fn main() {}
 //! ```
 //!
-//! `examples/` has a host that draws in its own GL context, and one that feeds positions in and
-//! acts on events.
+//! A [`Renderer`] draws whatever camera it is given. A [`Drive`] ties one to a source of positions, a
+//! navigator and a chase camera, and is the whole loop of a navigation screen. `examples/` has a host
+//! that draws in its own GL context, and one that feeds positions in and acts on events.
 //!
-//! Data flows one way, and a module imports only from those to its left:
-//!
-//! ```text
-//! archive -> tile -> mesh -> cache -> scene -> render -> display
-//! route -> guidance -> camera, hud ---^
-//! ```
-//!
-//! Any of them may use `geo`, `board`, `theme`, `fog`, `atlas` and `text`. Only `gl` calls OpenGL.
+//! `docs/architecture.md` explains the folders of the source, and what happens in a frame.
 
 mod atlas;
 mod board;
 mod cache;
-mod camera;
-#[cfg(any(feature = "headless", feature = "kms", feature = "window"))]
+
 mod display;
+mod draw;
 mod drive;
-mod fog;
 mod formats;
 #[cfg(feature = "fuzzing")]
 #[doc(hidden)]
@@ -48,34 +41,33 @@ mod geo;
 mod gl;
 mod hud;
 mod image;
+mod layers;
 mod map;
 mod mesh;
 mod navigation;
 mod os;
-mod render;
-mod scene;
+mod renderer;
 mod text;
 mod theme;
+mod view;
 
 pub use atlas::AtlasError;
 pub use board::{Board, Budget, BudgetError};
-pub use camera::{Camera, CameraMode, ChaseCamera};
 #[cfg(feature = "headless")]
 pub use display::Headless;
 #[cfg(feature = "kms")]
 pub use display::Kms;
 #[cfg(feature = "window")]
 pub use display::Window;
-#[cfg(any(feature = "headless", feature = "kms", feature = "window"))]
 pub use display::{Display, DisplayError, Input, Key};
 pub use drive::{Drive, PositionSource};
-pub use fog::{Fog, FogError, FogFault};
 pub use formats::settings::{SettingsError, SettingsFault};
 pub use formats::text_file::TextFileError;
 pub use geo::{Bounds, LonLat};
 pub use gl::{GlContext, GlError};
 pub use hud::Diagnostics;
 pub use image::Image;
+pub use layers::fog::{Fog, FogError, FogFault};
 pub use map::archive::ArchiveError;
 pub use map::{Imagery, Map, MapError, MapFault, Schema};
 pub use navigation::gnss::{
@@ -86,9 +78,10 @@ pub use navigation::guidance::{
     Event, Guidance, Navigator, PositionState, Progress, SimulatedDrive, Vehicle,
 };
 pub use navigation::route::{Lane, Maneuver, ManeuverKind, Route, RouteError, Side, Turn};
-pub use render::{Fault, RenderError, Renderer, ShownLabel, Stats};
+pub use renderer::{Fault, RenderError, Renderer, ShownLabel, Stats};
 pub use text::{FontError, FontFault, Fonts};
 pub use theme::{Look, Theme};
+pub use view::{Camera, CameraMode, ChaseCamera};
 
 /// What the `fogline` command needs and a host does not. It is no part of the API, and may change.
 #[doc(hidden)]
@@ -99,11 +92,11 @@ pub mod tooling {
     pub use crate::formats::settings::read_toml_file;
     pub use crate::formats::text_file::read as read_text_file;
     pub use crate::formats::utc::{format as format_utc, parse as parse_utc};
-    pub use crate::gl::{DrawTally, FrameTally};
+    pub use crate::gl::{DrawWorkload, FrameWorkload};
     pub use crate::os::serial::open as open_serial;
-    pub use crate::render::{FrameSurvey, HeadStart, Notice, Stall};
+    pub use crate::renderer::{FrameMeasurement, Notice, Preloader, Stall};
     #[cfg(feature = "headless")]
-    pub use crate::{display::GlReport, render::ShaderCheck};
+    pub use crate::{display::GlReport, renderer::ShaderCheck};
 }
 
 /// Property tests try the same cases on every run.

@@ -14,18 +14,18 @@ use crate::image::{Image, png_file};
 use crate::theme::{TextureId, Theme};
 
 /// Vertices give a texture's offset and scale in this many steps of the atlas's side.
-const PLACE_STEPS: u32 = 128;
+pub(crate) const PLACE_STEPS: u32 = 128;
 
 /// What a mesh needs to know about one repeating texture.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Placed {
+pub(crate) struct PlacedTexture {
     /// Offset x, offset y and scale, in [`PLACE_STEPS`].
     pub place: [u8; 3],
     /// What the texture fades to in the distance.
     pub mean: Vec4,
 }
 
-pub(crate) type Placements = BTreeMap<TextureId, Placed>;
+pub(crate) type Placements = BTreeMap<TextureId, PlacedTexture>;
 
 #[derive(Debug)]
 struct Texture {
@@ -106,10 +106,10 @@ impl Atlas {
         Ok(Self { side_px, seam_guard, textures, protective, placements: Placements::new() })
     }
 
-    pub(crate) fn placed(&self, index: usize) -> Placed {
+    pub(crate) fn placed(&self, index: usize) -> PlacedTexture {
         let Texture { region, image, .. } = &self.textures[index];
         let place = [region.x, region.y, region.width];
-        Placed {
+        PlacedTexture {
             place: place.map(|px| (px * PLACE_STEPS / self.side_px) as u8),
             mean: image.mean(),
         }

@@ -24,7 +24,7 @@ mod urgency;
 pub(crate) use art::draw as draw_art;
 pub(crate) use art::vehicle_marker;
 pub use builder::Atlas;
-pub(crate) use builder::{Placed, Placements};
+pub(crate) use builder::{PLACE_STEPS, PlacedTexture, Placements};
 pub use error::AtlasError;
 pub(crate) use layout::{Region, Regions};
 pub(crate) use urgency::Urgency;

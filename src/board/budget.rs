@@ -172,7 +172,7 @@ impl Budget {
     }
 
     /// All but the two pools that cached cells fill.
-    pub(crate) fn standing_bytes(&self) -> usize {
+    pub(crate) fn fixed_bytes(&self) -> usize {
         self.atlas_bytes
             + self.target_bytes
             + self.effect_bytes
@@ -268,7 +268,7 @@ mod tests {
     fn the_pools_add_up_to_the_limit() {
         for total_mib in [22, 24, 32, 64, 512] {
             let budget = pi3_with(total_mib).budget().unwrap();
-            let sum = budget.standing_bytes() + budget.mesh_bytes + budget.table_bytes;
+            let sum = budget.fixed_bytes() + budget.mesh_bytes + budget.table_bytes;
             assert_eq!(sum, total_mib as usize * 1024 * 1024);
         }
     }

@@ -7,24 +7,24 @@ use std::ops::Range;
 
 use crate::mesh::CellKey;
 
-const MAX_PIECES: usize = 64;
+const MAX_WRITES: usize = 64;
 
-struct Piece {
+struct PendingWrite {
     key: CellKey,
     gpu_offset: usize,
     bytes: Range<usize>,
 }
 
 #[derive(Default)]
-pub(super) struct Batch {
+pub(crate) struct WriteBatch {
     bytes: Vec<u8>,
     /// The oldest first, since a later cell may have evicted an earlier one and taken its place.
-    pieces: heapless::Vec<Piece, MAX_PIECES>,
+    writes: heapless::Vec<PendingWrite, MAX_WRITES>,
 }
 
-impl Batch {
+impl WriteBatch {
     pub fn with_bytes(capacity: usize) -> Self {
-        Self { bytes: Vec::with_capacity(capacity), pieces: heapless::Vec::new() }
+        Self { bytes: Vec::with_capacity(capacity), writes: heapless::Vec::new() }
     }
 
     /// Returns whether there was room.
@@ -34,7 +34,7 @@ impl Batch {
         }
         let bytes = self.bytes.len()..self.bytes.len() + vertices.len();
         let fits = bytes.end <= self.bytes.capacity()
-            && self.pieces.push(Piece { key, gpu_offset, bytes }).is_ok();
+            && self.writes.push(PendingWrite { key, gpu_offset, bytes }).is_ok();
         if fits {
             self.bytes.extend_from_slice(vertices);
         }
@@ -42,13 +42,13 @@ impl Batch {
     }
 
     pub fn holds(&self, key: CellKey) -> bool {
-        self.pieces.iter().any(|piece| piece.key == key)
+        self.writes.iter().any(|write| write.key == key)
     }
 
     /// Returns the bytes passed to `write`.
     pub fn flush(&mut self, write: &mut impl FnMut(usize, &[u8])) -> usize {
-        for piece in self.pieces.drain(..) {
-            write(piece.gpu_offset, &self.bytes[piece.bytes]);
+        for pending in self.writes.drain(..) {
+            write(pending.gpu_offset, &self.bytes[pending.bytes]);
         }
         let written_bytes = self.bytes.len();
         self.bytes.clear();
@@ -60,12 +60,12 @@ impl Batch {
 mod tests {
     use super::*;
     use crate::geo::TileId;
-    use crate::mesh::Part;
+    use crate::mesh::TEST_KIND;
 
     #[test]
     fn a_cell_that_took_the_place_of_another_is_written_over_it() {
-        let key = |x| CellKey { part: Part::Ground, cell: TileId { z: 10, x, y: 0 } };
-        let (mut batch, mut pool) = (Batch::with_bytes(6), [0; 5]);
+        let key = |x| TEST_KIND.key(TileId { z: 10, x, y: 0 });
+        let (mut batch, mut pool) = (WriteBatch::with_bytes(6), [0; 5]);
         assert!(batch.add(key(1), 0, &[1; 4]) && batch.add(key(2), 1, &[2; 2]));
         assert!(!batch.add(key(3), 4, &[3]) && !batch.holds(key(3)));
         let written =

@@ -1,61 +1,70 @@
 //! One job of the worker: a cell from its tile, whatever goes wrong on the way.
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 
-use crate::map::{RetryEpoch, Tile, TileStore};
-use crate::mesh::{CellKey, Mesh, Mesher, Recipe};
+use crate::map::{RetryEpoch, Storage, Tile, TileStore};
+use crate::mesh::{CellKey, CellKind, Mesh, MeshOptions, Mesher};
 
 #[derive(Clone, Copy)]
-pub(super) struct Order {
+pub(crate) struct BuildRequest {
     pub key: CellKey,
-    /// Whether a stopgap is on show already, so that another would be wasted work.
-    pub has_stopgap: bool,
-    /// Of a ground cell's share of the pool.
-    pub halvings: u8,
+    /// Whether a fallback is on show already, so that another would be wasted work.
+    pub has_fallback: bool,
+    /// The most that its vertices and indices may take.
+    pub max_bytes: usize,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Outcome {
+pub(crate) enum Outcome {
     Final,
-    /// Built from an ancestor, since the right tile failed in this round.
-    Stopgap(RetryEpoch),
-    /// Not built in this round.
+    /// Built from an ancestor, since the right tile failed in this epoch.
+    Fallback(RetryEpoch),
+    /// Not built in this epoch.
     Failed(RetryEpoch),
 }
 
-pub(super) struct Built {
+pub(crate) struct BuiltCell {
     pub key: CellKey,
     pub mesh: Mesh,
     pub outcome: Outcome,
 }
 
-pub(super) struct Builder {
-    recipe: Recipe,
-    store: TileStore,
+/// All that the worker builds cells from.
+pub(crate) struct CellSource {
+    pub store: TileStore,
+    pub storage: Arc<Storage>,
+    pub kinds: Vec<&'static CellKind>,
+    pub options: MeshOptions,
+}
+
+impl CellSource {
+    fn new_mesher(&self) -> Mesher {
+        Mesher::new(&self.kinds, self.options.clone())
+    }
+}
+
+pub(crate) struct GuardedBuilder {
+    source: CellSource,
     /// `None` after a panic, which may have left it in any state.
     mesher: Option<Mesher>,
     /// Cells that have panicked once. One that does so again is left empty.
     suspects: heapless::HistoryBuf<CellKey, 64>,
 }
 
-impl Builder {
-    pub fn new(store: TileStore, recipe: Recipe) -> Self {
-        Self {
-            store,
-            mesher: Some(Mesher::new(recipe.clone())),
-            suspects: heapless::HistoryBuf::new(),
-            recipe,
-        }
+impl GuardedBuilder {
+    pub fn new(source: CellSource) -> Self {
+        Self { mesher: Some(source.new_mesher()), suspects: heapless::HistoryBuf::new(), source }
     }
 
-    pub fn build(&mut self, order: Order, mut mesh: Mesh) -> Built {
-        let (key, round) = (order.key, self.recipe.storage.epoch());
-        let attempt = catch_unwind(AssertUnwindSafe(|| self.attempt(order, round, &mut mesh)));
+    pub fn build(&mut self, request: BuildRequest, mut mesh: Mesh) -> BuiltCell {
+        let (key, epoch) = (request.key, self.source.storage.epoch());
+        let attempt = catch_unwind(AssertUnwindSafe(|| self.attempt(request, epoch, &mut mesh)));
         let outcome = attempt.unwrap_or_else(|_| {
-            self.recipe.storage.worker_restarts.fetch_add(1, Relaxed);
+            self.source.storage.worker_restarts.fetch_add(1, Relaxed);
             self.mesher = None;
-            self.store.clear();
+            self.source.store.clear();
             mesh.clear();
             if self.suspects.contains(&key) {
                 log::error!("cell {} cannot be built and is left out", key.cell);
@@ -63,33 +72,33 @@ impl Builder {
             }
             log::error!("the tile worker panicked in cell {}, and has been restarted", key.cell);
             self.suspects.write(key);
-            Outcome::Failed(round)
+            Outcome::Failed(epoch)
         });
-        Built { key, mesh, outcome }
+        BuiltCell { key, mesh, outcome }
     }
 
     fn attempt(
         &mut self,
-        Order { key, has_stopgap, halvings }: Order,
-        round: RetryEpoch,
+        BuildRequest { key, has_fallback, max_bytes }: BuildRequest,
+        epoch: RetryEpoch,
         mesh: &mut Mesh,
     ) -> Outcome {
-        if self.recipe.storage.flushes.swap(false, Relaxed) {
-            self.store.clear();
+        if self.source.storage.flushes.swap(false, Relaxed) {
+            self.source.store.clear();
         }
-        if self.recipe.storage.panics.swap(false, Relaxed) {
+        if self.source.storage.panics.swap(false, Relaxed) {
             // The cell is not to blame.
             self.suspects.clear();
             panic!("an injected fault");
         }
-        let covering = self.store.covering(key.cell);
+        let mesher = self.mesher.get_or_insert_with(|| self.source.new_mesher());
+        let source_tile = self.source.store.source_tile(key.cell);
         // An empty cell would hide the coarser one that can stand in for it.
-        if covering.is_stopgap && (has_stopgap || covering.tile.is_none()) {
-            return Outcome::Failed(round);
+        if source_tile.is_fallback && (has_fallback || source_tile.tile.is_none()) {
+            return Outcome::Failed(epoch);
         }
-        let mesher = self.mesher.get_or_insert_with(|| Mesher::new(self.recipe.clone()));
-        mesh.halvings = halvings;
-        mesher.build(key, covering.tile.unwrap_or(Tile::empty(key.cell)), mesh);
-        if covering.is_stopgap { Outcome::Stopgap(round) } else { Outcome::Final }
+
+        mesher.build(key, source_tile.tile.unwrap_or(Tile::empty(key.cell)), max_bytes, mesh);
+        if source_tile.is_fallback { Outcome::Fallback(epoch) } else { Outcome::Final }
     }
 }

@@ -1,10 +1,18 @@
 //! Hands out ranges of a pool that was reserved at start.
 
-use super::MAX_ENTRIES;
+/// The most cells that the cache keeps track of.
+pub(crate) const MAX_ENTRIES: usize = 512;
+
+/// How much of a pool is taken.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Usage {
+    pub used: usize,
+    pub capacity: usize,
+}
 
 /// A part of a pool, in the pool's own unit.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(super) struct Span {
+pub(crate) struct Span {
     pub start: usize,
     pub length: usize,
 }
@@ -15,7 +23,7 @@ impl Span {
     }
 }
 
-pub(super) struct Pool {
+pub(crate) struct Pool {
     /// In order of address. Each cache entry holds at most one.
     taken: heapless::Vec<Span, MAX_ENTRIES>,
     size: usize,
@@ -41,7 +49,7 @@ impl Pool {
         self.used
     }
 
-    /// Takes the tightest gap that fits, which keeps the large gaps for large cells.
+    /// Best fit: takes the tightest gap that will do, which keeps the large gaps for large cells.
     pub fn take(&mut self, length: usize) -> Option<Span> {
         if length == 0 {
             return Some(Span::default());

@@ -8,18 +8,17 @@ use std::ops::Range;
 
 use heapless::index_map::FnvIndexMap;
 
-use super::MAX_ENTRIES;
-use super::pool::{Pool, Span};
+use super::pool::{MAX_ENTRIES, Pool, Span, Usage};
 use crate::map::RetryEpoch;
-use crate::mesh::{CellKey, Contents, Mesh, Tables};
+use crate::mesh::{CellKey, Header, Mesh, Table, Tables};
 
 /// Lower is needed more.
-pub(super) type Rank = u16;
+pub(crate) type Rank = u16;
 const UNNEEDED: Rank = Rank::MAX;
 const GPU_ALIGNMENT: usize = 16;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(super) enum State {
+pub(crate) enum State {
     /// Its tile could not be read, and there is nothing to draw.
     #[default]
     Failed,
@@ -33,34 +32,48 @@ pub(super) enum State {
 #[derive(Default)]
 struct Entry {
     state: State,
-    /// The round in which the right tile last failed.
-    put_off_in: Option<RetryEpoch>,
+    /// The epoch in which the right tile last failed.
+    failed_in: Option<RetryEpoch>,
     rank: Rank,
     needed_in_frame: u64,
     gpu: Span,
     words: Span,
     /// They follow the tables, two to a word.
     index_count: usize,
-    tables: [Range<usize>; Mesh::TABLE_COUNT],
-    contents: Contents,
+    tables: [Range<usize>; Table::COUNT],
+    header: Option<Header>,
     simplified: bool,
-    halvings: u8,
+    max_bytes: usize,
 }
 
 /// A cell that can be drawn.
 #[derive(Clone, Copy)]
 pub(crate) struct Resident<'a> {
-    pub contents: &'a Contents,
+    header: Option<&'a Header>,
     pub vertex_offset: usize,
     pub indices: &'a [u16],
     pub tables: Tables<'a>,
     pub simplified: bool,
-    pub(super) vertex_bytes: usize,
-    /// Of its share of the pool, when it was built.
-    pub(super) halvings: u8,
+    pub vertex_bytes: usize,
+    /// The cap that it was built under.
+    pub max_bytes: usize,
 }
 
-pub(super) struct Residents {
+impl<'a> Resident<'a> {
+    /// `None` for a cell that was left empty.
+    #[inline]
+    pub fn header<T: bytemuck::Pod>(&self) -> Option<&'a T> {
+        self.header.map(Header::get)
+    }
+}
+
+/// The use of the two pools, in bytes.
+pub(crate) struct PoolBytes {
+    pub meshes: Usage,
+    pub tables: Usage,
+}
+
+pub(crate) struct Residents {
     entries: Box<FnvIndexMap<CellKey, Entry, MAX_ENTRIES>>,
     gpu: Pool,
     word_pool: Pool,
@@ -83,7 +96,8 @@ impl Residents {
 
     pub fn reset(&mut self, gpu_bytes: usize, table_bytes: usize) {
         self.entries.clear();
-        (self.gpu, self.word_pool) = (Pool::new(gpu_bytes), Pool::new(table_bytes / 4));
+        self.gpu = Pool::new(gpu_bytes);
+        self.word_pool = Pool::new(table_bytes / 4);
         self.withhold(self.withheld_share);
         if self.words.len() != table_bytes / 4 {
             // Freed first, so that the two are never held together.
@@ -92,9 +106,14 @@ impl Residents {
         }
     }
 
-    pub fn pools(&self) -> [[usize; 2]; 2] {
-        let words = [self.word_pool.used(), self.word_pool.capacity()];
-        [[self.gpu.used(), self.gpu.capacity()], words.map(|words| 4 * words)]
+    pub fn pools(&self) -> PoolBytes {
+        PoolBytes {
+            meshes: Usage { used: self.gpu.used(), capacity: self.gpu.capacity() },
+            tables: Usage {
+                used: 4 * self.word_pool.used(),
+                capacity: 4 * self.word_pool.capacity(),
+            },
+        }
     }
 
     pub fn withhold(&mut self, share: f64) {
@@ -102,8 +121,8 @@ impl Residents {
         self.gpu.withhold(share);
         self.word_pool.withhold(share);
         self.entries.retain(|_, entry| !matches!(entry.state, State::Shed { .. }));
-        let is_over = |[used, capacity]: &[usize; 2]| used > capacity;
-        while self.pools().iter().any(is_over) && self.evict_one(None).is_some() {}
+        let is_over = |pool: &Pool| pool.used() > pool.capacity();
+        while (is_over(&self.gpu) || is_over(&self.word_pool)) && self.evict_one(None).is_some() {}
     }
 
     /// Forgets the last frame's ranks.
@@ -114,7 +133,8 @@ impl Residents {
     pub fn need(&mut self, key: CellKey, rank: Rank) {
         let frame = self.frame;
         if let Some(entry) = self.entries.get_mut(&key) {
-            (entry.rank, entry.needed_in_frame) = (entry.rank_in(frame).min(rank), frame);
+            entry.rank = entry.rank_in(frame).min(rank);
+            entry.needed_in_frame = frame;
         }
     }
 
@@ -122,17 +142,17 @@ impl Residents {
         self.entries.get(&key).map(|entry| entry.state)
     }
 
-    pub fn is_put_off(&self, key: CellKey) -> bool {
-        self.entries.get(&key).is_some_and(|entry| entry.put_off_in.is_some())
+    pub fn has_failed(&self, key: CellKey) -> bool {
+        self.entries.get(&key).is_some_and(|entry| entry.failed_in.is_some())
     }
 
-    pub fn is_due(&self, key: CellKey, round: RetryEpoch) -> bool {
-        let put_off_in = self.entries.get(&key).and_then(|entry| entry.put_off_in);
-        put_off_in.is_some_and(|failed| failed != round)
+    pub fn is_due(&self, key: CellKey, epoch: RetryEpoch) -> bool {
+        let failed_in = self.entries.get(&key).and_then(|entry| entry.failed_in);
+        failed_in.is_some_and(|failed| failed != epoch)
     }
 
-    /// Notes that a cell's tile failed in `round`. What there is of the cell stays.
-    pub fn put_off(&mut self, key: CellKey, rank: Option<Rank>, round: RetryEpoch) {
+    /// Notes that a cell's tile failed in `epoch`. What there is of the cell stays.
+    pub fn note_failure(&mut self, key: CellKey, rank: Option<Rank>, epoch: RetryEpoch) {
         if let Some(rank) = rank.filter(|_| !self.entries.contains_key(&key)) {
             if self.entries.len() == MAX_ENTRIES {
                 self.evict_one(Some(rank));
@@ -141,7 +161,9 @@ impl Residents {
                 .entries
                 .insert(key, Entry { rank, needed_in_frame: self.frame, ..Entry::default() });
         }
-        self.entries.get_mut(&key).into_iter().for_each(|entry| entry.put_off_in = Some(round));
+        if let Some(entry) = self.entries.get_mut(&key) {
+            entry.failed_in = Some(epoch);
+        }
     }
 
     /// Forgets that cells were shed, where they may now fit, and failures that have left the view.
@@ -161,14 +183,14 @@ impl Residents {
     pub fn get(&self, key: CellKey) -> Option<Resident<'_>> {
         let entry = self.entries.get(&key).filter(|entry| entry.state == State::Ready)?;
         Some(Resident {
-            contents: &entry.contents,
+            header: entry.header.as_ref(),
             vertex_offset: entry.gpu.start,
-            indices: &bytemuck::cast_slice(&self.words[entry.tables[Mesh::TABLE_COUNT - 1].end..])
+            indices: &bytemuck::cast_slice(&self.words[entry.tables[Table::COUNT - 1].end..])
                 [..entry.index_count],
-            tables: entry.tables.clone().map(|range| &self.words[range]),
+            tables: Tables(entry.tables.clone().map(|range| &self.words[range])),
             simplified: entry.simplified,
             vertex_bytes: entry.gpu.length,
-            halvings: entry.halvings,
+            max_bytes: entry.max_bytes,
         })
     }
 
@@ -177,8 +199,8 @@ impl Residents {
         let rank = rank.unwrap_or(UNNEEDED - 1);
         let (index_count, vertex_bytes) = (mesh.indices().len(), mesh.vertex_bytes().len());
         let gpu_bytes = vertex_bytes.next_multiple_of(GPU_ALIGNMENT);
-        let word_count =
-            mesh.tables().iter().map(|table| table.len()).sum::<usize>() + index_count.div_ceil(2);
+        let word_count = mesh.tables().0.iter().map(|table| table.len()).sum::<usize>()
+            + index_count.div_ceil(2);
         self.remove(key);
         if self.entries.len() == MAX_ENTRIES {
             self.evict_one(Some(rank))?;
@@ -189,7 +211,7 @@ impl Residents {
         let spans = if hopeless { None } else { self.make_room(rank, gpu_bytes, word_count) };
         let (gpu, words) = spans.unwrap_or_default();
         let mut end = words.start;
-        let tables = mesh.tables().map(|table| {
+        let tables = mesh.tables().0.map(|table| {
             let start = end;
             if spans.is_some() {
                 end += table.len();
@@ -205,16 +227,16 @@ impl Residents {
             State::Shed { retry_below_bytes: outranking_bytes.saturating_sub(gpu_bytes / 4) };
         let entry = Entry {
             state: if spans.is_some() { State::Uploading } else { shed },
-            put_off_in: None,
+            failed_in: None,
             rank,
             needed_in_frame: self.frame,
             gpu,
             words,
             index_count,
             tables,
-            contents: mesh.contents,
+            header: mesh.header,
             simplified: mesh.simplified,
-            halvings: mesh.halvings,
+            max_bytes: mesh.max_bytes(),
         };
         self.entries.insert(key, entry).ok()?;
         spans.map(|_| gpu.start)
@@ -282,10 +304,10 @@ impl Entry {
 mod tests {
     use super::*;
     use crate::geo::TileId;
-    use crate::mesh::Part;
+    use crate::mesh::TEST_KIND;
 
     fn key(x: u32) -> CellKey {
-        CellKey { part: Part::Ground, cell: TileId { z: 10, x, y: 0 } }
+        TEST_KIND.key(TileId { z: 10, x, y: 0 })
     }
 
     /// Runs a frame that needs `view`, best first, and returns how many cells had to be built.
@@ -340,7 +362,7 @@ mod tests {
                 let offsets = held(&residents).into_iter().map(|x| residents.get(key(x)).unwrap().vertex_offset);
                 let offsets = std::collections::BTreeSet::from_iter(offsets.map(|at| at / 1024));
                 assert!(offsets.len() <= room && offsets.iter().all(|&slot| slot < 4));
-                assert_eq!(residents.pools()[0][0], 1024 * offsets.len());
+                assert_eq!(residents.pools().meshes.used, 1024 * offsets.len());
             }
         }
     }

@@ -1,7 +1,7 @@
 //! What the frame loop knows of where an archive has tiles, and the thread that finds out.
 //!
 //! Declared bounds and zooms cannot be trusted: a merged archive has regions with zoom ranges of
-//! their own, and often the bounds of only one. A cover therefore looks squares up here. One that
+//! their own, and often the bounds of only one. A tile cover therefore looks squares up here. One that
 //! is not known becomes a question, and the cover is made again when the answers have come.
 
 use std::cell::{Cell, RefCell};
@@ -11,22 +11,22 @@ use std::sync::mpsc::{Receiver, SyncSender, TryRecvError, sync_channel};
 use heapless::index_map::FnvIndexMap;
 
 use crate::geo::TileId;
-use crate::map::archive::{ArchiveError, Presence};
+use crate::map::archive::{ArchiveError, TileAvailability};
 
 const MAX_KNOWN: usize = 1024;
 const MAX_QUESTIONS: usize = 64;
 
 type Questions = heapless::Vec<TileId, MAX_QUESTIONS>;
-type Answers = heapless::Vec<(TileId, Presence), MAX_QUESTIONS>;
+type Answers = heapless::Vec<(TileId, TileAvailability), MAX_QUESTIONS>;
 
 struct Known {
-    presence: Presence,
+    availability: TileAvailability,
     used_in_pass: Cell<u32>,
 }
 
 pub(crate) struct TileIndex {
     known: Box<FnvIndexMap<TileId, Known, MAX_KNOWN>>,
-    /// Counts the times that the view has been covered.
+    /// Counts the times that the tile cover has been made.
     pass: u32,
     /// Those of this pass, the most needed first.
     questions: RefCell<Questions>,
@@ -38,15 +38,15 @@ pub(crate) struct TileIndex {
 impl TileIndex {
     /// The thread ends when the index is dropped.
     pub fn new(
-        look_up: impl Fn(TileId) -> Result<Presence, ArchiveError> + Send + 'static,
+        look_up: impl Fn(TileId) -> Result<TileAvailability, ArchiveError> + Send + 'static,
     ) -> io::Result<Self> {
         let (to_thread, asked) = sync_channel::<Questions>(1);
         let (reply, from_thread) = sync_channel(1);
         // Where the index cannot be read, the tile is tried, which reports the fault and retries.
-        let answer = move |&id: &TileId| (id, look_up(id).unwrap_or(Presence::of_tile(id)));
+        let answer = move |&id: &TileId| (id, look_up(id).unwrap_or(TileAvailability::of_tile(id)));
         std::thread::Builder::new().name("fogline-index".to_owned()).spawn(move || {
             asked.iter().try_for_each(|questions| {
-                crate::os::cores::make_way();
+                crate::os::cores::leave_frame_core();
                 reply.send(questions.iter().map(&answer).collect()).ok()
             })
         })?;
@@ -67,7 +67,7 @@ impl TileIndex {
     }
 
     /// `None` if it is not yet known, and then it will be asked.
-    pub fn get(&self, square: TileId) -> Option<Presence> {
+    pub fn get(&self, square: TileId) -> Option<TileAvailability> {
         let Some(known) = self.known.get(&square) else {
             let mut questions = self.questions.borrow_mut();
             if !questions.contains(&square) {
@@ -77,7 +77,7 @@ impl TileIndex {
             return None;
         };
         known.used_in_pass.set(self.pass);
-        Some(known.presence)
+        Some(known.availability)
     }
 
     /// Whether answers are on their way.
@@ -110,9 +110,10 @@ impl TileIndex {
         };
         self.is_asking = matches!(received, Err(TryRecvError::Empty));
         let Ok(answers) = received else { return false };
-        for (square, presence) in answers {
+        for (square, availability) in answers {
             // There was room for them all when they were asked.
-            let _ = self.known.insert(square, Known { presence, used_in_pass: self.pass.into() });
+            let _ =
+                self.known.insert(square, Known { availability, used_in_pass: self.pass.into() });
         }
         true
     }

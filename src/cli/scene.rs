@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use fogline::tooling::{Atlas, HeadStart};
+use fogline::tooling::{Atlas, Preloader};
 use fogline::{
     Board, Camera, Display, Drive, Fog, Fonts, Headless, Imagery, Map, Renderer, Route, Theme,
 };
@@ -72,11 +72,11 @@ impl LoadedScene {
 
     /// A display that nobody sees, and a renderer for which the first view is already loading.
     pub fn headless(&self, first: Camera) -> Result<(Headless, Renderer), Error> {
-        let head_start = HeadStart::new(&self.board, &self.map, self.language.as_deref(), first);
+        let preloader = Preloader::new(&self.board, &self.map, self.language.as_deref(), first);
         let display = Headless::new(&self.board)?;
         let mut renderer = Renderer::new(display.gl(), &self.board, &self.theme)?;
         self.configure(&mut renderer)?;
-        renderer.set_map_with(&self.map, head_start)?;
+        renderer.set_map_with(&self.map, preloader)?;
         renderer.set_route(self.route.as_ref());
         Ok((display, renderer))
     }

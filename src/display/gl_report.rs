@@ -5,7 +5,7 @@ use serde::Serialize;
 use super::error::DisplayError;
 use super::headless;
 use crate::board::Board;
-use crate::render::{PROBE_PX, ShaderCheck, check_shaders};
+use crate::renderer::{PROBE_PX, ShaderCheck, check_shaders};
 
 /// A driver's limits, and how each of Fogline's shaders fares on it.
 #[derive(Clone, Debug, Serialize)]

@@ -36,7 +36,7 @@ impl Headless {
     /// The frame that was presented last, turned as a screen would be sent it.
     pub fn picture(&mut self) -> &Image {
         if let Some(order) = self.raw_order.take() {
-            order.put_right(&mut self.picture);
+            order.convert_to_rgba(&mut self.picture);
         }
         &self.picture
     }

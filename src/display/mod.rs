@@ -17,6 +17,7 @@ mod headless;
 mod input;
 #[cfg(feature = "kms")]
 mod kms;
+#[cfg(any(feature = "headless", feature = "kms", feature = "window"))]
 mod surface;
 #[cfg(any(feature = "kms", feature = "window"))]
 mod touch;

@@ -10,7 +10,6 @@
 //! what keys and fingers do, and `daylight` follows the sun. Nothing here reads a clock or knows of
 //! a display, so the same calls at the same times give the same drive.
 
-#[cfg(any(feature = "headless", feature = "kms", feature = "window"))]
 mod controls;
 mod daylight;
 mod facade;

@@ -37,7 +37,7 @@ impl Rect {
     }
 
     /// The part that is also in `other`. If there is none, its size is negative.
-    pub fn within(self, other: Self) -> Self {
+    pub fn intersection(self, other: Self) -> Self {
         Self { min: self.min.max(other.min), max: self.max.min(other.max) }
     }
 

@@ -24,7 +24,7 @@ impl FrameDigest {
     }
 
     /// Makes a dry run of `draw`, and returns what [`Self::finish`] would after a real one.
-    pub fn rehearse(&self, draw: impl FnOnce()) -> Option<u64> {
+    pub fn dry_run(&self, draw: impl FnOnce()) -> Option<u64> {
         let before = self.hash.get();
         self.is_dry_run.set(true);
         draw();

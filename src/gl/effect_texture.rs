@@ -10,7 +10,7 @@ use crate::image::Image;
 
 /// The texture units, by what is on them. The atlas has unit 0.
 #[derive(Clone, Copy, Debug)]
-pub(crate) enum Unit {
+pub(crate) enum TextureUnit {
     /// The fog's two textures, which even and odd frames use in turn.
     EvenGas = 1,
     OddGas,
@@ -19,22 +19,22 @@ pub(crate) enum Unit {
 }
 
 /// A texture with no mips, which is replaced whole.
-pub(crate) struct Surface {
+pub(crate) struct EffectTexture {
     gl: ObjectContext,
     id: glow::Texture,
-    unit: Unit,
+    unit: TextureUnit,
     size: [i32; 2],
 }
 
-impl Surface {
-    pub fn new(gl: &GlContext, unit: Unit, size_px: [u32; 2]) -> Result<Self, GlError> {
+impl EffectTexture {
+    pub fn new(gl: &GlContext, unit: TextureUnit, size_px: [u32; 2]) -> Result<Self, GlError> {
         // SAFETY: the context is current, and no pointer is passed.
         let id = unsafe { gl.raw().create_texture() }.map_err(GlError::Object)?;
         let surface =
             Self { gl: ObjectContext::new(gl), id, unit, size: size_px.map(|px| px as i32) };
         // A framebuffer with no alpha can be copied only to a texture with none.
         let (format, key) = match unit {
-            Unit::SceneCopy => (glow::RGB, "blur.samples"),
+            TextureUnit::SceneCopy => (glow::RGB, "blur.samples"),
             _ => (glow::RGBA, "fog.most_puffs"),
         };
         gl.take_failure();
@@ -62,7 +62,7 @@ impl Surface {
         Ok(surface)
     }
 
-    pub fn unit(&self) -> Unit {
+    pub fn unit(&self) -> TextureUnit {
         self.unit
     }
 
@@ -101,7 +101,7 @@ impl Surface {
     }
 }
 
-impl Drop for Surface {
+impl Drop for EffectTexture {
     fn drop(&mut self) {
         let Some(raw) = self.gl.make_current_if_live() else { return };
         // SAFETY: the context is current, and nothing else holds the name.

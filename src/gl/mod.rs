@@ -1,6 +1,6 @@
 //! A safe front to the little of OpenGL ES 2.0 that Fogline uses. Only this folder calls glow.
 //!
-//! [`Buffer`], [`Program`], [`Texture`] and [`Surface`] own GL objects and free them on drop,
+//! [`Buffer`], [`Program`], [`Texture`] and [`EffectTexture`] own GL objects and free them on drop,
 //! unless the context has been lost since (`loss`). Fixed-function state is one [`DrawState`]
 //! value, which a cache compares with the last. Because every call passes through here, this is
 //! also where the picture is rotated or mirrored for its screen (`viewport`), a frame is hashed to
@@ -36,7 +36,7 @@ mod workload;
 
 pub(crate) use buffer::{Attribute, Buffer, Component, VertexFormat};
 pub use context::GlContext;
-pub(crate) use effect_texture::{Surface, Unit};
+pub(crate) use effect_texture::{EffectTexture, TextureUnit};
 pub use error::GlError;
 #[cfg(any(feature = "headless", feature = "kms", feature = "window"))]
 pub(crate) use owner::Owner;
@@ -47,4 +47,4 @@ pub(crate) use program::{Program, Shader, Uniform};
 pub(crate) use readback::RawOrder;
 pub(crate) use state::{Blend, Cull, DepthTest, DrawState};
 pub(crate) use texture::Texture;
-pub use workload::{DrawTally, FrameTally};
+pub use workload::{DrawWorkload, FrameWorkload};

@@ -10,7 +10,7 @@ use glow::HasContext;
 use super::context::GlContext;
 use super::error::GlError;
 use super::state::{Blend, DepthTest, DrawState};
-use super::workload::{DrawTally, FrameTally, Profiler};
+use super::workload::{DrawWorkload, FrameWorkload, Profiler};
 
 /// Where a draw's indices are.
 pub(super) enum Indices<'a> {
@@ -21,13 +21,14 @@ pub(super) enum Indices<'a> {
 
 impl GlContext {
     /// Counts the work of `draw`. That is slow, since each of its draws is made twice and awaited.
-    pub(crate) fn tally(&self, draw: impl FnOnce()) -> Result<FrameTally, GlError> {
+    pub(crate) fn profile(&self, draw: impl FnOnce()) -> Result<FrameWorkload, GlError> {
         if self.is_embedded() {
             return Err(GlError::Object("counting pixels takes desktop OpenGL".to_owned()));
         }
         // SAFETY: the context is current, and is one of desktop GL, which has queries.
         let query = unsafe { self.raw().create_query() }.map_err(GlError::Object)?;
-        let profiler = Profiler { frame: FrameTally::default(), next: DrawTally::default(), query };
+        let profiler =
+            Profiler { frame: FrameWorkload::default(), next: DrawWorkload::default(), query };
         self.0.profiler.replace(Some(profiler));
         draw();
         // SAFETY: as above, and nothing uses the name after this.

@@ -4,7 +4,7 @@ use glam::{Mat4, Vec4};
 use glow::HasContext;
 
 use super::context::GlContext;
-use super::effect_texture::Unit;
+use super::effect_texture::TextureUnit;
 use super::error::GlError;
 use super::loss::ObjectContext;
 
@@ -20,6 +20,8 @@ pub(crate) struct Shader {
     pub fragment: &'static str,
     /// In the order of the vertex format.
     pub attributes: &'static [&'static str],
+    /// Numbers that the shader shares with Rust, which reach it as defines.
+    pub constants: &'static [(&'static str, f32)],
 }
 
 macro_rules! uniforms {
@@ -91,7 +93,11 @@ impl Program {
             gas_sampler: None,
         };
         let prelude = if gl.is_embedded() { ES_PRELUDE } else { DESKTOP_PRELUDE };
-        let defines = String::from_iter(defines.iter().map(|name| format!("#define {name}\n")));
+        let mut defines = String::from_iter(defines.iter().map(|name| format!("#define {name}\n")));
+        for (name, value) in shader.constants {
+            // A variant may give a value of its own.
+            defines += &format!("#ifndef {name}\n#define {name} {value:?}\n#endif\n");
+        }
         let refused = |log| GlError::Shader { name: shader.name, log };
         // SAFETY: the context is current, glow copies the strings, and every name used is live.
         unsafe {
@@ -129,7 +135,7 @@ impl Program {
                 .extend(UNIFORM_NAMES.iter().map(|name| raw.get_uniform_location(id, name)));
             raw.use_program(Some(id));
             let scene_sampler = raw.get_uniform_location(id, "u_scene");
-            raw.uniform_1_i32(scene_sampler.as_ref(), Unit::SceneCopy as i32);
+            raw.uniform_1_i32(scene_sampler.as_ref(), TextureUnit::SceneCopy as i32);
             program.gas_sampler = raw.get_uniform_location(id, "u_gas");
             program.is_textured = scene_sampler.is_some()
                 || program.gas_sampler.is_some()
@@ -165,7 +171,7 @@ impl Program {
     }
 
     /// Points the fog's sampler at the texture that this frame uses.
-    pub fn set_gas_unit(&self, unit: Unit) -> &Self {
+    pub fn set_gas_unit(&self, unit: TextureUnit) -> &Self {
         // The unit is not hashed: it changes with every frame, and the picture does not.
         if self.gl.digest().should_call(()) {
             // SAFETY: the context is current, and no pointer is passed.

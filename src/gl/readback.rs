@@ -14,7 +14,7 @@ pub(crate) struct RawOrder {
 
 impl RawOrder {
     /// Converts to RGBA with the top row first.
-    pub fn put_right(self, image: &mut Image) {
+    pub fn convert_to_rgba(self, image: &mut Image) {
         image.flip_rows();
         if self.is_bgra {
             for pixel in image.pixels_mut() {
@@ -27,7 +27,7 @@ impl RawOrder {
 impl GlContext {
     /// Copies the bottom-left corner of the framebuffer into `image`.
     pub fn read_pixels(&self, image: &mut Image) {
-        self.read_raw_pixels(image).put_right(image);
+        self.read_raw_pixels(image).convert_to_rgba(image);
     }
 
     /// Reads in whichever order the driver need not convert to.

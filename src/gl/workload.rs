@@ -2,7 +2,7 @@
 
 /// The work in one draw.
 #[derive(Clone, Debug, Default)]
-pub struct DrawTally {
+pub struct DrawWorkload {
     /// The shader's name and defines, such as `building FACADES`.
     pub shader: String,
     /// Whether its fragment shader reads a texture.
@@ -25,17 +25,17 @@ pub struct DrawTally {
 
 /// The work in one frame.
 #[derive(Clone, Debug, Default)]
-pub struct FrameTally {
+pub struct FrameWorkload {
     /// In the order that they were made.
-    pub draws: Vec<DrawTally>,
+    pub draws: Vec<DrawWorkload>,
     /// How often the framebuffer was copied in mid-frame.
     pub copies: u32,
 }
 
 /// The counts so far of a frame that is being profiled.
 pub(super) struct Profiler {
-    pub frame: FrameTally,
+    pub frame: FrameWorkload,
     /// What is known of the next draw.
-    pub next: DrawTally,
+    pub next: DrawWorkload,
     pub query: glow::Query,
 }

@@ -34,14 +34,14 @@ pub struct Diagnostics {
 
 /// A line of the overlay, with a bar behind it if it is about a pool.
 pub(crate) struct Row {
-    pub text: heapless::String<{ Table::COLUMNS }>,
+    pub text: heapless::String<{ DiagnosticsTable::COLUMNS }>,
     pub share: Option<f32>,
 }
 
 #[derive(Default)]
-pub(crate) struct Table(pub heapless::Vec<Row, { Table::MAX_ROWS }>);
+pub(crate) struct DiagnosticsTable(pub heapless::Vec<Row, { DiagnosticsTable::MAX_ROWS }>);
 
-impl Table {
+impl DiagnosticsTable {
     pub const COLUMNS: usize = 26;
     pub const MAX_ROWS: usize = 13;
     pub const LETTER_PX: [u32; 2] = [FONT.character_size.width, FONT.character_size.height];
@@ -87,7 +87,7 @@ impl Table {
 
 /// Printable ASCII, with a clear texel around each letter for filtering to read.
 pub(crate) fn font_sheet() -> Image {
-    let [width, height] = Table::LETTER_PX.map(|px| px + 1);
+    let [width, height] = DiagnosticsTable::LETTER_PX.map(|px| px + 1);
     let rows = LETTERS_PER_CHANNEL / SHEET_COLUMNS;
     let mut sheet = Image::filled(SHEET_COLUMNS * width + 1, rows * height + 1, [0; 4]);
     for letter in FIRST_LETTER..=b'~' {
@@ -107,7 +107,7 @@ pub(crate) fn find_letter([left, top]: [u32; 2], letter: u8) -> (Region, usize) 
     let number = u32::from(letter.clamp(FIRST_LETTER, b'~') - FIRST_LETTER);
     let index = number % LETTERS_PER_CHANNEL;
     let channel = number / LETTERS_PER_CHANNEL;
-    let [width, height] = Table::LETTER_PX;
+    let [width, height] = DiagnosticsTable::LETTER_PX;
     let x = left + index % SHEET_COLUMNS * (width + 1) + 1;
     let y = top + index / SHEET_COLUMNS * (height + 1) + 1;
     (Region { x, y, width, height }, channel as usize)

@@ -40,11 +40,19 @@ pub(crate) struct Plate {
     pub tone: Tone,
 }
 
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct PlacedWidget {
+    pub widget: Widget,
+    /// Its top left pixel.
+    pub corner: Vec2,
+    pub tone: Tone,
+}
+
 #[derive(Debug, Default)]
 pub(crate) struct Layout {
     pub plates: heapless::Vec<Plate, { Layout::MAX_PLATES }>,
     /// Each with the pixel of its top left corner.
-    pub tiles: heapless::Vec<(Widget, Vec2, Tone), { Widget::CHANGING.len() }>,
+    pub widgets: heapless::Vec<PlacedWidget, { Widget::CHANGING.len() }>,
     scale: f32,
 }
 
@@ -160,7 +168,8 @@ impl Layout {
 
     fn widget(&mut self, widget: Widget, corner: Vec2, tone: Tone) {
         // On whole pixels, type stays sharp. There is room for every widget.
-        let _ = self.tiles.push((widget, (corner * self.scale).round(), tone));
+        let _ =
+            self.widgets.push(PlacedWidget { widget, corner: (corner * self.scale).round(), tone });
     }
 }
 
@@ -179,7 +188,7 @@ mod tests {
             let (size, credit) = (Vec2::from(size), vec2(300.0, 22.0));
             let layout =
                 Layout::new(size, scale(size, density), &Readout::default(), &extents, credit);
-            assert_eq!((layout.plates.len(), layout.tiles.len()), (7, 10));
+            assert_eq!((layout.plates.len(), layout.widgets.len()), (7, 10));
             let horizon = if is_upright(size) { 0.36 } else { 0.0 };
             let road = (size * vec2(0.44, horizon), size * vec2(0.56, 0.78) + vec2(0.0, 24.0));
             let mut taken = vec![road, (size - credit, size)];

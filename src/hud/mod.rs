@@ -21,9 +21,9 @@ mod units;
 mod widget;
 
 pub use diagnostics::Diagnostics;
-pub(crate) use diagnostics::{Table, find_letter, font_sheet};
-pub(crate) use layout::{Layout, Plate, Tone};
+pub(crate) use diagnostics::{DiagnosticsTable, find_letter, font_sheet};
+pub(crate) use layout::{Layout, PlacedWidget, Plate, Tone};
 pub(crate) use notices::{credit, off_the_map};
 pub(crate) use painter::{CORNER_SHARE, corner};
 pub(crate) use panel::Panel;
-pub(crate) use widget::Widget as Tile;
+pub(crate) use widget::Widget;

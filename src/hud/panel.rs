@@ -97,7 +97,7 @@ impl Panel {
             let (deliver, painted) = sync_channel(1);
             std::thread::Builder::new().name("fogline-panel".to_owned()).spawn(move || {
                 for mut job in to_paint {
-                    crate::os::cores::make_way();
+                    crate::os::cores::leave_frame_core();
                     job.draw(texel_scale);
                     if deliver.send(job).is_err() {
                         break;
@@ -131,6 +131,12 @@ impl Panel {
             job,
             thread,
         })
+    }
+
+    /// Call it when the atlas has been replaced. Nothing shows until every widget is in the new one.
+    pub fn forget_atlas(&mut self) {
+        self.shown = None;
+        self.is_unflushed.fill(true);
     }
 
     pub fn set_fonts(&mut self, fonts: &Fonts) {
@@ -180,7 +186,7 @@ impl Panel {
     /// Waits until the widgets say what is wanted now, and flushes them.
     pub fn catch_up(&mut self, write: impl FnMut([u32; 2], &Image)) {
         self.receive(true);
-        self.order();
+        self.request_paint();
         self.receive(true);
         self.flush(write);
     }
@@ -194,7 +200,7 @@ impl Panel {
     }
 
     /// Has the thread draw the widgets that have changed.
-    pub fn order(&mut self) {
+    pub fn request_paint(&mut self) {
         let (Some(wanted), Some(thread)) = (self.wanted, &self.thread) else { return };
         let is_stale = |job: &mut Box<PaintJob>| {
             job.generation != self.generation || job.readout != wanted || self.shown.is_none()
@@ -274,7 +280,7 @@ mod tests {
         let mut panel = Panel::new(&Board::load("tiny").unwrap().profile, 1024).unwrap();
         let urgency_of = |panel: &mut Panel, state, speed_mps| {
             panel.set_guidance(Some(&Guidance { state, speed_mps, ..Default::default() }));
-            panel.order();
+            panel.request_paint();
             panel.receive(true);
             panel.poll()
         };

@@ -14,7 +14,7 @@ impl Colour {
     }
 
     /// The colour with a fourth byte, as vertices carry it.
-    pub fn with(self, fourth: u8) -> [u8; 4] {
+    pub fn with_fourth_byte(self, fourth: u8) -> [u8; 4] {
         let [red, green, blue] = self.bytes();
         [red, green, blue, fourth]
     }

@@ -3,7 +3,7 @@
 use std::path::Path;
 use std::sync::{Arc, Mutex};
 
-use super::archive::{Archive, ArchiveError, ArchiveInfo, Presence, TileType};
+use super::archive::{Archive, ArchiveError, ArchiveInfo, TileAvailability, TileType};
 use super::error::{MapError, MapFault};
 use super::raster::{Raster, RasterError};
 use crate::geo::{Bounds, TileId};
@@ -80,9 +80,9 @@ impl Imagery {
         self.tile_px
     }
 
-    /// As [`Archive::presence`].
-    pub(crate) fn presence(&self, square: TileId) -> Result<Presence, ArchiveError> {
-        Archive::lock(&self.archive).presence(square)
+    /// As [`Archive::availability`].
+    pub(crate) fn availability(&self, square: TileId) -> Result<TileAvailability, ArchiveError> {
+        Archive::lock(&self.archive).availability(square)
     }
 
     /// The largest file of one tile: a little more than its pixels take uncompressed.

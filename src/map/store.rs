@@ -44,7 +44,7 @@ struct Failure {
 pub(crate) struct SourceTile<'a> {
     pub tile: Option<Tile<'a>>,
     /// Whether a deeper tile failed, and may yet be read.
-    pub is_stopgap: bool,
+    pub is_fallback: bool,
 }
 
 pub(crate) struct TileStore {
@@ -79,12 +79,12 @@ impl TileStore {
 
     /// The deepest readable tile that contains `cell`. An ancestor stands in for one that is absent
     /// or damaged.
-    pub fn covering(&mut self, cell: TileId) -> SourceTile<'_> {
+    pub fn source_tile(&mut self, cell: TileId) -> SourceTile<'_> {
         let zooms = self.map.min_zoom()..=self.map.max_zoom().min(cell.z);
-        let mut is_stopgap = false;
+        let mut is_fallback = false;
         let slot = zooms.rev().find_map(|z| {
             let found = self.find_or_load(cell.ancestor(z));
-            is_stopgap |= matches!(found, Err(Retry::After(_)));
+            is_fallback |= matches!(found, Err(Retry::After(_)));
             found.ok().flatten()
         });
         self.storage.decoded_bytes.store(self.decoded.used_bytes(), Relaxed);
@@ -94,7 +94,7 @@ impl TileStore {
             let Entry { id, end, is_partial, .. } = self.entries[slot];
             Tile { is_partial, ..self.decoded.tile(id, self.start_of(slot), end) }
         });
-        SourceTile { tile, is_stopgap }
+        SourceTile { tile, is_fallback }
     }
 
     /// Decodes the tiles of `cells` in turn, and stops before it would forget one.
@@ -105,12 +105,12 @@ impl TileStore {
             if self.entries.is_full() || !self.decoded.has_room_for(typical) {
                 return;
             }
-            self.covering(cell);
+            self.source_tile(cell);
         }
     }
 
     /// Reads through `storage` from now on, which takes over the count of errors.
-    pub fn moved_to(self, storage: Arc<Storage>) -> Self {
+    pub fn with_storage(self, storage: Arc<Storage>) -> Self {
         storage.tile_errors.fetch_add(self.storage.tile_errors.load(Relaxed), Relaxed);
         Self { storage, ..self }
     }

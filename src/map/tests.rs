@@ -10,12 +10,12 @@ use crate::geo::TileId;
 
 /// The building over each of some points just inside a tile's east or west edge.
 fn along_edge(store: &mut TileStore, id: TileId, x: f64) -> Vec<Option<Building>> {
-    let Some(tile) = store.covering(id).tile.filter(|tile| tile.id == id) else {
+    let Some(tile) = store.source_tile(id).tile.filter(|tile| tile.id == id) else {
         return Vec::new();
     };
     Vec::from_iter((0..512).map(|step| {
         let point = DVec2::new(x, (f64::from(step) + 0.43) * EXTENT / 512.0);
-        let buildings = tile.around(point).filter_map(|feature| match feature.kind {
+        let buildings = tile.features_at(point).filter_map(|feature| match feature.kind {
             Kind::Building(building) if feature.contains(tile.points, point) => Some(building),
             _ => None,
         });
@@ -24,9 +24,10 @@ fn along_edge(store: &mut TileStore, id: TileId, x: f64) -> Vec<Option<Building>
 }
 
 #[test]
-#[ignore = "needs FOGLINE_TEST_DATA"]
+#[ignore = "needs real maps in FOGLINE_TEST_DATA; see docs/test-data.md"]
 fn both_halves_of_a_cut_building_nearly_always_get_one_height_and_one_material() {
-    let data = std::env::var_os("FOGLINE_TEST_DATA").unwrap();
+    let data = std::env::var_os("FOGLINE_TEST_DATA")
+        .expect("FOGLINE_TEST_DATA names a folder of real maps; see docs/test-data.md");
     let budget = Board::load("pi3").unwrap().budget().unwrap();
     for name in ["andorra.omt.mbtiles", "paris-z14.omt.mbtiles", "perth.protomaps-v4.pmtiles"] {
         let map = Map::open(Path::new(&data).join("maps").join(name)).unwrap();

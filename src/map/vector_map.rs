@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::path::Path;
 use std::sync::{Arc, Mutex};
 
-use super::archive::{Archive, ArchiveError, Presence, TileType};
+use super::archive::{Archive, ArchiveError, TileAvailability, TileType};
 use super::error::{MapError, MapFault};
 use super::mvt;
 use super::schema::Schema;
@@ -130,9 +130,9 @@ impl Map {
         })
     }
 
-    /// As [`Archive::presence`].
-    pub(crate) fn presence(&self, square: TileId) -> Result<Presence, ArchiveError> {
-        Archive::lock(self.archive()).presence(square)
+    /// As [`Archive::availability`].
+    pub(crate) fn availability(&self, square: TileId) -> Result<TileAvailability, ArchiveError> {
+        Archive::lock(self.archive()).availability(square)
     }
 
     pub(super) fn archive(&self) -> &Mutex<Archive> {

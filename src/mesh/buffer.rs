@@ -2,49 +2,39 @@
 
 use bytemuck::Pod;
 
-use super::{Buildings, Full, Ground};
+use super::tables::{Header, Table, Tables};
 
-/// What a mesh is of, and how its tables divide.
-#[derive(Clone, Copy, Debug, Default)]
-#[expect(clippy::large_enum_variant, reason = "boxing would allocate on the frame thread")]
-pub(crate) enum Contents {
-    #[default]
-    Nothing,
-    Ground(Ground),
-    Buildings(Buildings),
-    Labels,
-}
+/// Shares of a mesh's memory. The tables take the rest.
+const VERTEX_PERCENT: usize = 62;
+const INDEX_PERCENT: usize = 16;
 
-/// Records that stay on the CPU, in whole 32-bit words. The part says what each table holds.
-pub(crate) type Tables<'a> = [&'a [u32]; Mesh::TABLE_COUNT];
+/// A buffer of fixed capacity, or a 16-bit index, has run out.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Full;
 
 pub(crate) struct Mesh {
-    pub contents: Contents,
+    pub header: Option<Header>,
     /// Whether detail was left out to make it fit.
     pub simplified: bool,
-    /// Set before it is built: how often a ground cell's share of the pool is halved.
-    pub halvings: u8,
+
     vertices: Vec<u8>,
     indices: Vec<u16>,
-    tables: [Vec<u32>; Mesh::TABLE_COUNT],
+    tables: [Vec<u32>; Table::COUNT],
     /// Vertices since the last [`Self::start_batch`]. Indices count from there.
     batch_vertices: usize,
     max_bytes: usize,
 }
 
 impl Mesh {
-    pub const TABLE_COUNT: usize = 4;
-
     /// Shares `bytes` of heap among its buffers, as a dense city's buildings need them.
     pub fn with_bytes(bytes: usize) -> Self {
         Self {
-            contents: Contents::Nothing,
+            header: None,
             simplified: false,
-            halvings: 0,
-            vertices: Vec::with_capacity(bytes * 62 / 100),
-            indices: Vec::with_capacity(bytes * 16 / 100 / size_of::<u16>()),
-            tables: [6, 6, 8, 2]
-                .map(|percent| Vec::with_capacity(bytes * percent / 100 / size_of::<u32>())),
+            vertices: Vec::with_capacity(bytes * VERTEX_PERCENT / 100),
+            indices: Vec::with_capacity(bytes * INDEX_PERCENT / 100 / size_of::<u16>()),
+            tables: Table::ALL
+                .map(|table| Vec::with_capacity(bytes * table.percent() / 100 / size_of::<u32>())),
             batch_vertices: 0,
             max_bytes: usize::MAX,
         }
@@ -60,12 +50,19 @@ impl Mesh {
     }
 
     /// Empties it, and caps the bytes of the vertices and indices that come next.
-    pub(super) fn reset(&mut self, max_bytes: usize) {
+    pub fn reset(&mut self, max_bytes: usize) {
         self.vertices.clear();
         self.indices.clear();
         self.simplified = false;
         self.tables.iter_mut().for_each(Vec::clear);
-        (self.contents, self.batch_vertices, self.max_bytes) = (Contents::Nothing, 0, max_bytes);
+        self.header = None;
+        self.batch_vertices = 0;
+        self.max_bytes = max_bytes;
+    }
+
+    /// The cap that it was built under.
+    pub fn max_bytes(&self) -> usize {
+        self.max_bytes
     }
 
     pub fn vertex_bytes(&self) -> &[u8] {
@@ -77,7 +74,7 @@ impl Mesh {
     }
 
     pub fn tables(&self) -> Tables<'_> {
-        self.tables.each_ref().map(Vec::as_slice)
+        Tables(self.tables.each_ref().map(Vec::as_slice))
     }
 
     pub fn index_count(&self) -> u32 {
@@ -85,20 +82,20 @@ impl Mesh {
     }
 
     /// How near its vertices are to their limit, from 0 to 1.
-    pub(super) fn taken_share(&self) -> f64 {
+    pub fn taken_share(&self) -> f64 {
         let of_buffer = self.vertices.len() as f64 / self.vertices.capacity() as f64;
         of_buffer.max((self.vertices.len() + 2 * self.indices.len()) as f64 / self.max_bytes as f64)
     }
 
     /// Starts vertices of another format, and returns their byte offset.
-    pub(super) fn start_batch(&mut self) -> usize {
+    pub fn start_batch(&mut self) -> usize {
         self.batch_vertices = 0;
         self.vertices.len()
     }
 
     /// Adds a vertex and returns its index.
     #[inline]
-    pub(super) fn vertex<V: Pod>(&mut self, vertex: V) -> Result<u16, Full> {
+    pub fn vertex<V: Pod>(&mut self, vertex: V) -> Result<u16, Full> {
         let bytes = self.vertices.len() + size_of::<V>();
         if bytes > self.vertices.capacity() || bytes + 2 * self.indices.len() > self.max_bytes {
             return Err(Full);
@@ -112,21 +109,18 @@ impl Mesh {
 
     /// A vertex of the batch that starts at byte `offset`.
     #[inline]
-    pub(super) fn vertex_at<V: Pod>(&self, offset: usize, index: u16) -> V {
+    pub fn vertex_at<V: Pod>(&self, offset: usize, index: u16) -> V {
         let start = offset + usize::from(index) * size_of::<V>();
         bytemuck::pod_read_unaligned(&self.vertices[start..][..size_of::<V>()])
     }
 
     /// The index that the next vertex will get.
-    pub(super) fn next_index(&self) -> u16 {
+    pub fn next_index(&self) -> u16 {
         self.batch_vertices as u16
     }
 
     #[inline]
-    pub(super) fn triangles(
-        &mut self,
-        indices: impl ExactSizeIterator<Item = u16>,
-    ) -> Result<(), Full> {
+    pub fn triangles(&mut self, indices: impl ExactSizeIterator<Item = u16>) -> Result<(), Full> {
         if self.indices.len() + indices.len() > self.indices.capacity() {
             return Err(Full);
         }
@@ -136,14 +130,14 @@ impl Mesh {
 
     /// Two triangles from four corners in order round the quad.
     #[inline]
-    pub(super) fn quad(&mut self, [a, b, c, d]: [u16; 4]) -> Result<(), Full> {
+    pub fn quad(&mut self, [a, b, c, d]: [u16; 4]) -> Result<(), Full> {
         self.triangles([a, b, c, a, c, d].into_iter())
     }
 
     /// Adds a record to a table that holds only its type, and returns its index there.
-    pub(super) fn record<T: Pod>(&mut self, table: usize, record: T) -> Result<u32, Full> {
+    pub fn record<T: Pod>(&mut self, table: Table, record: T) -> Result<u32, Full> {
         const { assert!(size_of::<T>().is_multiple_of(4)) };
-        let words = &mut self.tables[table];
+        let words = &mut self.tables[table as usize];
         if words.len() + size_of::<T>() / 4 > words.capacity() {
             return Err(Full);
         }
@@ -152,11 +146,12 @@ impl Mesh {
         Ok(self.record_count::<T>(table) - 1)
     }
 
-    pub(super) fn room_for<T>(&self, table: usize) -> usize {
-        (self.tables[table].capacity() - self.tables[table].len()) * 4 / size_of::<T>()
+    pub fn room_for<T>(&self, table: Table) -> usize {
+        let words = &self.tables[table as usize];
+        (words.capacity() - words.len()) * 4 / size_of::<T>()
     }
 
-    pub(super) fn record_count<T>(&self, table: usize) -> u32 {
-        (self.tables[table].len() * 4 / size_of::<T>()) as u32
+    pub fn record_count<T>(&self, table: Table) -> u32 {
+        (self.tables[table as usize].len() * 4 / size_of::<T>()) as u32
     }
 }

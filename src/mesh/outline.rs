@@ -1,13 +1,15 @@
 //! One polygon or line at a time: clipped, simplified, and ready to be triangulated or stroked.
+//!
+//! Polygons are triangulated by ear clipping, and their edges are then flipped to avoid slivers.
 
 use std::ops::RangeInclusive;
 
 use earcut::{Earcut, Refiner};
 use glam::DVec2;
 
-use super::Full;
-use super::frame::{packed, unpacked};
-use crate::geo::{Rect, RingClipper, on_edge, simplify};
+use super::buffer::Full;
+use super::cell_space::{packed, unpacked};
+use crate::geo::{Rect, RingClipper, on_edge, ring_edges, simplify};
 
 /// Bounds the triangulator's memory and time. A larger polygon is cut into quarters.
 const MAX_POINTS: usize = 4096;
@@ -17,7 +19,7 @@ const REFINED_INDICES: RangeInclusive<usize> = 15..=2048;
 /// which the triangulator handles badly.
 const HOLE_CLEARANCE: f64 = 1.0;
 
-pub(super) struct Outline {
+pub(crate) struct Outline {
     points: Vec<DVec2>,
     hole_starts: Vec<u16>,
     rect: Rect,
@@ -174,12 +176,7 @@ impl Outline {
 }
 
 fn area(ring: &[DVec2]) -> f64 {
-    edges(ring).map(|(from, to)| from.perp_dot(to)).sum::<f64>().abs() / 2.0
-}
-
-/// Each edge of a closed ring.
-pub(super) fn edges(ring: &[DVec2]) -> impl Iterator<Item = (DVec2, DVec2)> {
-    ring.iter().copied().zip(ring.iter().copied().cycle().skip(1))
+    ring_edges(ring).map(|(from, to)| from.perp_dot(to)).sum::<f64>().abs() / 2.0
 }
 
 #[cfg(test)]

@@ -16,7 +16,7 @@ pub(crate) fn claim_for_frames() {
 }
 
 /// Moves the calling thread off that core, if it is on it.
-pub(crate) fn make_way() {
+pub(crate) fn leave_frame_core() {
     let core = sched_getcpu();
     if core == FRAME_CORE.load(Relaxed) {
         // If there is no other core, or no permission to move, the job runs where it is.

@@ -9,6 +9,6 @@ pub(crate) mod cores;
 #[cfg(not(target_os = "linux"))]
 pub(crate) mod cores {
     pub(crate) fn claim_for_frames() {}
-    pub(crate) fn make_way() {}
+    pub(crate) fn leave_frame_core() {}
 }
 pub(crate) mod serial;

@@ -21,6 +21,8 @@ fn a_client_freezes_steps_and_photographs_a_drive_and_hears_its_events() {
     assert_eq!((&hello["id"], &hello["size"]), (&json!("mine"), &json!([320, 200])));
     assert!(hello["commands"].as_array().unwrap().contains(&json!("wall_clock")));
 
+    // Before the first frame there is no position to compare with.
+    peer.until_grown("frames", 1.0);
     peer.ask(json!({"cmd": "freeze"}));
     let before = peer.state();
     let step = peer.ask(json!({"cmd": "step", "seconds": 90, "frames": 3}));

@@ -2,7 +2,7 @@
 
 use std::ops::Add;
 
-use fogline::tooling::{DrawTally, FrameTally};
+use fogline::tooling::{DrawWorkload, FrameWorkload};
 use serde::Serialize;
 
 use super::cycles;
@@ -25,7 +25,7 @@ pub struct Cost {
 }
 
 impl Cost {
-    pub fn of_draw(draw: &DrawTally, hardware: &Hardware) -> Result<Self, EstimateError> {
+    pub fn of_draw(draw: &DrawWorkload, hardware: &Hardware) -> Result<Self, EstimateError> {
         let cycles = cycles::of(&draw.shader, hardware.driver)
             .ok_or_else(|| EstimateError::UnknownShader(draw.shader.clone()))?;
         let (vertices, pixels) = match hardware.driver {
@@ -65,7 +65,7 @@ impl Cost {
 
     /// Of its draws, and of moving a picture of `screen_px` pixels to and from memory.
     pub fn of_frame(
-        frame: &FrameTally,
+        frame: &FrameWorkload,
         screen_px: f64,
         hardware: &Hardware,
     ) -> Result<Self, EstimateError> {
@@ -119,18 +119,18 @@ mod tests {
 
     #[test]
     fn lima_pays_for_the_range_of_vertices_and_vc4_for_pixels_that_it_cannot_reject_early() {
-        let draw = DrawTally {
+        let draw = DrawWorkload {
             shader: "line".to_owned(),
             used_vertices: 100,
             spanned_vertices: 900,
             covered_px: 5000,
             passed_px: 2000,
-            ..DrawTally::default()
+            ..DrawWorkload::default()
         };
         let [vc4, lima] = ALL.each_ref().map(|hardware| Cost::of_draw(&draw, hardware).unwrap());
         assert_eq!((vc4.shaded_vertices, vc4.shaded_px), (150.0, 5000.0));
         assert_eq!((lima.shaded_vertices, lima.shaded_px), (900.0, 2000.0));
-        let nearer = DrawTally { keeps_nearer: true, ..draw };
+        let nearer = DrawWorkload { keeps_nearer: true, ..draw };
         assert_eq!(Cost::of_draw(&nearer, &ALL[0]).unwrap().shaded_px, 2000.0);
     }
 }

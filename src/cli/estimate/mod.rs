@@ -14,7 +14,7 @@ use std::os::unix::process::CommandExt;
 use std::path::Path;
 
 use fogline::Camera;
-use fogline::tooling::FrameSurvey;
+use fogline::tooling::FrameMeasurement;
 
 use crate::cli::args::{BoardArgs, EstimateArgs, PathArgs};
 use crate::cli::camera_path::{self, PathPlayer};
@@ -27,7 +27,7 @@ use hardware::Hardware;
 use summary::Summary;
 
 /// Counting the GPU's work is slow, so each counted frame stands for this many.
-const FRAMES_PER_TALLY: u32 = 8;
+const FRAMES_PER_WORKLOAD: u32 = 8;
 const API_VARIABLE: &str = "FOGLINE_GL";
 
 pub fn run(args: &EstimateArgs) -> Result<(), Error> {
@@ -41,7 +41,7 @@ pub fn run(args: &EstimateArgs) -> Result<(), Error> {
     let mut summaries = Vec::new();
     for hardware in &hardware::ALL {
         scene.board = load_board(&board_for(hardware, &args.path.scene.board))?;
-        let frames = survey(&scene, &args.path, &cameras)?;
+        let frames = measure(&scene, &args.path, &cameras)?;
         summaries.push(Summary::new(hardware, &scene.board, args.cpu_slowdown, &frames)?);
     }
     output::print(&if args.json { summary::json(&summaries) } else { summary::text(&summaries) })
@@ -58,11 +58,11 @@ fn board_for(hardware: &Hardware, given: &BoardArgs) -> BoardArgs {
 
 /// Loads the first view, and then plays the path in real time and waits for nothing, as a drive
 /// does.
-fn survey(
+fn measure(
     scene: &LoadedScene,
     args: &PathArgs,
     cameras: &[Camera],
-) -> Result<Vec<FrameSurvey>, Error> {
+) -> Result<Vec<FrameMeasurement>, Error> {
     let (_display, mut renderer) = scene.headless(cameras[0])?;
     let mut player = PathPlayer::start(args, scene.route.as_ref(), cameras[0], &mut renderer);
     let mut pacer = Pacer::new();
@@ -72,13 +72,14 @@ fn survey(
         if row == 0 {
             renderer.wait_until_loaded();
             // The first frame of all takes in what was loaded, and is like no other.
-            renderer.survey_frame(FRAME * row, false).map_err(EstimateError::Gl)?;
+            renderer.measure_frame(FRAME * row, false).map_err(EstimateError::Gl)?;
         }
         pacer.wait_for_next_frame();
-        let frame = renderer.survey_frame(FRAME * row, row % FRAMES_PER_TALLY == 0);
+        let frame = renderer.measure_frame(FRAME * row, row % FRAMES_PER_WORKLOAD == 0);
         frames.push(frame.map_err(EstimateError::Gl)?);
     }
-    let mut draws = frames.iter().flat_map(|frame| &frame.tally).flat_map(|tally| &tally.draws);
+    let mut draws =
+        frames.iter().flat_map(|frame| &frame.workload).flat_map(|workload| &workload.draws);
     if draws.all(|draw| draw.passed_px == 0) {
         return Err(EstimateError::NoPixels.into());
     }

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::time::Duration;
 
 use fogline::Board;
-use fogline::tooling::{FrameSurvey, Stall};
+use fogline::tooling::{FrameMeasurement, Stall};
 use serde::Serialize;
 use serde_json::json;
 
@@ -47,12 +47,12 @@ struct Assumed {
 }
 
 impl Summary {
-    /// The first of `frames` must have a tally.
+    /// The first of `frames` must have a workload.
     pub fn new(
         hardware: &'static Hardware,
         board: &Board,
         cpu_slowdown: f64,
-        frames: &[FrameSurvey],
+        frames: &[FrameMeasurement],
     ) -> Result<Self, EstimateError> {
         let keys = json!(board);
         let screen_px = board.screen_px();
@@ -62,12 +62,12 @@ impl Summary {
 
         let mut shaders = BTreeMap::<String, Cost>::new();
         let mut costs = Vec::new();
-        let mut last_tally = None;
+        let mut last_workload = None;
         for frame in frames {
-            last_tally = frame.tally.as_ref().or(last_tally);
-            let Some(tally) = last_tally else { continue };
-            costs.push(Cost::of_frame(tally, area_px, hardware)?);
-            for draw in &tally.draws {
+            last_workload = frame.workload.as_ref().or(last_workload);
+            let Some(workload) = last_workload else { continue };
+            costs.push(Cost::of_frame(workload, area_px, hardware)?);
+            for draw in &workload.draws {
                 let mean = shaders.entry(draw.shader.clone()).or_default();
                 *mean = *mean + Cost::of_draw(draw, hardware)?.mean_over(frames.len());
             }

@@ -179,15 +179,15 @@ pub struct Totals {
 
 impl Totals {
     pub fn of(outcomes: &[Outcome]) -> Self {
-        let mut tally = Self::default();
+        let mut totals = Self::default();
         for outcome in outcomes {
             match outcome.verdict() {
-                Verdict::Passed => tally.passed += 1,
-                Verdict::Failed | Verdict::Broken => tally.failed += 1,
-                Verdict::Skipped => tally.skipped += 1,
+                Verdict::Passed => totals.passed += 1,
+                Verdict::Failed | Verdict::Broken => totals.failed += 1,
+                Verdict::Skipped => totals.skipped += 1,
             }
         }
-        tally
+        totals
     }
 }
 

@@ -6,9 +6,10 @@
 //! time to open grows with the archive.
 //!
 //! An archive is only ever read. Its metadata is often missing or stale, so [`ArchiveInfo`] is
-//! checked against the tiles, and `presence` asks the index where the tiles really are. A file that
+//! checked against the tiles, and `availability` asks the index where the tiles really are. A file that
 //! is replaced, or whose card is pulled and put back, is opened again at the next read.
 
+mod availability;
 #[cfg(test)]
 mod compression_tests;
 mod container;
@@ -19,12 +20,11 @@ mod info;
 mod mbtiles;
 mod metadata;
 mod pmtiles;
-mod presence;
 mod reader;
 #[cfg(test)]
 mod tests;
 
+pub(crate) use availability::TileAvailability;
 pub use error::ArchiveError;
 pub(crate) use info::{ArchiveInfo, TileType};
-pub(crate) use presence::Presence;
 pub(crate) use reader::Archive;

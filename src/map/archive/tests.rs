@@ -267,7 +267,7 @@ proptest! {
         let inside = |outer: TileId| ids.iter().filter(move |it| it.ancestor(outer.z) == outer).map(|it| it.z);
         let above = (0..square.z).rev().map(|z| square.ancestor(z)).find(|it| ids.contains(it));
         let ancestor = above.filter(|_| !ids.contains(&square)).map(|above| {
-            presence::Ancestor { zoom: above.z, is_leaf: inside(above).count() == 1 }
+            availability::Ancestor { zoom: above.z, is_leaf: inside(above).count() == 1 }
         });
         let tiles = Vec::from_iter(ids.iter().map(|it| ((it.z, it.x, it.y), vec![0x1a])));
         let unindexed: Writer = |path, tiles| {
@@ -276,8 +276,8 @@ proptest! {
         };
         // One container for each case keeps the test quick.
         let write = [write_pmtiles, write_mbtiles, unindexed][tiles.len() % 3];
-        let found = Archive::open(written(write, &tiles).path()).unwrap().presence(square).unwrap();
-        prop_assert_eq!(found, Presence { first_zoom: inside(square).min(), ancestor });
+        let found = Archive::open(written(write, &tiles).path()).unwrap().availability(square).unwrap();
+        prop_assert_eq!(found, TileAvailability { first_zoom: inside(square).min(), ancestor });
     }
 
     #[test]

@@ -37,7 +37,7 @@ impl<'a> Tile<'a> {
     }
 
     /// The features whose bounds hold a point: a scan quick enough to run for each label.
-    pub fn around(&self, point: DVec2) -> impl Iterator<Item = &'a Feature> + use<'a> {
+    pub fn features_at(&self, point: DVec2) -> impl Iterator<Item = &'a Feature> + use<'a> {
         let x = point.x.floor() as i16;
         let y = point.y.floor() as i16;
         self.features.iter().filter(move |Feature { bounds: PointBounds { min, max }, .. }| {
@@ -46,7 +46,7 @@ impl<'a> Tile<'a> {
     }
 
     /// Whether a point is inside a polygon's outer ring.
-    pub fn holds(&self, polygon: &Feature, point: DVec2) -> bool {
+    pub fn outer_ring_contains(&self, polygon: &Feature, point: DVec2) -> bool {
         polygon.bounds().contains(point)
             && encloses(polygon.rings(self.points).take(1).flat_map(edges), point)
     }

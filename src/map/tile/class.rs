@@ -138,7 +138,7 @@ impl LabelClass {
     }
 
     /// Whether it is a point of interest, which has an icon.
-    pub fn is_interest(self) -> bool {
+    pub fn is_poi(self) -> bool {
         self.needs_no_name()
             || matches!(
                 self,

@@ -1,0 +1,40 @@
+//! The layout of a ground cell, and the tolerance that it is built to.
+
+use bytemuck::{Pod, Zeroable};
+
+use crate::map::Feature;
+use crate::mesh::{CELL, CELL_UNITS, Job};
+
+/// A pixel, when the cell is at its usual 1024 pixels.
+pub(crate) const PIXEL_UNITS: f64 = CELL_UNITS / 1024.0;
+/// Tiles round their points to about twice this. A smaller wiggle is noise.
+const TILE_NOISE_M: f64 = 0.2;
+/// What each simplification level multiplies the tolerance by.
+const TOLERANCE_FACTORS: [f64; 5] = [1.0, 2.0, 3.0, 4.0, 6.0];
+
+/// The sections of a ground mesh, which follow each other. Their ends count triangle clusters.
+#[derive(Clone, Copy, Debug, Default, Pod, Zeroable)]
+#[repr(C)]
+pub(crate) struct GroundHeader {
+    /// No area after this has a pattern.
+    pub patterned_end: u32,
+    pub fills_end: u32,
+    /// Land under the whole cell, for a frame that has no room for some of the areas.
+    pub spare_land_end: u32,
+    pub lines_end: u32,
+    /// In bytes.
+    pub line_vertex_offset: u32,
+    /// The most that the shader widens any line by, on each side.
+    pub spread_px: f32,
+}
+
+/// How far a simplified shape may stray, in cell units.
+pub(crate) fn tolerance(job: &Job) -> f64 {
+    let factor = TOLERANCE_FACTORS[usize::from(job.detail.simplification)];
+    (0.45 * PIXEL_UNITS).max(TILE_NOISE_M / job.space.unit_m) * factor
+}
+
+pub(crate) fn is_visible_area(job: &Job, feature: &Feature) -> bool {
+    let bounds = job.space.bounds(feature);
+    bounds.meets(CELL) && bounds.size().max_element() > 6.0 * tolerance(job)
+}

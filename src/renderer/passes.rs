@@ -1,0 +1,111 @@
+//! A frame, as the list of its passes.
+
+use super::cell_layers::CellLayers;
+use super::scene::Scene;
+use crate::board::Board;
+use crate::draw::{Frame, LineProgram};
+use crate::gl::{DepthTest, DrawState, GlContext, GlError};
+use crate::layers::backdrop::BackdropPass;
+use crate::layers::blur::BlurPass;
+use crate::layers::buildings::BuildingPass;
+use crate::layers::fog::FogPass;
+use crate::layers::ground::{AreaPass, GroundDraw, draw_roads};
+use crate::layers::imagery::{ImageryLayer, ImageryPass};
+use crate::layers::labels::LabelPass;
+use crate::layers::overlay::SpritePass;
+use crate::layers::route::RoutePass;
+use crate::view::{FadeStack, TILE_PX};
+
+pub(crate) struct Passes {
+    pub buildings: BuildingPass,
+    pub areas: AreaPass,
+    backdrop: BackdropPass,
+    imagery: ImageryPass,
+    /// For roads and the route.
+    pub lines: LineProgram,
+    /// A profile can turn these two off.
+    blur: Option<BlurPass>,
+    pub fog: Option<FogPass>,
+    pub route: RoutePass,
+    pub labels: LabelPass,
+    pub overlay: SpritePass,
+}
+
+impl Passes {
+    pub fn new(gl: &GlContext, board: &Board) -> Result<Self, GlError> {
+        let profile = &board.profile;
+        let blur = || BlurPass::new(gl, board.screen_px(), profile.blur);
+        Ok(Self {
+            buildings: BuildingPass::new(gl, profile.gas_size().is_some())?,
+            areas: AreaPass::new(gl)?,
+            backdrop: BackdropPass::new(gl)?,
+            imagery: ImageryPass::new(gl)?,
+            lines: LineProgram::new(gl)?,
+            blur: (profile.blur.samples > 0).then(blur).transpose()?,
+            fog: profile.gas_size().map(|size| FogPass::new(gl, size)).transpose()?,
+            route: RoutePass::new(gl)?,
+            labels: LabelPass::new(gl)?,
+            overlay: SpritePass::new(gl)?,
+        })
+    }
+
+    pub fn draw(&self, frame: &Frame, scene: &Scene) {
+        let CellLayers { ground, labels, buildings } = &scene.layers;
+
+        // What is opaque goes from front to back, so that a pixel is shaded once.
+        self.buildings.draw(frame, buildings);
+        self.areas.draw(frame, ground.opaque_draws());
+        self.backdrop.draw(frame, ground.has_gaps);
+
+        // What is blended goes from the bottom up.
+        if let Some(imagery) = &scene.imagery {
+            self.imagery.draw(frame, imagery);
+            self.draw_blur(frame, &imagery.stack, imagery.slots.slot_px.into());
+        }
+        draw_roads(frame, &self.lines, ground.opaque_draws());
+        for cell in ground.fading_draws() {
+            self.draw_fading_ground(frame, cell, scene.imagery.as_ref());
+        }
+        self.draw_blur(frame, &ground.stack, TILE_PX);
+        if let (Some(fog), Some(gas)) = (&self.fog, &frame.gas) {
+            fog.draw_on_ground(frame.gl, frame.quad, gas);
+        }
+
+        // Nothing above may hide what the driver steers by.
+        self.route.draw(frame, &self.lines, &scene.route);
+        self.labels.draw(frame, labels);
+        self.overlay.draw(
+            frame.gl,
+            &scene.overlay.sprites,
+            frame.view.size_px.as_vec2(),
+            frame.atlas_px,
+        );
+    }
+
+    /// A cell in mid-fade goes over all that is beneath it, lines and all. Its areas would veil
+    /// imagery, so that is drawn again over them.
+    fn draw_fading_ground(&self, frame: &Frame, cell: &GroundDraw, imagery: Option<&ImageryLayer>) {
+        self.areas.draw(frame, [cell]);
+        if let Some(imagery) = imagery {
+            let state = cell.state(DrawState::OVERLAY, DepthTest::Equal);
+            self.imagery.draw_within(frame, imagery, state, cell.placed.rect());
+        }
+        draw_roads(frame, &self.lines, [cell]);
+    }
+
+    fn draw_blur(&self, frame: &Frame, stack: &FadeStack, texels: f64) {
+        if let Some(blur) = &self.blur {
+            blur.draw(frame, &stack.deficits, texels);
+        }
+    }
+
+    /// Binds again whichever of their textures a host has displaced.
+    pub fn reclaim_units(&self) {
+        if let Some(fog) = &self.fog {
+            fog.reclaim_units();
+        }
+        if let Some(blur) = &self.blur {
+            blur.copy.reclaim_unit();
+        }
+    }
+}
