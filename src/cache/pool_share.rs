@@ -1,8 +1,9 @@
 //! Shares the pool more thinly when a view's essential cells do not fit in it.
 //!
-//! A cell is *essential* if its kind must all fit, as the ground must. It may take a fixed share of
-//! the pool, which is enough for a usual view. If a view has more heavy cells than that allows, the
-//! share is halved and they are built again with less detail, so that the farthest is not left blank.
+//! A cell is *essential* if its kind sets `must_all_fit`, as the ground's does. It may take a fixed
+//! share of the pool, which is enough for a usual view. If a view has more heavy cells than that
+//! allows, the share is halved and they are built again with less detail, so that the farthest is not
+//! left blank.
 
 use super::residents::Resident;
 use crate::mesh::CellKind;

@@ -21,6 +21,10 @@ impl DrawList {
         Self { indices: vec![0; capacity].into(), length: 0, capacity, is_full: false }
     }
 
+    pub fn is_reserved(&self) -> bool {
+        !self.indices.is_empty()
+    }
+
     /// Has it take no more than `count` indices, from the next [`Self::clear`].
     pub fn set_limit(&mut self, count: usize) {
         self.capacity = count.min(self.indices.len());

@@ -1,4 +1,4 @@
-//! What a shader needs to compose its surface with the frame's fog.
+//! What a shader needs to compose what it draws with the frame's fog.
 //!
 //! The letters are those of the formulas in `docs/techniques.md`. Depths are in view units.
 
@@ -6,11 +6,11 @@ use glam::Vec3;
 
 use crate::gl::{Program, TextureUnit, Uniform};
 
-/// `k`: how fast gas thickens with a surface's distance behind it.
+/// `k`: how fast gas thickens with a face's distance behind it.
 pub(crate) const THICKENING: f32 = 0.9;
-/// `j`: how fast gas ceases to count with its distance behind a surface.
+/// `j`: how fast gas ceases to count with its distance behind a face.
 pub(crate) const FALLOFF: f32 = 14.0;
-/// `d`: the distance behind a surface at which gas counts for nothing.
+/// `d`: the distance behind a face at which gas counts for nothing.
 pub(crate) const BEHIND: f32 = 0.16;
 
 #[derive(Clone, Copy)]

@@ -8,7 +8,7 @@ use crate::mesh::CellKind;
 use crate::theme::Style;
 use crate::view::{MapCover, OcclusionMask, SourceBounds, TileCover, View};
 
-/// The methods are called in this order in each frame.
+/// A frame calls `update`, `add_occluders`, `cull` and `gather`, in that order.
 pub(crate) trait CellLayer {
     /// How its cells are built, and their name in the cache.
     fn kind(&self) -> &'static CellKind;
@@ -20,21 +20,17 @@ pub(crate) trait CellLayer {
     fn update(&mut self, wanted: &TileCover, context: &UpdateContext);
 
     /// Names the cells whose vertices it will draw, so that they are uploaded and not evicted.
-    fn for_each_drawn_cell(&self, _visit: &mut dyn FnMut(TileId)) {}
+    fn for_each_drawn_cell(&self, visit: &mut dyn FnMut(TileId));
 
     /// Adds what it has that is large and solid enough to hide other things.
     fn add_occluders(&self, _cache: &CellCache, _mask: &mut OcclusionMask) {}
 
     /// Appends its triangles that may show to the list, and remembers the draws that they make.
     /// Returns how many cells lost triangles for lack of room.
-    fn cull(&mut self, _context: &CullContext, _list: &mut DrawList) -> usize {
-        0
-    }
+    fn cull(&mut self, context: &CullContext, list: &mut DrawList) -> usize;
 
     /// Passes each of those draws to the stream, on a GPU for which vertices are gathered.
-    fn gather(&mut self, _stream: &mut GatherStream) -> Result<(), StreamFull> {
-        Ok(())
-    }
+    fn gather(&mut self, stream: &mut GatherStream) -> Result<(), StreamFull>;
 
     /// Forgets all its cells. This is called only when the map is loaded afresh.
     fn reset(&mut self);

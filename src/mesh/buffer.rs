@@ -20,8 +20,8 @@ pub(crate) struct Mesh {
     vertices: Vec<u8>,
     indices: Vec<u16>,
     tables: [Vec<u32>; Table::COUNT],
-    /// Vertices since the last [`Self::start_batch`]. Indices count from there.
-    batch_vertices: usize,
+    /// Vertices since the last [`Self::start_format`]. Indices count from there.
+    format_vertices: usize,
     max_bytes: usize,
 }
 
@@ -35,7 +35,7 @@ impl Mesh {
             indices: Vec::with_capacity(bytes * INDEX_PERCENT / 100 / size_of::<u16>()),
             tables: Table::ALL
                 .map(|table| Vec::with_capacity(bytes * table.percent() / 100 / size_of::<u32>())),
-            batch_vertices: 0,
+            format_vertices: 0,
             max_bytes: usize::MAX,
         }
     }
@@ -56,7 +56,7 @@ impl Mesh {
         self.simplified = false;
         self.tables.iter_mut().for_each(Vec::clear);
         self.header = None;
-        self.batch_vertices = 0;
+        self.format_vertices = 0;
         self.max_bytes = max_bytes;
     }
 
@@ -88,8 +88,8 @@ impl Mesh {
     }
 
     /// Starts vertices of another format, and returns their byte offset.
-    pub fn start_batch(&mut self) -> usize {
-        self.batch_vertices = 0;
+    pub fn start_format(&mut self) -> usize {
+        self.format_vertices = 0;
         self.vertices.len()
     }
 
@@ -101,13 +101,13 @@ impl Mesh {
             return Err(Full);
         }
         // 0xffff restarts a primitive on some GPUs, whatever the GL version.
-        let index = u16::try_from(self.batch_vertices + 1).map_err(|_| Full)? - 1;
-        self.batch_vertices += 1;
+        let index = u16::try_from(self.format_vertices + 1).map_err(|_| Full)? - 1;
+        self.format_vertices += 1;
         self.vertices.extend_from_slice(bytemuck::bytes_of(&vertex));
         Ok(index)
     }
 
-    /// A vertex of the batch that starts at byte `offset`.
+    /// A vertex of the format that starts at byte `offset`.
     #[inline]
     pub fn vertex_at<V: Pod>(&self, offset: usize, index: u16) -> V {
         let start = offset + usize::from(index) * size_of::<V>();
@@ -116,7 +116,7 @@ impl Mesh {
 
     /// The index that the next vertex will get.
     pub fn next_index(&self) -> u16 {
-        self.batch_vertices as u16
+        self.format_vertices as u16
     }
 
     #[inline]

@@ -59,7 +59,7 @@ impl Eq for CellKind {}
 impl Hash for CellKind {
     fn hash<H: Hasher>(&self, state: &mut H) {
         // One byte tells the few kinds apart well enough, and keys are hashed often.
-        state.write_u8(self.name.len() as u8);
+        state.write_u8(self.name.bytes().next().unwrap_or(0));
     }
 }
 

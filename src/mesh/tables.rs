@@ -2,7 +2,7 @@
 //!
 //! The cache stores these as words. Only the layer that wrote them knows their types.
 
-use bytemuck::{Pod, Zeroable};
+use bytemuck::Pod;
 
 /// A mesh has four tables, of different sizes. A layer keeps one type of record in each that it uses.
 #[derive(Clone, Copy)]
@@ -39,14 +39,14 @@ impl<'a> Tables<'a> {
     }
 }
 
-/// One record that describes the whole cell.
+/// One record that describes the whole cell. Every cached cell has room for the largest.
 #[derive(Clone, Copy)]
-pub(crate) struct Header([u64; 64]);
+pub(crate) struct Header([u64; 57]);
 
 impl Header {
     pub fn new<T: Pod>(record: T) -> Self {
         const { assert!(size_of::<T>() <= size_of::<Self>() && align_of::<T>() <= align_of::<Self>()) };
-        let mut header = Self(Zeroable::zeroed());
+        let mut header = Self([0; _]);
         bytemuck::bytes_of_mut(&mut header.0)[..size_of::<T>()]
             .copy_from_slice(bytemuck::bytes_of(&record));
         header

@@ -113,13 +113,16 @@ impl Renderer {
         let source =
             CellSource { store, storage, kinds: self.scene.layers.kinds().to_vec(), options };
         self.cache.restart(source, &budget).map_err(RenderError::Worker)?;
-        if budget != self.budget {
+        // The draw list is left empty by a resize that failed.
+        if budget != self.budget || !self.scene.draw_list.is_reserved() {
             self.budget = budget;
             self.scene.resize_draw_list(0);
             self.gpu.mesh_pool.resize(&budget)?;
             self.scene.resize_draw_list(budget.list_bytes());
         }
 
+        // The scene must be rid of the old map even if the index cannot be started.
+        self.scene.set_map(MapCover::new(SourceBounds::of(map), None));
         let indexed = map.clone();
         let index = TileIndex::new(move |square| indexed.availability(square))
             .map_err(RenderError::Worker)?;

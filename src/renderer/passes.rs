@@ -71,7 +71,7 @@ impl Passes {
             fog.draw_on_ground(frame.gl, frame.quad, gas);
         }
 
-        // Nothing above may hide what the driver steers by.
+        // These come last, so that the map cannot hide what the driver steers by.
         self.route.draw(frame, &self.lines, &scene.route);
         self.labels.draw(frame, labels);
         self.overlay.draw(

@@ -18,8 +18,8 @@ impl Preloader {
         let budget = board.budget().ok().filter(|_| board.profile.storage.delay_ms == 0)?;
         let view =
             View::new(camera.limited(), board.size_px(), board.profile.quality.view_distance);
-        let coverage = SourceBounds::of(map);
-        let covers = [ground_cover(&view, coverage, None).0, building_cover(&view, coverage)];
+        let bounds = SourceBounds::of(map);
+        let covers = [ground_cover(&view, bounds, None).0, building_cover(&view, bounds)];
         let mut store =
             TileStore::new(map.clone(), language.map(str::to_owned), Default::default(), &budget);
         crate::os::cores::claim_for_frames();

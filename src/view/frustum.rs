@@ -6,7 +6,7 @@ use crate::geo::BoundingBox;
 
 #[derive(Clone, Copy)]
 pub(crate) struct Frustum {
-    /// To the window's own projected space, in which z is the depth and it spans -z..z both ways.
+    /// To the window's own projected space, in which z is the depth and x and y span -z..z.
     /// Before the far end, w is positive.
     pub columns: [Vec4; 4],
     /// The four sides, one to a lane, by the column that they multiply.

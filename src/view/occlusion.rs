@@ -48,7 +48,7 @@ pub(crate) struct OcclusionMask<'a> {
     eye_dm: f64,
     /// The direction of the view, on the ground.
     ahead: DVec2,
-    /// The sine of the pitch, by which depth grows with the distance ahead.
+    /// From the view's surface.
     depth_per_ahead: f64,
     /// From the foot of the picture up, in clip space.
     row_height: f64,
@@ -68,9 +68,9 @@ impl<'a> OcclusionMask<'a> {
         }
         let mut mask = Self {
             view,
-            eye_dm: 10.0 * view.eye_world().height_m,
+            eye_dm: 10.0 * view.eye_height_m(),
             ahead: direction(view.camera.bearing_deg),
-            depth_per_ahead: view.eye.truncate().length(),
+            depth_per_ahead: view.surface.depth_per_ahead(),
             row_height: (view.surface.far_edge_row().min(1.0) + 1.0) / ROWS as f64,
             max_tangent: 0.0,
             edges: [RowEdge::default(); ROWS + 1],
@@ -187,7 +187,7 @@ impl<'a> OcclusionMask<'a> {
     }
 
     fn depth_at(&self, ahead: f64) -> f64 {
-        ahead * self.depth_per_ahead + self.view.eye.z * self.view.eye.z
+        ahead * self.depth_per_ahead + self.view.surface.depth_under_eye()
     }
 
     fn row_at(&self, ahead: f64) -> f64 {

@@ -91,6 +91,11 @@ impl View {
         self.to_view(world).extend(point.height_m / self.unit_m)
     }
 
+    /// Over the ground.
+    pub fn eye_height_m(&self) -> f64 {
+        self.surface.eye_height() * self.unit_m
+    }
+
     pub fn eye_world(&self) -> WorldPoint {
         WorldPoint {
             world: self.centre + self.eye.truncate() * self.unit_world,

@@ -1,9 +1,12 @@
-//! Where the ground is. No other module works that out for itself.
+//! Where the ground is. Other modules ask here, and do not work that out from the camera.
 //!
 //! There are three kinds of question: the height at a place or over a rectangle, the place under a
 //! pixel, and the ground's depth in a row of the picture. The surface is the plane at height zero, so
-//! each has a closed form. A row has one depth only because the ground is flat. The backdrop, the
-//! haze, the fog on the ground and the occlusion mask rely on that.
+//! each has a closed form.
+//!
+//! Two things hold only because it is flat. A row of the picture has one depth, which the backdrop,
+//! the haze, the fog on the ground and the occlusion mask rely on. And a cell's vertices need no
+//! height of the ground in them, since [`super::View::matrix`] lays the whole cell at its origin's.
 
 use glam::DVec2;
 
@@ -50,6 +53,12 @@ impl Surface {
         WorldPoint { world, height_m: self.height_m(world) + above_ground_m }
     }
 
+    /// The eye's height over the ground, in view units. At depth 1, that is also how much the ground
+    /// is foreshortened.
+    pub fn eye_height(&self) -> f64 {
+        self.rays.eye().z
+    }
+
     /// The world position under a pixel. Above the map's far edge, the position on that edge.
     pub fn place_under(&self, pixel: DVec2) -> DVec2 {
         let eye = self.rays.eye();
@@ -78,6 +87,16 @@ impl Surface {
     /// The row in which the ground has this depth.
     pub fn row_at_depth(&self, depth: f64) -> f64 {
         (1.0 - 1.0 / depth) / self.nearness_slope.max(1e-6)
+    }
+
+    /// The depth of the ground under the eye.
+    pub fn depth_under_eye(&self) -> f64 {
+        self.eye_height() * self.eye_height()
+    }
+
+    /// How much the ground's depth grows with each view unit ahead of the eye.
+    pub fn depth_per_ahead(&self) -> f64 {
+        self.rays.eye().truncate().length()
     }
 
     /// The row in which the map ends and the sky begins. It is over 1 if that is out of the picture.

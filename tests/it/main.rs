@@ -41,6 +41,7 @@ mod label_occlusion;
 mod label_placement;
 mod label_scenes;
 mod label_text;
+mod layout;
 mod live_drive;
 mod loading;
 mod navigation;

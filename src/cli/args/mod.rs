@@ -47,7 +47,7 @@ pub enum Command {
     Estimate(EstimateArgs),
     /// Drive for hours on a simulated clock, and fail if memory or anything else grows
     Soak(SoakArgs),
-    /// Describe a map, a route, a receiver's log or a board profile
+    /// Describe a map, a route, a receiver's log or any other file that Fogline reads
     Inspect(InspectArgs),
     /// Write a theme's atlas: every mip level, and the layout
     Atlas(AtlasArgs),
@@ -251,7 +251,7 @@ pub struct BenchArgs {
 
 #[derive(Args)]
 pub struct InspectArgs {
-    /// A map, a route, a log, a board profile, or a built-in board's name
+    /// The file, or the name of a built-in board or theme
     pub file: PathBuf,
     /// Print JSON
     #[arg(long)]
@@ -260,7 +260,7 @@ pub struct InspectArgs {
 
 #[derive(Args)]
 pub struct AtlasArgs {
-    /// day, night or a TOML file
+    /// day, night, hud or a TOML file
     #[arg(long, value_name = "NAME|FILE", default_value = "day")]
     pub theme: PathBuf,
     #[command(flatten)]

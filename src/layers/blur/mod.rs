@@ -41,8 +41,9 @@ impl BlurPass {
         let texel_px = |cell: &DetailDeficit| {
             (-f64::from(cell.level)).exp2() / texels / view.camera.world_per_px()
         };
-        let shows =
-            |cell: &&DetailDeficit| texel_px(cell) > view.eye.z * cell.placed.distance.min(1.0);
+        let shows = |cell: &&DetailDeficit| {
+            texel_px(cell) > view.surface.eye_height() * cell.placed.distance.min(1.0)
+        };
         let mut blurred = deficits.iter().filter(shows).peekable();
         if blurred.peek().is_none() {
             return;

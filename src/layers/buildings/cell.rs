@@ -47,7 +47,8 @@ impl BuildingInstance {
 pub(crate) struct EyeInCell {
     pub eye: Vec3,
     pub units_per_dm: f32,
-    /// Times a grain in metres and the eye's distance from its surface, over the depth squared.
+    /// A grain's size in pixels is this, times its size in metres, times the eye's distance from the
+    /// plane of its face, over the depth squared.
     pub px_per_grain: f32,
 }
 

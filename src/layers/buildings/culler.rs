@@ -31,7 +31,7 @@ pub(crate) enum Shading {
 /// The back-face test for the walls of one building or block, which also chooses their shading.
 ///
 /// A wall's *facing* is the dot product of its grain and `to_eye`, plus `slack`. Below zero it surely
-/// faces away. It is in integers, so that each other wall has exactly one shading.
+/// faces away. It is in integers, so that every remaining wall gets exactly one shading.
 struct FacingTest {
     to_eye: IVec2,
     /// Allows for the wall's own place in the box, and for rounding.
@@ -73,7 +73,7 @@ pub(crate) struct BuildingCuller<'a> {
     /// In cell units.
     eye: Vec3,
     units_per_dm: f32,
-    /// The least that a grain in metres times the eye's distance from its surface must be, at a
+    /// The least that a grain in metres times the eye's distance from its face must be, at a
     /// depth of 1, for texture to show.
     min_grain: f32,
     /// How near the eye, in cell units, party walls are drawn.

@@ -119,7 +119,7 @@ impl CellLayer for BuildingLayer {
     }
 
     fn add_occluders(&self, cache: &CellCache, mask: &mut OcclusionMask) {
-        // Beyond where they stand whole, buildings lean into the ground.
+        // Beyond where they stand whole, buildings shrink into the ground.
         let max_depth = rising_depths(mask.view).end;
         for cell in self.cells(cache) {
             let placed = cell.instance.placed;

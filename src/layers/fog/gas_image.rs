@@ -15,7 +15,7 @@ use crate::image::Image;
 pub(crate) struct GasLook {
     /// The depth at which the map ends.
     pub far: f32,
-    /// The ground's, from the view's surface.
+    /// See [`crate::view::View::surface`]. It gives the ground's depth in each row.
     pub nearness_slope: f32,
     /// Of puffs whose tint is 0 and 1.
     pub colours: [Vec3; 2],

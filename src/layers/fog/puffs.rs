@@ -99,8 +99,11 @@ impl<'a> Scatterer<'a> {
                     Rng::with_seed((column as u64) << 36 ^ (row as u64) << 8 ^ level as u64);
                 let jitter = DVec2::new(rng.f64(), rng.f64()) * 0.7 + 0.15;
                 let world = (DVec2::new(column as f64, row as f64) + jitter) * spacing + drift;
-                let height = view.eye.z
-                    - view.eye.z.clamp(bank.base_m / view.unit_m, bank.top_m / view.unit_m);
+                let height = view.surface.eye_height()
+                    - view
+                        .surface
+                        .eye_height()
+                        .clamp(bank.base_m / view.unit_m, bank.top_m / view.unit_m);
                 let distance =
                     (view.to_view(world + shift) - view.eye.truncate()).extend(height).length();
                 let share = smoothstep(
@@ -130,7 +133,7 @@ impl<'a> Scatterer<'a> {
         // Around the eye, a deep bank is cut down to below it. Puffs that held the eye could not be
         // drawn, and would leave a hole in the fog on the ground.
         let under_the_eye_m =
-            (0.62 * view.eye_world().height_m).clamp(bank.base_m.lerp(top_m, 0.02), top_m);
+            (0.62 * view.eye_height_m()).clamp(bank.base_m.lerp(top_m, 0.02), top_m);
         let radii_away = world.distance(view.eye_world().world) / across;
         let top_m =
             under_the_eye_m * (top_m / under_the_eye_m).powf(smoothstep((radii_away - 1.8) / 2.0));

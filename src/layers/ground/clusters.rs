@@ -48,7 +48,8 @@ impl ClusterTag {
 #[repr(C)]
 struct Record {
     bounds: PackedRect,
-    /// Its tag, above the end of its indices. They start where those of the cluster before it end.
+    /// Its tag in the high bits, and the end of its indices in the low bits. They start where those
+    /// of the cluster before it end.
     tag_and_end: u32,
 }
 

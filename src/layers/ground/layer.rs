@@ -1,7 +1,8 @@
 //! The ground's cells in this frame: which are drawn, how strongly, and which of their triangles.
 
 use super::builder::GROUND_CELLS;
-use super::draws::{DrawLister, GroundDraw, GroundDraws};
+use super::draw_lister::DrawLister;
+use super::draws::{GroundDraw, GroundDraws};
 use super::vertex::FillVertex;
 use crate::cache::CellCache;
 use crate::draw::{DrawList, GatherStream, StreamFull};

@@ -14,6 +14,7 @@ mod builder;
 mod cell;
 mod clusters;
 mod culler;
+mod draw_lister;
 mod draws;
 mod layer;
 mod roads;

@@ -49,8 +49,8 @@ impl ImageryPass {
             let Some(shown) = frame.place_on_ground(program, wanted) else { continue };
             let (corner, size) = ((shown.min - cell.min) / cell.size(), shown.size() / cell.size());
             // How much of the slot a pixel spans at depth 1, across the view and along it.
-            let span =
-                view.camera.world_per_px() / cell.size().x * DVec2::new(1.0, 1.0 / view.eye.z);
+            let span = view.camera.world_per_px() / cell.size().x
+                * DVec2::new(1.0, 1.0 / view.surface.eye_height());
             let slot_in_atlas = Vec4::new(slot.x as f32, slot.y as f32, slot.width as f32, 0.0)
                 / frame.atlas_px as f32;
             program

@@ -53,7 +53,7 @@ impl ImagerySlots {
         (slot_px(region) as usize).pow(2) * 16 / 3
     }
 
-    /// The thread ends when the cache is dropped.
+    /// The thread ends when the slots are dropped.
     pub fn new(imagery: &Imagery, region: Region, storage: &Arc<Storage>) -> io::Result<Self> {
         let slot_px = slot_px(region);
         let levels_below_tile = (imagery.tile_px() / slot_px).ilog2() as u8;

@@ -7,8 +7,9 @@ use super::mesh::LABEL_CELLS;
 use super::placement::{Labels, Surroundings};
 use crate::atlas::Region;
 use crate::board::Profile;
-use crate::draw::Lighting;
-use crate::layers::cell_layer::{CellLayer, UpdateContext};
+use crate::draw::{DrawList, GatherStream, Lighting, StreamFull};
+use crate::geo::TileId;
+use crate::layers::cell_layer::{CellLayer, CullContext, UpdateContext};
 use crate::mesh::CellKind;
 use crate::view::{PlacedCell, SourceBounds, TileCover, View};
 
@@ -62,6 +63,17 @@ impl CellLayer for LabelLayer {
     /// Labels are placed later, by [`Self::place`], when the buildings have their heights.
     fn update(&mut self, wanted: &TileCover, _: &UpdateContext) {
         self.cells.clone_from(wanted);
+    }
+
+    // A cell of labels has no vertices, so there is nothing to upload, cull or gather.
+    fn for_each_drawn_cell(&self, _: &mut dyn FnMut(TileId)) {}
+
+    fn cull(&mut self, _: &CullContext, _: &mut DrawList) -> usize {
+        0
+    }
+
+    fn gather(&mut self, _: &mut GatherStream) -> Result<(), StreamFull> {
+        Ok(())
     }
 
     fn reset(&mut self) {

@@ -26,7 +26,7 @@ use crate::mesh::{
 pub(crate) const BUILDING_LEVELS: RangeInclusive<u8> = 14..=16;
 /// How far a building may reach out of its cell, in world units: 76 m at the equator.
 pub(crate) const OVERHANG_WORLD: f64 = 1.0 / (1 << 19) as f64;
-/// A middle cell with more buildings than this is of low streets, whose windows have faded by then.
+/// A level-15 cell with more buildings than this is low-rise, and its windows are too small to show.
 const SPARSE_BUILDINGS: usize = 450;
 /// A pixel, when the cell is at its usual 640 pixels.
 const PIXEL_UNITS: f64 = CELL_UNITS / 640.0;

@@ -81,7 +81,7 @@ fn pattern_fade_depths(frame: &Frame) -> Range<f64> {
     // Fog would hide a pattern, so that withdraws toward the eye and costs no fetch.
     let clear = (1.0 - frame.lighting.fog_veil).max(0.01);
     let repeat_px = (-f64::from(PATTERN_ZOOM)).exp2() / frame.view.camera.world_per_px() * clear;
-    let depth_where = |px: f64| (repeat_px * frame.view.eye.z / px).sqrt();
+    let depth_where = |px: f64| (repeat_px * frame.view.surface.eye_height() / px).sqrt();
     depth_where(PATTERN_GONE_PX)..depth_where(PATTERN_SHARP_PX)
 }
 

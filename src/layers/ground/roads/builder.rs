@@ -33,7 +33,7 @@ pub(crate) fn add_lines(
     mesh: &mut Mesh,
 ) -> Result<(), Full> {
     let Scratch { outline, order } = scratch;
-    let vertex_offset = mesh.start_batch();
+    let vertex_offset = mesh.start_format();
     header.line_vertex_offset = vertex_offset as u32;
     // Room for the widest line and its casing, on a cell drawn small.
     let reach = CELL.grown((32.0 / job.space.unit_m + 16.0 * PIXEL_UNITS).min(CELL_UNITS / 2.0));

@@ -138,7 +138,7 @@ impl<'a> Occluders<'a> {
         let [base, top] = [footprint.base_dm, footprint.top_dm].map(|dm| f32::from(dm) * share);
         // From inside, a building is not drawn at all.
         if share <= 0.0
-            || (f64::from(top) > self.view.eye_world().height_m * 10.0
+            || (f64::from(top) > self.view.eye_height_m() * 10.0
                 && footprints.holds(footprint, eye))
         {
             return;
