@@ -30,6 +30,7 @@ const MAX_RESERVED: usize = Layout::MAX_PLATES + 2 + SPINE_POINTS - 1;
 /// For each of the [`CellLayers`].
 type Covers = [TileCover; CellLayers::COUNT];
 
+/// Its largest parts are boxed, or building it would take most of a thread's stack.
 pub(crate) struct Scene {
     pub view: View,
     /// Whether the view has been replaced, rather than moved, since labels were last placed.
@@ -37,7 +38,7 @@ pub(crate) struct Scene {
     pub layers: CellLayers,
     /// There is one once there are both a map and imagery.
     pub imagery: Option<ImageryLayer>,
-    pub fog: FogLayer,
+    pub fog: Box<FogLayer>,
     pub route: RouteLayer,
     pub overlay: OverlayLayer,
     pub draw_list: DrawList,
@@ -64,7 +65,7 @@ impl Scene {
             is_new_view: true,
             layers: CellLayers::new(profile),
             imagery: None,
-            fog: FogLayer::new(profile),
+            fog: Box::new(FogLayer::new(profile)),
             route: RouteLayer::new(),
             overlay: OverlayLayer::new(profile, atlas_px)?,
             draw_list: DrawList::with_bytes(0),
@@ -83,7 +84,7 @@ impl Scene {
 
     pub fn resize_draw_list(&mut self, list_bytes: usize) {
         self.draw_list = DrawList::with_bytes(list_bytes);
-        self.layers.buildings.draws = BuildingDraws::new(list_bytes);
+        *self.layers.buildings.draws = BuildingDraws::new(list_bytes);
     }
 
     pub fn set_map(&mut self, map: MapCover) {

@@ -38,7 +38,7 @@ pub(crate) fn building_cover(view: &View, map: SourceBounds) -> TileCover {
 
 pub(crate) struct BuildingLayer {
     pub sinkings: SinkingBuildings,
-    pub draws: BuildingDraws,
+    pub draws: Box<BuildingDraws>,
     /// The nearest first.
     instances: heapless::Vec<BuildingInstance, MAX_DRAWN>,
     last_cover: TileCover,
@@ -48,7 +48,7 @@ impl BuildingLayer {
     pub fn new() -> Self {
         Self {
             sinkings: SinkingBuildings::default(),
-            draws: BuildingDraws::new(0),
+            draws: Box::new(BuildingDraws::new(0)),
             instances: heapless::Vec::new(),
             last_cover: TileCover::new(),
         }

@@ -14,7 +14,7 @@ use crate::mesh::CellKind;
 use crate::view::{PlacedCell, SourceBounds, TileCover, View};
 
 pub(crate) struct LabelLayer {
-    pub labels: Labels,
+    pub labels: Box<Labels>,
     /// There is one once there is a map.
     pub glyphs: Option<GlyphCache>,
     pub quads: Box<GlyphQuads>,
@@ -25,7 +25,7 @@ pub(crate) struct LabelLayer {
 impl LabelLayer {
     pub fn new(profile: &Profile) -> Self {
         Self {
-            labels: Labels::new(profile),
+            labels: Box::new(Labels::new(profile)),
             glyphs: None,
             quads: Box::default(),
             cells: TileCover::new(),

@@ -19,7 +19,7 @@ const ADMITTED_UP_TO: f32 = 0.9;
 const FADING_UP_TO: f32 = 1.2;
 
 pub(crate) struct OccluderBuffer {
-    vertices: heapless::Vec<Vec3, MAX_OCCLUDER_VERTICES>,
+    vertices: Box<heapless::Vec<Vec3, MAX_OCCLUDER_VERTICES>>,
     allowance: f32,
 }
 
@@ -28,7 +28,7 @@ impl OccluderBuffer {
         let area_px = profile.display.width as f32 * profile.display.height as f32;
         let allowance = (USUAL_VERTICES * area_px / REFERENCE_AREA_PX)
             .clamp(USUAL_VERTICES, MAX_OCCLUDER_VERTICES as f32 / FADING_UP_TO);
-        Self { vertices: heapless::Vec::new(), allowance }
+        Self { vertices: Box::default(), allowance }
     }
 
     /// Pixels and nearness, three to a triangle.
