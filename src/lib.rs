@@ -69,7 +69,7 @@ pub use hud::Diagnostics;
 pub use image::Image;
 pub use layers::fog::{Fog, FogError, FogFault};
 pub use map::archive::ArchiveError;
-pub use map::{Imagery, Map, MapError, MapFault, Schema};
+pub use map::{Imagery, Map, MapError, MapFault, Schema, Terrain, TerrainEncoding};
 pub use navigation::gnss::{
     Fix, GnssLog, Link, NmeaStream, Receiver, ReceiverError, ReceiverFault, ReceiverOptions,
     ReceiverStatus,

@@ -47,7 +47,7 @@ pub enum Error {
     Write { path: PathBuf, cause: std::io::Error },
     #[error("{}: is one of this command's inputs; choose another name to write to", .0.display())]
     WouldOverwriteInput(PathBuf),
-    #[error("{}: is neither a map nor a board profile, nor imagery, a route, a log, fog, a theme, settings, a scenario or a recording; give PMTiles, MBTiles, TOML, JSON, GPX, KML, NMEA or UBX", .0.display())]
+    #[error("{}: is neither a map nor a board profile, nor imagery, terrain, a route, a log, fog, a theme, settings, a scenario or a recording; give PMTiles, MBTiles, TOML, JSON, GPX, KML, NMEA or UBX", .0.display())]
     NotInspectable(PathBuf),
     #[error("cannot estimate: {0}")]
     Estimate(#[from] EstimateError),

@@ -1,8 +1,8 @@
-//! Why a file cannot be opened as a map or as imagery.
+//! Why a file cannot be opened as a map, as imagery or as terrain.
 
 use super::archive::ArchiveError;
 
-/// A file that cannot be drawn as a map, or as imagery.
+/// A file that cannot be used as a map, as imagery or as terrain.
 #[derive(Debug, thiserror::Error)]
 #[error("{origin}: {cause}")]
 #[non_exhaustive]
@@ -35,4 +35,30 @@ pub enum MapFault {
          Shortbread", .0.join(", ")
     )]
     UnknownSchema(Vec<String>),
+    /// An archive given as terrain holds no pictures; its tile type is given.
+    #[error("its tile type, {0}, is not terrain, which needs PNG or lossless WebP tiles")]
+    NotTerrain(String),
+    /// An archive given as terrain has lossy tiles; their format is given.
+    #[error(
+        "its tiles are lossy {0}, so it is imagery or its heights are spoilt; terrain needs PNG or \
+         lossless WebP tiles"
+    )]
+    LossyTerrain(String),
+    /// The colours of an archive given as terrain are heights in neither encoding.
+    #[error(
+        "it looks like imagery, not terrain: its colours are neither Terrain-RGB nor Terrarium"
+    )]
+    NotHeights,
+    /// A terrain archive states no encoding, and the tiles that were tried have no heights.
+    #[error(
+        "its encoding cannot be told, since it states none and the tiles tried are blank; give the \
+         encoding, mapbox or terrarium"
+    )]
+    UntoldEncoding,
+    /// A terrain archive states an encoding, which is given, that is neither of the two.
+    #[error("its encoding, {0:?}, is not supported; terrain must be mapbox or terrarium")]
+    ForeignEncoding(String),
+    /// The heights are not in the encoding that was asked for; the right one is given.
+    #[error("its heights are not in the encoding that was given, but in {0}")]
+    WrongEncoding(String),
 }

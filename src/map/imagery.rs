@@ -3,13 +3,10 @@
 use std::path::Path;
 use std::sync::{Arc, Mutex};
 
-use super::archive::{Archive, ArchiveError, ArchiveInfo, TileAvailability, TileType};
+use super::archive::{Archive, ArchiveError, ArchiveInfo, TileAvailability};
 use super::error::{MapError, MapFault};
-use super::raster::{Raster, RasterError};
+use super::raster::{detect_tile_px, file_bytes};
 use crate::geo::{Bounds, TileId};
-
-const SMALL_TILE_PX: u32 = 256;
-const LARGE_TILE_PX: u32 = 512;
 
 /// A PMTiles or MBTiles archive of PNG, JPEG or WebP tiles of 256 or 512 pixels. Clones share the
 /// open file.
@@ -29,7 +26,7 @@ impl Imagery {
     pub fn open(path: impl AsRef<Path>) -> Result<Self, MapError> {
         let origin = path.as_ref().display().to_string();
         let opened = Archive::open(path.as_ref()).map_err(MapFault::from);
-        match opened.and_then(|mut archive| Ok((detect_tile_px(&mut archive)?, archive))) {
+        match opened.and_then(|mut archive| Ok((check_tiles(&mut archive)?, archive))) {
             Ok((tile_px, mut archive)) => {
                 archive.warn_if_unindexed(&origin);
                 Ok(Self {
@@ -105,29 +102,11 @@ impl std::fmt::Debug for Imagery {
     }
 }
 
-fn file_bytes(tile_px: u32) -> usize {
-    (tile_px * tile_px * 4 + 16 * 1024) as usize
-}
-
-fn detect_tile_px(archive: &mut Archive) -> Result<u32, MapFault> {
+/// Returns the side of a tile.
+fn check_tiles(archive: &mut Archive) -> Result<u32, MapFault> {
     let tile_type = archive.info().tile_type;
-    if !matches!(tile_type, TileType::Png | TileType::Jpeg | TileType::Webp | TileType::Unknown) {
+    if !tile_type.may_be_raster() {
         return Err(MapFault::NotImagery(tile_type.to_string()));
     }
-    let mut file = Vec::with_capacity(file_bytes(LARGE_TILE_PX));
-    let mut raster = Raster::new(LARGE_TILE_PX);
-    let mut fault = "the archive is empty".to_owned();
-    let mut fallback_px = None;
-    for id in archive.sample_tiles()? {
-        let read = archive
-            .read_tile(id, &mut file)
-            .map_err(|error| RasterError::Damaged(error.to_string()));
-        match read.and_then(|_| raster.decode(&file)) {
-            // A smaller one may be a placeholder for an empty tile, so the search goes on.
-            Ok(()) if raster.side_px() < SMALL_TILE_PX => fallback_px = Some(SMALL_TILE_PX),
-            Ok(()) => return Ok(raster.side_px().next_power_of_two()),
-            Err(cause) => fault = format!("tile {id}: {cause}"),
-        }
-    }
-    fallback_px.ok_or(MapFault::NoSoundTile(fault))
+    detect_tile_px(archive)
 }

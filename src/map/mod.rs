@@ -1,5 +1,5 @@
-//! Map data: from the bytes of an archive to features in the theme's classes, or to the pixels of
-//! imagery. Nothing here knows about colours or calls OpenGL.
+//! Map data: from the bytes of an archive to features in the theme's classes, to the pixels of
+//! imagery, or to heights. Nothing here knows about colours or calls OpenGL.
 //!
 //! A [`Map`] or an [`Imagery`] is an open archive that threads can share. The mesh worker asks its
 //! [`TileStore`] for the tile that a cell is cut from, and the store reads and decodes that tile
@@ -15,6 +15,7 @@
 //! | `schema` | Sorts a feature into a class by its layer and attributes |
 //! | `repair` | Infers what the data leaves out, such as the heights of buildings |
 //! | `decode` | Runs those stages, and writes the result into buffers of fixed size |
+//! | `terrain` | Reads the ground's height from raster tiles |
 
 pub(crate) mod archive;
 mod decode;
@@ -26,6 +27,7 @@ mod repair;
 mod schema;
 mod storage;
 mod store;
+mod terrain;
 #[cfg(test)]
 mod tests;
 mod tile;
@@ -37,6 +39,7 @@ pub(crate) use raster::Raster;
 pub use schema::Schema;
 pub(crate) use storage::{RetryEpoch, Storage};
 pub(crate) use store::TileStore;
+pub use terrain::{Terrain, TerrainEncoding};
 pub(crate) use tile::{
     Area, AreaClass, Building, EXTENT, Feature, Importance, Kind, Label, LabelClass, Line,
     LineClass, Tile,

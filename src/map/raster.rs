@@ -1,14 +1,20 @@
 //! PNG, JPEG and WebP tiles, decoded into a buffer of fixed size.
 
 use std::io::Cursor;
+use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use zune_jpeg::JpegDecoder;
 use zune_jpeg::zune_core::colorspace::ColorSpace;
 use zune_jpeg::zune_core::options::DecoderOptions;
 
+use super::archive::{Archive, ArchiveError};
+use super::error::MapFault;
 use crate::image::{Image, rgba};
 
-/// Why an imagery tile is skipped.
+const SMALL_TILE_PX: u32 = 256;
+pub(super) const LARGE_TILE_PX: u32 = 512;
+
+/// Why a tile of imagery or terrain is skipped.
 #[derive(Debug, thiserror::Error)]
 pub(crate) enum RasterError {
     #[error("it is not a PNG, JPEG or WebP picture")]
@@ -20,6 +26,12 @@ pub(crate) enum RasterError {
     Size { width: u32, height: u32, max_px: u32 },
     #[error("it does not decode: {0}")]
     Damaged(String),
+    #[error("it broke the decoder")]
+    Panicked,
+    #[error("it is lossy, which spoils heights")]
+    Lossy,
+    #[error(transparent)]
+    Unreadable(ArchiveError),
 }
 
 fn damaged(error: impl ToString) -> RasterError {
@@ -32,6 +44,7 @@ pub(crate) struct Raster {
     max_side_px: u32,
     side_px: u32,
     channels: usize,
+    is_lossy: bool,
 }
 
 impl Raster {
@@ -41,6 +54,7 @@ impl Raster {
             max_side_px,
             side_px: 0,
             channels: 4,
+            is_lossy: false,
         }
     }
 
@@ -48,8 +62,32 @@ impl Raster {
         self.side_px
     }
 
-    /// The size is checked before a decoder reserves anything for it.
+    /// Whether its format changes colours a little to save space.
+    pub fn is_lossy(&self) -> bool {
+        self.is_lossy
+    }
+
+    /// Whether it has red, green and blue, and not only grey.
+    pub fn has_colour(&self) -> bool {
+        self.channels >= 3
+    }
+
+    /// Row by row, with alpha not premultiplied.
+    pub fn pixels(&self) -> impl Iterator<Item = [u8; 4]> {
+        self.bytes
+            .chunks_exact(self.channels)
+            .take((self.side_px * self.side_px) as usize)
+            .map(rgba)
+    }
+
     pub fn decode(&mut self, file: &[u8]) -> Result<(), RasterError> {
+        catch_unwind(AssertUnwindSafe(|| self.run_decoder(file)))
+            .unwrap_or(Err(RasterError::Panicked))
+    }
+
+    /// The size is checked before a decoder reserves anything for it.
+    fn run_decoder(&mut self, file: &[u8]) -> Result<(), RasterError> {
+        self.is_lossy = false;
         match file {
             [0x89, b'P', b'N', b'G', ..] => {
                 let mut decoder = png::Decoder::new_with_limits(
@@ -65,6 +103,7 @@ impl Raster {
                 Ok(())
             }
             [0xff, 0xd8, ..] => {
+                self.is_lossy = true;
                 let options = DecoderOptions::default()
                     .jpeg_set_out_colorspace(ColorSpace::RGB)
                     .set_strict_mode(true);
@@ -78,6 +117,7 @@ impl Raster {
             [b'R', b'I', b'F', b'F', ..] => {
                 let mut decoder =
                     image_webp::WebPDecoder::new(Cursor::new(file)).map_err(damaged)?;
+                self.is_lossy = decoder.is_lossy();
                 let (width, height) = decoder.dimensions();
                 self.reserve(width, height, if decoder.has_alpha() { 4 } else { 3 })?;
                 decoder.read_image(&mut self.bytes).map_err(damaged)
@@ -112,4 +152,29 @@ impl Raster {
             }
         }
     }
+}
+
+/// The largest file of one tile: a little more than its pixels take uncompressed.
+pub(super) fn file_bytes(tile_px: u32) -> usize {
+    (tile_px * tile_px * 4 + 16 * 1024) as usize
+}
+
+/// The side of an archive's tiles, from the first sound one.
+pub(super) fn detect_tile_px(archive: &mut Archive) -> Result<u32, MapFault> {
+    let mut file = Vec::with_capacity(file_bytes(LARGE_TILE_PX));
+    let mut raster = Raster::new(LARGE_TILE_PX);
+    let mut fault = "the archive is empty".to_owned();
+    let mut fallback_px = None;
+    for id in archive.sample_tiles()? {
+        let read = archive
+            .read_tile(id, &mut file)
+            .map_err(|error| RasterError::Damaged(error.to_string()));
+        match read.and_then(|_| raster.decode(&file)) {
+            // A smaller one may be a placeholder for an empty tile, so the search goes on.
+            Ok(()) if raster.side_px() < SMALL_TILE_PX => fallback_px = Some(SMALL_TILE_PX),
+            Ok(()) => return Ok(raster.side_px().next_power_of_two()),
+            Err(cause) => fault = format!("tile {id}: {cause}"),
+        }
+    }
+    fallback_px.ok_or(MapFault::NoSoundTile(fault))
 }

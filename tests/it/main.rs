@@ -61,6 +61,7 @@ mod settings;
 mod stacking;
 #[path = "../support/mod.rs"]
 mod support;
+mod terrain;
 mod themes;
 mod tile_edges;
 mod tile_forms;

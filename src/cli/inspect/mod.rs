@@ -16,7 +16,7 @@ mod toml_kind;
 use std::path::Path;
 
 use fogline::tooling::read_toml_file;
-use fogline::{ArchiveError, Board, Imagery, Map, MapFault, SettingsFault, Theme};
+use fogline::{ArchiveError, Board, Imagery, Map, MapFault, SettingsFault, Terrain, Theme};
 use serde_json::{Value, json};
 use toml::Table;
 
@@ -43,11 +43,11 @@ fn describe(path: &Path) -> Result<Value, Error> {
     };
     match &as_map.cause {
         MapFault::TileType(name) if name != "MLT" => {
-            return Ok(describe_imagery(&Imagery::open(path)?));
+            return Ok(describe_raster(&Imagery::open(path)?, path));
         }
         // Neither the archive nor its first tile says what its tiles are.
         MapFault::NoSoundTile(_) => {
-            return Ok(describe_imagery(&Imagery::open(path).map_err(|_| as_map)?));
+            return Ok(describe_raster(&Imagery::open(path).map_err(|_| as_map)?, path));
         }
         _ => {}
     }
@@ -110,6 +110,16 @@ fn describe_map(map: &Map) -> Value {
         "max_zoom": map.max_zoom(),
         "attribution": map.attribution(),
     })
+}
+
+/// Terrain is pictures too, so it has all the keys of imagery.
+fn describe_raster(imagery: &Imagery, path: &Path) -> Value {
+    let mut description = describe_imagery(imagery);
+    if let Ok(terrain) = Terrain::open(path) {
+        description["kind"] = json!("terrain");
+        description["encoding"] = json!(terrain.encoding().to_string());
+    }
+    description
 }
 
 fn describe_imagery(imagery: &Imagery) -> Value {

@@ -1,6 +1,5 @@
 //! The imagery thread's side: a tile's bytes to one slot's mips.
 
-use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 
@@ -69,10 +68,9 @@ impl ImageryLoader {
     fn load(&mut self, tile: TileId) -> Option<bool> {
         let cause = match self.storage.read(&self.imagery.archive, tile, &mut self.file) {
             Ok(is_there) if !is_there || self.file.is_empty() => return Some(false),
-            Ok(_) => match catch_unwind(AssertUnwindSafe(|| self.raster.decode(&self.file))) {
-                Ok(Ok(())) => return Some(true),
-                Ok(Err(error)) => error.to_string(),
-                Err(_) => "it broke the decoder".to_owned(),
+            Ok(_) => match self.raster.decode(&self.file) {
+                Ok(()) => return Some(true),
+                Err(error) => error.to_string(),
             },
             Err(error) => error.to_string(),
         };

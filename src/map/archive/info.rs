@@ -18,6 +18,8 @@ pub(crate) struct ArchiveInfo {
     pub name: Option<String>,
     /// Plain text, without markup.
     pub attribution: Option<String>,
+    /// How colours stand for heights, in some archives of terrain.
+    pub encoding: Option<String>,
     /// The ids of `vector_layers`. Many archives list none.
     pub layers: Vec<String>,
     /// For an MBTiles file that lacks an index, the SQL that adds it.
@@ -37,8 +39,13 @@ pub(crate) enum TileType {
 }
 
 impl TileType {
+    /// Whether tiles of this type may be pictures that can be decoded.
+    pub fn may_be_raster(self) -> bool {
+        matches!(self, Self::Png | Self::Jpeg | Self::Webp | Self::Unknown)
+    }
+
     /// The type of a tile that inflates to `head`. MLT has no signature, so it must be declared.
-    pub(super) fn detect(head: &[u8], declared: Self) -> Self {
+    pub fn detect(head: &[u8], declared: Self) -> Self {
         match head {
             [0x89, b'P', b'N', b'G', ..] => Self::Png,
             [0xff, 0xd8, 0xff, ..] => Self::Jpeg,

@@ -15,6 +15,7 @@ const MAX_LAYERS: usize = 256;
 pub(super) struct Metadata {
     pub name: Option<String>,
     pub attribution: Option<String>,
+    pub encoding: Option<String>,
     pub layers: Vec<String>,
 }
 
@@ -46,6 +47,11 @@ impl<'de> Visitor<'de> for &mut Metadata {
             match key.as_str() {
                 "name" => self.name = text()?,
                 "attribution" => self.attribution = text()?,
+                // Other kinds of archive may have something else under this key.
+                "encoding" => {
+                    self.encoding =
+                        map.next_value::<serde_json::Value>()?.as_str().and_then(plain_text)
+                }
                 "vector_layers" => {
                     let layers = map.next_value::<Option<Vec<Layer>>>()?.into_iter().flatten();
                     self.layers = layers.filter_map(|layer| layer.id).take(MAX_LAYERS).collect();

@@ -82,6 +82,7 @@ impl MbTiles {
             bounds: self.bounds(&first_of_each_zoom)?,
             name: text("name").or(metadata.name),
             attribution: text("attribution").or(metadata.attribution),
+            encoding: text("encoding").or(metadata.encoding),
             layers: metadata.layers,
             missing_index_sql: self.indexes.missing_sql.clone(),
         })

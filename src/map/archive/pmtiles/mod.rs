@@ -73,6 +73,7 @@ impl<F: Read + Seek> PmTiles<F> {
             bounds: self.bounds(last),
             name: metadata.name,
             attribution: metadata.attribution,
+            encoding: metadata.encoding,
             layers: metadata.layers,
             missing_index_sql: None,
         })
