@@ -97,7 +97,6 @@ impl GuardedBuilder {
         if source_tile.is_fallback && (has_fallback || source_tile.tile.is_none()) {
             return Outcome::Failed(epoch);
         }
-
         mesher.build(key, source_tile.tile.unwrap_or(Tile::empty(key.cell)), max_bytes, mesh);
         if source_tile.is_fallback { Outcome::Fallback(epoch) } else { Outcome::Final }
     }

@@ -34,7 +34,8 @@ impl Frame<'_> {
         self.mesh_pool.draw(self.draw_list, format, vertices, indices);
     }
 
-    /// Sets the state for a shader that uses `on_ground`, with a scissor that ends at the map's far edge.
+    /// Sets the state for a shader that uses `on_ground`, with a scissor that ends at the map's far
+    /// edge.
     pub fn set_ground_state(&self, state: DrawState) {
         let view = self.view;
         let rows = ((view.surface.far_edge_row().min(1.0) + 1.0) / 2.0 * view.size_px.y).round();

@@ -1,7 +1,8 @@
 //! The [`Renderer`] that a host drives, and the order in which a frame happens.
 //!
 //! Its state is in three parts. The `scene` is plain data: the view and every layer. The cell cache
-//! holds what the worker has built. `gpu` holds every GL object, and is made again after a lost context.
+//! holds what the worker has built. `gpu` holds every GL object, and is made again after a lost
+//! context.
 //!
 //! `frame_loop` runs a frame. It prepares the scene, does all `uploads`, and only then draws the
 //! `passes`, so that a tiling GPU never stalls in mid-frame. `facade` has the setters.

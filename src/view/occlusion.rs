@@ -3,9 +3,9 @@
 //! A place is given by how far it is *ahead* of the eye, and by its *tangent*: how far it is to the
 //! right, over that. In those terms an upright wall hides a plain rectangle of ground.
 //!
-//! The mask has a row for each band of the picture, and a bit for each range of tangents whose ground
-//! is surely hidden there. Boxes with a height are tested against the *horizon*, which keeps the top of
-//! the best occluder in each column.
+//! The mask has a row for each band of the picture, and a bit for each range of tangents whose
+//! ground is surely hidden there. Boxes with a height are tested against the *horizon*, which keeps
+//! the top of the best occluder in each column.
 
 use glam::{Affine2, DVec2, I16Vec2, Mat2, Vec2, Vec4};
 

@@ -215,7 +215,8 @@ impl Label {
         LabelQuad::upright(anchor + Vec2::Y * (radius - top) / 2.0, half)
     }
 
-    /// Whether its road and its zoom still suit it. `slack` runs from 0, to place it, to 1, to keep it.
+    /// Whether its road and its zoom still suit it. `slack` runs from 0, to place it, to 1, to keep
+    /// it.
     pub fn suits(&self, context: &LayoutContext, slack: f32) -> bool {
         let overhang =
             self.layout.screen_path.as_ref().map_or(0.0, |screen_path| screen_path.overhang);

@@ -2,8 +2,8 @@
 //!
 //! On the worker, `mesh` shapes each name and lists the anchors where it could go. The frame thread
 //! does the rest. `placement` keeps the labels on show that still fit, and a `sweep` through the
-//! anchors offers new ones to `admission`, a few in each frame. Each label takes a [`LabelQuad`] of the
-//! screen, and no two overlap.
+//! anchors offers new ones to `admission`, a few in each frame. Each label takes a [`LabelQuad`] of
+//! the screen, and no two overlap.
 //!
 //! `occluders` finds the back faces of buildings that stand before a quad. The pass draws those into
 //! the depth buffer, and then the glyphs, which are signed distance fields in the atlas

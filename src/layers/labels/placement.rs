@@ -203,8 +203,8 @@ impl Labels {
             let is_hidden = label.clear_share < 0.6 * label.min_clear_share();
             label.hidden_for_s = if is_hidden { label.hidden_for_s + elapsed_s } else { 0.0 };
         }
-        // A ghost is a hidden label that is shown all the same, because there are few others. Only half
-        // of them count here, so that it does not leave as soon as one more arrives.
+        // A ghost is a hidden label that is shown all the same, because there are few others. Only
+        // half of them count here, so that it does not leave as soon as one more arrives.
         let others = self.shown.len() / 2;
         for index in 0..self.shown.len() {
             if self.shown[index].hidden_for_s > MAX_HIDDEN_S

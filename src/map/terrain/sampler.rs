@@ -10,7 +10,7 @@ use crate::map::raster::{Raster, RasterError, file_bytes};
 
 /// The four that meet at a corner, and one of the zoom above.
 const MAX_TILES: usize = 5;
-const MAX_LOGGED: usize = 256;
+const MAX_FAILURES: usize = 256;
 
 pub(super) struct HeightSampler {
     archive: Archive,
@@ -21,7 +21,9 @@ pub(super) struct HeightSampler {
     raster: Raster,
     /// The most recently used comes last.
     tiles: heapless::Vec<(TileId, HeightTile), MAX_TILES>,
-    logged: Box<heapless::HistoryBuf<TileId, MAX_LOGGED>>,
+    logged: Box<heapless::HistoryBuf<TileId, MAX_FAILURES>>,
+    /// Those that were read and did not decode. A read that failed is worth trying again.
+    damaged: Box<heapless::HistoryBuf<TileId, MAX_FAILURES>>,
 }
 
 impl HeightSampler {
@@ -35,6 +37,7 @@ impl HeightSampler {
             raster: Raster::new(tile_px),
             tiles: heapless::Vec::new(),
             logged: Box::default(),
+            damaged: Box::default(),
         }
     }
 
@@ -86,10 +89,16 @@ impl HeightSampler {
 
     /// Takes the place of the tile that has gone unused the longest.
     fn load(&mut self, id: TileId) -> Option<HeightTile> {
+        if self.damaged.contains(&id) {
+            return None;
+        }
         match self.decode(id) {
             Ok(true) => {}
             Ok(false) => return None,
             Err(cause) => {
+                if !matches!(cause, RasterError::Unreadable(_)) {
+                    self.damaged.write(id);
+                }
                 if !self.logged.contains(&id) {
                     self.logged.write(id);
                     log::warn!("{}: tile {id} is skipped: {cause}", self.origin);

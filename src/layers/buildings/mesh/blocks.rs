@@ -1,5 +1,5 @@
-//! A cell's buildings, sorted into blocks along a Z-order curve, so that a quarter or a sixteenth of the
-//! cell can be culled, or stand in for a finer cell.
+//! A cell's buildings, sorted into blocks along a Z-order curve, so that a quarter or a sixteenth
+//! of the cell can be culled, or stand in for a finer cell.
 
 use std::ops::Range;
 

@@ -13,7 +13,8 @@ const SQUARE_UNITS: f64 = CELL_UNITS / SIDE as f64;
 pub(crate) struct CoverageMask([u16; SIDE]);
 
 impl CoverageMask {
-    /// Takes in the squares that no edge of a triangulated outline enters, and whose middles are inside it.
+    /// Takes in the squares that no edge of a triangulated outline enters, and whose middles are
+    /// inside it.
     pub fn add(&mut self, outline: &Outline) {
         let is_small = Rect::around(outline.points()).size().min_element() < SQUARE_UNITS;
         // An outline that crosses itself may have lost triangles, and land must show there.

@@ -68,8 +68,8 @@ impl<'a> Occluders<'a> {
         })
     }
 
-    /// The share of a quad that stays clear. The building round the world position `own_anchor` does not
-    /// count.
+    /// The share of a quad that stays clear. The building round the world position `own_anchor`
+    /// does not count.
     pub fn clear_share(&self, quad: &LabelQuad, own_anchor: Option<DVec2>) -> f32 {
         self.visit_faces(quad, own_anchor, |_, _| {})
     }

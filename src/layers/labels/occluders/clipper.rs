@@ -1,8 +1,8 @@
 //! Sutherland-Hodgman clipping of a face to a label quad, and the samples of the quad that it hides.
 //!
-//! Faces come in the projected space of the quad's [`Frustum`], and Cohen-Sutherland outcodes skip the
-//! sides that a face does not cross. Which way each test goes is too hard to predict, so the loops here
-//! take no branch on it.
+//! Faces come in the projected space of the quad's [`Frustum`], and Cohen-Sutherland outcodes skip
+//! the sides that a face does not cross. Which way each test goes is too hard to predict, so the
+//! loops here take no branch on it.
 
 use glam::{Vec4, Vec4Swizzles};
 
@@ -112,7 +112,8 @@ fn hidden_samples(corners: &[Vec4]) -> u64 {
         last_lead = Vec4::select(falls, lead, last_lead);
         from = to;
     }
-    // An end that is behind the quad moves to where the face comes level with it. If both are, they meet.
+    // An end that is behind the quad moves to where the face comes level with it. If both are, they
+    // meet.
     let level = first + (last - first) * first_lead / (first_lead - last_lead);
     let samples_before = |x: Vec4, lead: Vec4| {
         let (x, most) = (Vec4::select(lead.cmpgt(Vec4::ZERO), x, level), SAMPLE_COLUMNS as f32);
