@@ -23,7 +23,11 @@ pub(crate) use frame::Frame;
 pub(crate) use gas::{BEHIND, FALLOFF, GasUniforms, THICKENING};
 pub(crate) use gatherer::{StreamFull, VertexSource};
 pub(crate) use lighting::{Lighting, ramp};
-pub(crate) use lines::{LINE_FORMAT, LINE_SHADER, LineProgram, WidthScales};
+#[cfg(feature = "headless")]
+pub(crate) use lines::LINE_SHADER;
+pub(crate) use lines::{LINE_FORMAT, LineProgram, WidthScales};
 pub(crate) use mesh_pool::{GatherStream, MeshPool};
-pub(crate) use quads::{CORNER_FORMAT, DoubleBuffer, UnitQuad, quad_index_bytes};
+#[cfg(feature = "headless")]
+pub(crate) use quads::CORNER_FORMAT;
+pub(crate) use quads::{DoubleBuffer, UnitQuad, quad_index_bytes};
 pub(crate) use shader::{ATLAS_STEPS, COLOUR, POSITION, shader_files, vertex_format};

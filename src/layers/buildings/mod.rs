@@ -27,5 +27,7 @@ pub(crate) use layer::{BuildingLayer, building_cover};
 pub(crate) use mesh::Footprint;
 #[cfg(test)]
 pub(crate) use mesh::{FacadeVertex, PlainVertex, WallKind};
-pub(crate) use pass::{BUILDING_SHADER, BuildingPass, FACADE_FORMAT, PLAIN_FORMAT};
+#[cfg(feature = "headless")]
+pub(crate) use pass::BUILDING_SHADER;
+pub(crate) use pass::{BuildingPass, FACADE_FORMAT, PLAIN_FORMAT};
 pub(crate) use sinking::SinkingBuildings;

@@ -21,5 +21,7 @@ mod tests;
 
 pub use error::{FogError, FogFault};
 pub(crate) use layer::FogLayer;
-pub(crate) use pass::{FogPass, GAS_OVER_SHADER};
+pub(crate) use pass::FogPass;
+#[cfg(feature = "headless")]
+pub(crate) use pass::GAS_OVER_SHADER;
 pub use source::Fog;

@@ -20,7 +20,9 @@ mod layer;
 mod roads;
 mod vertex;
 
-pub(crate) use areas::{AreaPass, FILL_FORMAT, FILL_SHADER};
+#[cfg(feature = "headless")]
+pub(crate) use areas::FILL_SHADER;
+pub(crate) use areas::{AreaPass, FILL_FORMAT};
 #[cfg(test)]
 pub(crate) use builder::GROUND_CELLS;
 #[cfg(test)]

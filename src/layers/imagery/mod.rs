@@ -11,5 +11,7 @@ mod pass;
 mod slots;
 
 pub(crate) use layer::ImageryLayer;
-pub(crate) use pass::{IMAGERY_SHADER, ImageryPass};
+#[cfg(feature = "headless")]
+pub(crate) use pass::IMAGERY_SHADER;
+pub(crate) use pass::ImageryPass;
 pub(crate) use slots::ImagerySlots;

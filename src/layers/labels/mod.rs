@@ -29,6 +29,8 @@ pub(crate) use context::LOOK_AHEAD_S;
 pub(crate) use glyph_cache::GlyphCache;
 pub(crate) use glyph_quads::write_icons;
 pub(crate) use layer::LabelLayer;
-pub(crate) use pass::{LABEL_FORMAT, LABEL_SHADER, LabelPass, OCCLUDER_FORMAT, OCCLUDER_SHADER};
+pub(crate) use pass::{LABEL_FORMAT, LabelPass, OCCLUDER_FORMAT};
+#[cfg(feature = "headless")]
+pub(crate) use pass::{LABEL_SHADER, OCCLUDER_SHADER};
 pub(crate) use placement::Surroundings;
 pub(crate) use quad::LabelQuad;

@@ -11,5 +11,7 @@ mod pass;
 mod sprites;
 
 pub(crate) use layer::OverlayLayer;
-pub(crate) use pass::{SPRITE_FORMAT, SPRITE_SHADER, SpritePass};
+#[cfg(feature = "headless")]
+pub(crate) use pass::SPRITE_SHADER;
+pub(crate) use pass::{SPRITE_FORMAT, SpritePass};
 pub(crate) use sprites::{Sprites, size_of_region, write_sprite};

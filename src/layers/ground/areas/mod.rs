@@ -9,4 +9,6 @@ mod coverage_mask;
 mod pass;
 
 pub(crate) use builder::{add_areas, add_piece, for_each_piece, stacking_key};
-pub(crate) use pass::{AreaPass, FILL_FORMAT, FILL_SHADER};
+#[cfg(feature = "headless")]
+pub(crate) use pass::FILL_SHADER;
+pub(crate) use pass::{AreaPass, FILL_FORMAT};
