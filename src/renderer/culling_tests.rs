@@ -16,7 +16,7 @@ use crate::layers::buildings::{
 use crate::layers::ground::{FillVertex, GROUND_CELLS, GroundDraw, GroundHeader, TriangleCluster};
 use crate::map::{Importance, LineClass, TileStore};
 use crate::mesh::{CELL_UNITS, LineVertex, MeshOptions};
-use crate::view::{MapCover, Placement, SourceBounds, WorldPoint};
+use crate::view::{Placement, SourceBounds, WorldPoint};
 use crate::{Board, Camera, LonLat, Map, Theme};
 
 /// A loaded scene, with a copy of what the GPU would hold.
@@ -43,7 +43,7 @@ impl Loaded {
         let mut scene = Scene::new(&board.profile, budget.atlas_px).unwrap();
         let mut cache = CellCache::new(&budget);
         let mut pool = vec![0; budget.mesh_bytes];
-        scene.set_map(MapCover::new(SourceBounds::of(&map), None));
+        scene.set_map(SourceBounds::of(&map));
         scene.set_camera(camera);
         let store = TileStore::new(map, None, Default::default(), &budget);
         let source = CellSource {

@@ -24,7 +24,7 @@ use crate::navigation::guidance::{Guidance, PositionState, Vehicle};
 use crate::navigation::route::Route;
 use crate::text::Fonts;
 use crate::theme::{Look, Theme};
-use crate::view::{Camera, MapCover, SourceBounds};
+use crate::view::{Camera, SourceBounds};
 
 /// Draws a map into a GL context, within a board's memory budget.
 ///
@@ -121,12 +121,11 @@ impl Renderer {
             self.scene.resize_draw_list(budget.list_bytes());
         }
 
-        // The scene must be rid of the old map even if the index cannot be started.
-        self.scene.set_map(MapCover::new(SourceBounds::of(map), None));
+        self.scene.set_map(SourceBounds::of(map));
         let indexed = map.clone();
         let index = TileIndex::new(move |square| indexed.availability(square))
             .map_err(RenderError::Worker)?;
-        self.scene.set_map(MapCover::new(SourceBounds::of(map), Some(index)));
+        self.scene.set_index(index);
         if let Some(imagery) = &self.imagery {
             let slots = ImagerySlots::new(imagery, regions.imagery, &self.storage)
                 .map_err(RenderError::Worker)?;

@@ -7,7 +7,7 @@ use glam::DVec2;
 
 use super::cell_layers::CellLayers;
 use crate::board::{FadeKeys, Profile};
-use crate::cache::CellCache;
+use crate::cache::{CellCache, TileIndex};
 use crate::draw::DrawList;
 use crate::hud::Layout;
 use crate::layers::buildings::BuildingDraws;
@@ -20,7 +20,9 @@ use crate::layers::route::{RouteLayer, SPINE_POINTS};
 use crate::layers::{CullContext, UpdateContext};
 use crate::mesh::{CellKey, CellKind};
 use crate::theme::Style;
-use crate::view::{Camera, CameraPredictor, MapCover, OcclusionMask, TileCover, View, is_jump};
+use crate::view::{
+    Camera, CameraPredictor, MapCover, OcclusionMask, SourceBounds, TileCover, View, is_jump,
+};
 
 /// Long enough for every fade to end.
 pub(crate) const FOREVER_S: f64 = 1000.0;
@@ -87,11 +89,20 @@ impl Scene {
         *self.layers.buildings.draws = BuildingDraws::new(list_bytes);
     }
 
-    pub fn set_map(&mut self, map: MapCover) {
-        self.map = Some(map);
+    /// Its bounds are believed until [`Self::set_index`].
+    pub fn set_map(&mut self, bounds: SourceBounds) {
+        self.map = Some(MapCover::new(bounds));
         self.is_new_view = true;
         for layer in self.layers.each() {
             layer.reset();
+        }
+        self.cover_view();
+    }
+
+    /// Has the map's index say where the tiles are from now on.
+    pub fn set_index(&mut self, index: TileIndex) {
+        if let Some(map) = &mut self.map {
+            map.set_index(index);
         }
         self.cover_view();
     }

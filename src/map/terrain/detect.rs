@@ -34,9 +34,11 @@ impl Evidence {
         let side_px = raster.side_px();
         let tile_m = id.side() * metres_per_world_unit(id.world_rect().centre().y);
         let max_step_m = (MAX_SLOPE * tile_m / f64::from(side_px)).clamp(MIN_STEP_M, MAX_STEP_M);
-        let heights = || raster.pixels().map(|pixel| encoding.height_m(pixel));
         // A pair that spans two rows is rare enough not to matter.
-        for (left_m, right_m) in heights().zip(heights().skip(1)).filter_map(|(a, b)| a.zip(b)) {
+        let mut last_m = None;
+        for height_m in raster.pixels().map(|pixel| encoding.height_m(pixel)) {
+            let pair = std::mem::replace(&mut last_m, height_m).zip(height_m);
+            let Some((left_m, right_m)) = pair else { continue };
             let is_likely = raster.has_colour()
                 && EARTH_HEIGHTS_M.contains(&left_m)
                 && f64::from((right_m - left_m).abs()) <= max_step_m;

@@ -38,15 +38,20 @@ pub(crate) struct MapCover {
 }
 
 impl MapCover {
-    /// With no `index`, the bounds are believed.
-    pub fn new(bounds: SourceBounds, index: Option<TileIndex>) -> Self {
+    pub fn new(bounds: SourceBounds) -> Self {
         Self {
             bounds,
             cells: TileCover::new(),
             status: CoverStatus::default(),
             is_off_the_map: false,
-            index,
+            index: None,
         }
+    }
+
+    /// What the bounds alone said of the view no longer stands.
+    pub fn set_index(&mut self, index: TileIndex) {
+        self.index = Some(index);
+        self.is_off_the_map = false;
     }
 
     pub fn update(&mut self, view: &View) {
