@@ -40,7 +40,12 @@ void main() {
     float half_px = half_width * spread;
     float reach = 1.0 + min(0.7 * max(centre.w, 0.0) / (half_px + 1.0e-6), 16.0);
     vec2 offset = a_extrusion.zw * reach;
-    gl_Position = on_ground(centre + (across * offset.x + along * offset.y) * half_width);
+    vec4 clip = centre + (across * offset.x + along * offset.y) * half_width;
+#ifdef RAISED
+    gl_Position = oriented(clip);
+#else
+    gl_Position = on_ground(clip);
+#endif
 
     v_edge = vec4(offset.x, vec2(-offset.y, offset.y) - a_to_ends / half_width, half_px);
     v_colour_haze = vec4(mix(a_day.rgb, a_night.rgb, NIGHT) * BYTE, through_haze(gl_Position.w));

@@ -60,7 +60,7 @@ impl TileBench {
         let cell = (0..(choice >> 6).min(2)).fold(id, quarter);
         for kind in &self.kinds {
             let max_bytes = if kind.must_all_fit { self.max_bytes } else { usize::MAX };
-            self.mesher.build(kind.key(cell), tile, max_bytes, &mut self.mesh);
+            self.mesher.build(kind.key(cell), tile, None, max_bytes, &mut self.mesh);
         }
     }
 }

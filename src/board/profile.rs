@@ -87,6 +87,14 @@ pub(crate) struct QualityKeys {
     pub ground_patterns: bool,
     pub view_distance: f64,
     pub prefetch_s: f64,
+    pub terrain_grid: u32,
+    pub terrain_distance_km: f64,
+}
+
+impl QualityKeys {
+    pub fn has_coarse_terrain(&self) -> bool {
+        self.terrain_grid < 64
+    }
 }
 
 #[derive(Clone, Copy, Debug, Deserialize, Serialize)]
@@ -187,6 +195,8 @@ impl Profile {
         check_choice("atlas.size_px", self.atlas.size_px, &[1024, 2048, 4096])?;
         check_range("quality.view_distance", self.quality.view_distance, 2.0..=12.0)?;
         check_range("quality.prefetch_s", self.quality.prefetch_s, 0.0..=10.0)?;
+        check_choice("quality.terrain_grid", self.quality.terrain_grid, &[16, 32, 64])?;
+        check_range("quality.terrain_distance_km", self.quality.terrain_distance_km, 0.0..=40.0)?;
         check_range("labels.most", self.labels.most, 0..=64)?;
         check_range("labels.scale", self.labels.scale, 0.5..=2.5)?;
         check_range("fog.most_puffs", self.fog.most_puffs, 0..=300)?;

@@ -4,7 +4,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 
-use crate::map::{RetryEpoch, Storage, Tile, TileStore};
+use crate::map::{Elevation, RetryEpoch, SourceTile, Storage, Tile, TileStore};
 use crate::mesh::{CellKey, CellKind, Mesh, MeshOptions, Mesher};
 
 #[derive(Clone, Copy)]
@@ -34,12 +34,18 @@ pub(crate) struct BuiltCell {
 /// All that the worker builds cells from.
 pub(crate) struct CellSource {
     pub store: TileStore,
+    pub elevation: Option<Elevation>,
     pub storage: Arc<Storage>,
     pub kinds: Vec<&'static CellKind>,
     pub options: MeshOptions,
 }
 
 impl CellSource {
+    fn forget_tiles(&mut self) {
+        self.store.clear();
+        self.elevation.iter().for_each(Elevation::clear);
+    }
+
     fn new_mesher(&self) -> Mesher {
         Mesher::new(&self.kinds, self.options.clone())
     }
@@ -64,7 +70,7 @@ impl GuardedBuilder {
         let outcome = attempt.unwrap_or_else(|_| {
             self.source.storage.worker_restarts.fetch_add(1, Relaxed);
             self.mesher = None;
-            self.source.store.clear();
+            self.source.forget_tiles();
             mesh.clear();
             if self.suspects.contains(&key) {
                 log::error!("cell {} cannot be built and is left out", key.cell);
@@ -84,7 +90,7 @@ impl GuardedBuilder {
         mesh: &mut Mesh,
     ) -> Outcome {
         if self.source.storage.flushes.swap(false, Relaxed) {
-            self.source.store.clear();
+            self.source.forget_tiles();
         }
         if self.source.storage.panics.swap(false, Relaxed) {
             // The cell is not to blame.
@@ -92,12 +98,22 @@ impl GuardedBuilder {
             panic!("an injected fault");
         }
         let mesher = self.mesher.get_or_insert_with(|| self.source.new_mesher());
-        let source_tile = self.source.store.source_tile(key.cell);
+        let source_tile = if key.kind.reads_tiles {
+            self.source.store.source_tile(key.cell)
+        } else {
+            SourceTile::default()
+        };
         // An empty cell would hide the coarser one that can stand in for it.
         if source_tile.is_fallback && (has_fallback || source_tile.tile.is_none()) {
             return Outcome::Failed(epoch);
         }
-        mesher.build(key, source_tile.tile.unwrap_or(Tile::empty(key.cell)), max_bytes, mesh);
-        if source_tile.is_fallback { Outcome::Fallback(epoch) } else { Outcome::Final }
+        let elevation = self.source.elevation.as_ref();
+        let tile = source_tile.tile.unwrap_or(Tile::empty(key.cell));
+        mesher.build(key, tile, elevation, max_bytes, mesh);
+        match (elevation.is_some_and(Elevation::take_failure), source_tile.is_fallback) {
+            (true, _) if has_fallback => Outcome::Failed(epoch),
+            (false, false) => Outcome::Final,
+            _ => Outcome::Fallback(epoch),
+        }
     }
 }

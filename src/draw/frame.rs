@@ -53,7 +53,7 @@ impl Frame<'_> {
         let view = self.view;
         let shown = world.intersection(view.seen.grown(0.01 * view.unit_world));
         let scale = Mat4::from_scale((shown.size() / view.unit_world).as_vec2().extend(1.0));
-        let placement = Placement { origin: shown.min, unit_world: view.unit_world };
+        let placement = Placement::new(shown.min, view.unit_world);
         program.set_matrix(view.matrix(placement) * scale);
         (shown.size().min_element() > 0.0).then_some(shown)
     }

@@ -33,6 +33,11 @@ impl LineProgram {
         Program::new(gl, LINE_SHADER, &[]).map(Self)
     }
 
+    /// The variant whose lines keep their true depth.
+    pub fn raised(gl: &GlContext) -> Result<Self, GlError> {
+        Program::new(gl, LINE_SHADER, &["RAISED"]).map(Self)
+    }
+
     pub fn select(&self, frame: &Frame) -> &Program {
         let half_size = frame.view.size_px.as_vec2() / 2.0;
         frame.lighting.select(&self.0).set(Uniform::Screen, (half_size, 0.0, 0.0))

@@ -38,7 +38,8 @@ pub use imagery::Imagery;
 pub(crate) use raster::Raster;
 pub use schema::Schema;
 pub(crate) use storage::{RetryEpoch, Storage};
-pub(crate) use store::TileStore;
+pub(crate) use store::{SourceTile, TileStore};
+pub(crate) use terrain::Elevation;
 pub use terrain::{Terrain, TerrainEncoding};
 pub(crate) use tile::{
     Area, AreaClass, Building, EXTENT, Feature, Importance, Kind, Label, LabelClass, Line,

@@ -41,6 +41,7 @@ struct Failure {
 }
 
 /// The tile to build a cell from.
+#[derive(Default)]
 pub(crate) struct SourceTile<'a> {
     pub tile: Option<Tile<'a>>,
     /// Whether a deeper tile failed, and may yet be read.

@@ -15,6 +15,8 @@ pub(crate) const CELL: Rect = Rect { min: DVec2::ZERO, max: DVec2::splat(CELL_UN
 pub(crate) struct CellSpace {
     pub level: u8,
     pub unit_m: f64,
+    origin_world: DVec2,
+    unit_world: f64,
     scale: f64,
     offset: DVec2,
 }
@@ -25,6 +27,8 @@ impl CellSpace {
         Self {
             level: cell.z,
             unit_m: metres_per_world_unit(cell.world_rect().centre().y) / units_per_world,
+            origin_world: cell.world_rect().min,
+            unit_world: units_per_world.recip(),
             scale: tile.side() * units_per_world / EXTENT,
             offset: (tile.world_rect().min - cell.world_rect().min) * units_per_world,
         }
@@ -32,6 +36,10 @@ impl CellSpace {
 
     pub fn point(&self, in_tile: DVec2) -> DVec2 {
         in_tile * self.scale + self.offset
+    }
+
+    pub fn to_world(self, in_cell: DVec2) -> DVec2 {
+        self.origin_world + in_cell * self.unit_world
     }
 
     pub fn bounds(&self, feature: &Feature) -> Rect {

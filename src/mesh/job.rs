@@ -2,10 +2,13 @@
 
 use std::sync::Arc;
 
+use glam::DVec2;
+
 use super::cell_space::CellSpace;
 use super::detail::Detail;
+use super::water_levels::WaterLevels;
 use crate::atlas::Placements;
-use crate::map::{Feature, Importance, Tile};
+use crate::map::{Elevation, Feature, Importance, Tile};
 use crate::text::Fonts;
 use crate::theme::Style;
 
@@ -18,6 +21,8 @@ pub(crate) struct MeshOptions {
     pub language: Option<String>,
     pub facades: bool,
     pub ground_patterns: bool,
+    /// The most squares of heights across a cell, if there is terrain.
+    pub terrain_grid: Option<usize>,
 }
 
 impl MeshOptions {
@@ -30,6 +35,7 @@ impl MeshOptions {
             language: None,
             facades: true,
             ground_patterns: true,
+            terrain_grid: None,
         }
     }
 }
@@ -40,9 +46,20 @@ pub(crate) struct Job<'a> {
     pub space: CellSpace,
     pub detail: Detail,
     pub options: &'a MeshOptions,
+    /// There is none where the ground is flat.
+    pub elevation: Option<&'a Elevation>,
+    pub water: &'a WaterLevels,
 }
 
 impl Job<'_> {
+    /// The ground's height above the sea, at a point in cell units.
+    pub fn ground_m(&self, point: DVec2) -> f64 {
+        self.elevation.map_or(0.0, |elevation| {
+            self.water
+                .levelled_m(point, elevation.height_m(self.space.to_world(point), self.space.level))
+        })
+    }
+
     pub fn importance(&self, feature: &Feature) -> Importance {
         Importance::of(feature, self.space.px_per_tile_unit())
     }

@@ -19,6 +19,8 @@ pub(crate) struct CellKind {
     pub must_all_fit: bool,
     /// Whether a cell takes so long to build that a waiting thread had better do other work.
     pub is_slow_to_build: bool,
+    /// Whether its cells are cut from the map's tiles. If not, none is read for them.
+    pub reads_tiles: bool,
     /// Called once for each worker, so this is the place to reserve scratch space.
     pub new_builder: fn(&MeshOptions) -> Box<dyn CellBuilder>,
 }
@@ -75,5 +77,6 @@ pub(crate) static TEST_KIND: CellKind = CellKind {
     detail_steps: &[],
     must_all_fit: false,
     is_slow_to_build: false,
+    reads_tiles: true,
     new_builder: |_| unreachable!("the tests make their own meshes"),
 };

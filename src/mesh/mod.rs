@@ -18,6 +18,7 @@ mod mesher;
 mod outline;
 mod stroke;
 mod tables;
+mod water_levels;
 
 pub(crate) use buffer::{Full, Mesh};
 pub(crate) use cell_space::{CELL, CELL_UNITS, PackedRect, packed, unpacked};
@@ -31,3 +32,4 @@ pub(crate) use mesher::Mesher;
 pub(crate) use outline::Outline;
 pub(crate) use stroke::{LineVertex, MAX_MITRE, NORMAL_STEPS, Pen};
 pub(crate) use tables::{Header, Table, Tables};
+pub(crate) use water_levels::WaterLevels;

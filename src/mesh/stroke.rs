@@ -76,6 +76,16 @@ impl Pen {
 
     /// Strokes a run of two or more points, no two neighbours equal.
     pub fn stroke(&self, run: &[DVec2], mesh: &mut Mesh) -> Result<(), Full> {
+        self.stroke_at(run, |_| 0, mesh)
+    }
+
+    /// The same, with each point at the height given for its index. The line stays level from side to side.
+    pub fn stroke_at(
+        &self,
+        run: &[DVec2],
+        height_of: impl Fn(usize) -> i16,
+        mesh: &mut Mesh,
+    ) -> Result<(), Full> {
         let is_thin = self.half_width_units < THIN_HALF_WIDTH_UNITS
             && self.half_width_px + self.casing_px < THIN_HALF_WIDTH_PX;
         let limit = if is_thin { THIN_MITRE_LIMIT } else { MITRE_LIMIT };
@@ -88,14 +98,20 @@ impl Pen {
                 start: first == 0 && self.round_ends,
                 end: last + 1 < run.len() || self.round_ends,
             };
-            self.strip(&run[first..=last], caps, mesh)?;
+            self.strip(&run[first..=last], |index| height_of(first + index), caps, mesh)?;
             first = last;
         }
         Ok(())
     }
 
     /// A cap takes no triangle of its own: the end quad reaches out, and the shader rounds it.
-    fn strip(&self, run: &[DVec2], caps: Caps, mesh: &mut Mesh) -> Result<(), Full> {
+    fn strip(
+        &self,
+        run: &[DVec2],
+        height_of: impl Fn(usize) -> i16,
+        caps: Caps,
+        mesh: &mut Mesh,
+    ) -> Result<(), Full> {
         let sixteenths = |px: f32| (px * 16.0 + 0.5) as u8;
         let length: f64 = run.windows(2).map(|pair| pair[0].distance(pair[1])).sum();
         let last = run.len() - 1;
@@ -109,9 +125,10 @@ impl Pen {
             let end = i8::from(index == last && caps.end) - i8::from(index == 0 && caps.start);
             let to_cap = |has_cap: bool, distance: f64| if has_cap { distance } else { f64::MAX };
             let [x, y] = packed(point);
+            let height = height_of(index);
             let mut on_side = |side| {
                 mesh.vertex(LineVertex {
-                    position: [x, y, 0, (self.half_width_units + 0.5) as i16],
+                    position: [x, y, height, (self.half_width_units + 0.5) as i16],
                     extrusion: [normal_x, normal_y, side, end],
                     day: self.colour.day.with_fourth_byte(sixteenths(self.half_width_px)),
                     night: self.colour.night.with_fourth_byte(sixteenths(self.casing_px)),

@@ -48,6 +48,7 @@ impl Loaded {
         let store = TileStore::new(map, None, Default::default(), &budget);
         let source = CellSource {
             store,
+            elevation: None,
             storage: Default::default(),
             kinds: scene.layers.kinds().to_vec(),
             options,

@@ -18,7 +18,7 @@ use crate::hud::Diagnostics;
 use crate::layers::fog::Fog;
 use crate::layers::imagery::{ImageryLayer, ImagerySlots};
 use crate::layers::labels::{GlyphCache, write_icons};
-use crate::map::{Imagery, Map, Storage, TileStore};
+use crate::map::{Elevation, Imagery, Map, Storage, Terrain, TileStore};
 use crate::mesh::MeshOptions;
 use crate::navigation::guidance::{Guidance, PositionState, Vehicle};
 use crate::navigation::route::Route;
@@ -39,6 +39,7 @@ pub struct Renderer {
     pub(crate) scene: Box<Scene>,
     pub(crate) map: Option<Map>,
     imagery: Option<Imagery>,
+    terrain: Option<Terrain>,
     pub(crate) storage: Arc<Storage>,
     pub(crate) options: MeshOptions,
     pub(crate) look: Look,
@@ -66,6 +67,7 @@ impl Renderer {
             scene: Box::new(Scene::new(profile, budget.atlas_px).map_err(RenderError::Worker)?),
             map: None,
             imagery: None,
+            terrain: None,
             storage: Arc::default(),
             options: MeshOptions {
                 facades: profile.quality.facades,
@@ -100,7 +102,13 @@ impl Renderer {
         let regions = Regions::of_atlas(self.budget.atlas_px);
         let imagery_bytes =
             |imagery: &Imagery| imagery.memory_bytes() + ImagerySlots::image_bytes(regions.imagery);
-        let budget = map.budget_on(&self.board, self.imagery.as_ref().map_or(0, imagery_bytes))?;
+        let quality = self.board.profile.quality.clone();
+        let terrain_bytes =
+            |terrain| Elevation::memory_bytes(terrain, quality.has_coarse_terrain());
+        let raster_bytes = self.imagery.as_ref().map_or(0, imagery_bytes)
+            + self.terrain.as_ref().map_or(0, terrain_bytes);
+        let budget = map.budget_on(&self.board, raster_bytes)?;
+        self.options.terrain_grid = self.terrain.as_ref().map(|_| quality.terrain_grid as usize);
         self.scene.imagery = None;
         self.claim_context();
         // The old worker's pools must be free before the new ones are reserved.
@@ -110,8 +118,17 @@ impl Renderer {
             Some(store) => store.with_storage(storage.clone()),
             None => TileStore::new(map.clone(), options.language.clone(), storage.clone(), &budget),
         };
-        let source =
-            CellSource { store, storage, kinds: self.scene.layers.kinds().to_vec(), options };
+        let elevation = self
+            .terrain
+            .as_ref()
+            .map(|terrain| Elevation::new(terrain, storage.clone(), quality.has_coarse_terrain()));
+        let source = CellSource {
+            store,
+            elevation,
+            storage,
+            kinds: self.scene.layers.kinds().to_vec(),
+            options,
+        };
         self.cache.restart(source, &budget).map_err(RenderError::Worker)?;
         // The draw list is left empty by a resize that failed.
         if budget != self.budget || !self.scene.draw_list.is_reserved() {
@@ -165,6 +182,18 @@ impl Renderer {
     pub fn set_imagery(&mut self, imagery: Option<&Imagery>) -> Result<(), RenderError> {
         let old = std::mem::replace(&mut self.imagery, imagery.cloned());
         self.reload().inspect_err(|_| self.imagery = old)
+    }
+
+    /// Lays the map on terrain, or on flat ground. Terrain's memory comes out of the pool for meshes,
+    /// so this loads the map afresh. On error the old terrain stays.
+    pub fn set_terrain(&mut self, terrain: Option<&Terrain>) -> Result<(), RenderError> {
+        let old = std::mem::replace(&mut self.terrain, terrain.cloned());
+        self.reload().inspect_err(|_| self.terrain = old)
+    }
+
+    /// The ground's height above the sea at the centre of the picture. It is 0 with no terrain.
+    pub fn ground_m(&self) -> f64 {
+        self.scene.view.surface.height_m(self.scene.view.centre)
     }
 
     /// Comes before any GL work, since a host may have drawn since the last.

@@ -151,7 +151,7 @@ impl Scene {
     /// The view `ahead_s` from now, unless the camera stands still or has just jumped.
     fn view_in(&self, ahead_s: f64) -> Option<View> {
         let camera = self.predictor.predict(&self.view, ahead_s).filter(|_| !self.is_new_view)?;
-        Some(View::new(camera, self.size_px, self.view_distance))
+        Some(self.view.moved_to(camera, self.view_distance))
     }
 
     /// Moves the clock on, and returns the seconds since the last frame: forever, for the first.
@@ -168,7 +168,7 @@ impl Scene {
     pub fn request(&mut self, cache: &mut CellCache, wants_preview: bool) {
         let soon = self.view_in(self.prefetch_s);
         if let Some(imagery) = &mut self.imagery {
-            imagery.request(&self.view, self.is_new_view, soon, wants_preview);
+            imagery.request(&self.view, self.is_new_view, soon.as_ref(), wants_preview);
         }
         if self.map.as_mut().is_some_and(|map| map.receive_answers(false)) {
             self.cover_view();

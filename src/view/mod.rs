@@ -15,6 +15,7 @@ mod drag;
 mod fade;
 mod fade_stack;
 mod frustum;
+mod height_field;
 mod occlusion;
 mod placement;
 mod prediction;
@@ -32,7 +33,9 @@ pub(crate) use cover::{
 };
 pub(crate) use fade_stack::{CellStatus, DetailDeficit, FadeStack, FadingCell, previews};
 pub(crate) use frustum::Frustum;
+pub(crate) use height_field::{HeightField, MAX_PATCHES, MAX_RINGS, PatchHeights};
 pub(crate) use occlusion::{CellOcclusion, OcclusionMask, Prism};
 pub(crate) use placement::{Placement, WorldPoint};
 pub(crate) use prediction::{CameraPredictor, is_jump};
 pub(crate) use projection::View;
+pub(crate) use surface::Relief;

@@ -61,9 +61,9 @@ pub(crate) struct OcclusionMask<'a> {
 }
 
 impl<'a> OcclusionMask<'a> {
-    /// With nothing hidden yet. `None` where the view is too steep for it to pay.
+    /// With nothing hidden yet. `None` where the view is too steep for it to pay, or the ground is not flat.
     pub fn new(view: &'a View) -> Option<Self> {
-        if view.camera.pitch_deg < MIN_PITCH_DEG {
+        if view.camera.pitch_deg < MIN_PITCH_DEG || view.surface.has_terrain() {
             return None;
         }
         let mut mask = Self {
@@ -178,7 +178,7 @@ impl<'a> OcclusionMask<'a> {
     }
 
     /// From a cell's units to distances right and ahead of the eye.
-    pub fn to_eye_space(&self, Placement { origin, unit_world }: Placement) -> Affine2 {
+    pub fn to_eye_space(&self, Placement { origin, unit_world, .. }: Placement) -> Affine2 {
         let turn = Mat2::from_cols(self.ahead.perp().as_vec2(), self.ahead.as_vec2()).transpose();
         Affine2::from_mat2_translation(
             turn * (unit_world / self.view.unit_world) as f32,
@@ -320,8 +320,7 @@ mod tests {
         let view = view(0.0, 75.0);
         let mut mask = OcclusionMask::new(&view).unwrap();
         mask.hide_behind_solid(plan([-0.3, 0.3], [0.5, 0.6]), [0.0, 1.02]);
-        let hundredths =
-            Placement { origin: view.eye_world().world, unit_world: view.unit_world / 100.0 };
+        let hundredths = Placement::new(view.eye_world().world, view.unit_world / 100.0);
         let hides = |ahead: i16, eye_heights: f64| {
             let top_dm = (10.0 * view.eye_world().height_m * eye_heights) as u16;
             let bbox = BoundingBox::new([[-2, -ahead - 4], [2, -ahead]], top_dm);

@@ -9,10 +9,17 @@ use super::camera::Camera;
 use super::frustum::Frustum;
 use super::placement::{Placement, WorldPoint};
 use super::rays::{FOCAL, Rays};
-use super::surface::Surface;
+use super::surface::{Relief, Surface};
 use crate::geo::{Rect, metres_per_world_unit};
 
 const NEAR: f64 = 0.04;
+/// Terrain reaches much further, and needs more of the depth buffer's precision there.
+const NEAR_ON_TERRAIN: f64 = 0.08;
+/// On terrain nothing is clipped for being far. This is the clip z of infinity, which leaves room to
+/// push the ground back.
+const Z_AT_INFINITY: f64 = 0.997;
+/// On terrain, roads and the route go on this many times as far as buildings and labels.
+const ROAD_REACH: f64 = 3.0;
 /// However close the zoom, the street ahead is not lost in haze.
 const MIN_FAR_M: f64 = 900.0;
 /// Keeps the depth buffer's precision at the closest zooms.
@@ -20,7 +27,7 @@ const MAX_FAR: f64 = 120.0;
 /// The smoothed edge of a line that is this far outside the picture may still reach into it.
 const FRINGE_PX: f64 = 2.0;
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct View {
     pub camera: Camera,
     pub size_px: DVec2,
@@ -28,11 +35,18 @@ pub(crate) struct View {
     pub centre: DVec2,
     /// The depth at which the map ends.
     pub far: f64,
+    /// Those at which buildings and roads end. On flat ground they are the same.
+    pub detail_far: f64,
+    pub road_far: f64,
+    /// The height of the origin above the sea.
+    pub altitude_m: f64,
     /// In view units.
     pub eye: DVec3,
     pub surface: Surface,
     /// World bounds of the visible ground.
     pub seen: Rect,
+    /// The same, as far as there are roads.
+    pub near_bounds: Rect,
     /// The world length of a view unit.
     pub unit_world: f64,
     pub unit_m: f64,
@@ -43,32 +57,70 @@ pub(crate) struct View {
 }
 
 impl View {
+    /// On terrain, how much a point's z in the depth buffer's terms falls with its nearness.
+    pub const Z_PER_NEARNESS: f64 = (1.0 + Z_AT_INFINITY) * NEAR_ON_TERRAIN;
+
     pub fn new(camera: Camera, size_px: [u32; 2], view_distance: f64) -> Self {
+        Self::over(None, camera, size_px, view_distance)
+    }
+
+    pub fn over(
+        relief: Option<Relief>,
+        camera: Camera,
+        size_px: [u32; 2],
+        view_distance: f64,
+    ) -> Self {
         let size_px = DVec2::new(size_px[0].into(), size_px[1].into());
         let rays = Rays::new(camera, size_px);
         let unit_m = rays.unit_world * metres_per_world_unit(rays.centre.y);
-        let far = view_distance.max((MIN_FAR_M / unit_m).min(MAX_FAR));
-        let surface = Surface::flat(rays, far);
+        let detail_far = view_distance.max((MIN_FAR_M / unit_m).min(MAX_FAR));
+        let far = relief
+            .as_ref()
+            .map_or(detail_far, |it| (it.distance_m / unit_m).min(MAX_FAR).max(detail_far));
+        let road_far = far.min(ROAD_REACH * detail_far);
+        let altitude_m = relief.as_ref().map_or(0.0, |it| it.altitude_m);
+        let surface = Surface::new(rays, far, relief);
+        let seen = surface.visible_bounds(far);
 
         // The rows of a perspective projection.
         let row = |axis: DVec3| axis.extend(-axis.dot(rays.eye()));
         let x = row(rays.right) * FOCAL * size_px.y / size_px.x;
         let y = row(rays.up) * FOCAL;
         let w = row(rays.forward);
-        let z = (w * (far + NEAR) - DVec4::W * 2.0 * far * NEAR) / (far - NEAR);
+        let z = if surface.has_terrain() {
+            w * Z_AT_INFINITY - DVec4::W * Self::Z_PER_NEARNESS
+        } else {
+            (w * (far + NEAR) - DVec4::W * 2.0 * far * NEAR) / (far - NEAR)
+        };
         Self {
             camera,
             size_px,
             centre: rays.centre,
             far,
+            detail_far,
+            road_far,
+            altitude_m,
             eye: rays.eye(),
+            seen,
+            near_bounds: if road_far < far { surface.visible_bounds(road_far) } else { seen },
             surface,
-            seen: surface.visible_bounds(),
             unit_world: rays.unit_world,
             unit_m,
             projection: DMat4::from_cols(x, y, z, w).transpose(),
             planes: [w + x, w - x, w + y, w - y],
         }
+    }
+
+    /// The view of another camera, which keeps as high over the ground as this one.
+    pub fn moved_to(&self, camera: Camera, view_distance: f64) -> Self {
+        let climb_m =
+            self.surface.height_m(camera.centre.to_world()) - self.surface.height_m(self.centre);
+        let relief = self
+            .surface
+            .relief
+            .clone()
+            .map(|it| Relief { altitude_m: it.altitude_m + climb_m, ..it });
+        Self::over(relief, camera, self.size_px.as_uvec2().into(), view_distance)
     }
 
     /// How many pixels a view unit spans at the centre of the picture.
@@ -81,17 +133,20 @@ impl View {
         world + DVec2::X * (self.centre.x - world.x).round()
     }
 
-    pub fn to_view(self, world: DVec2) -> DVec2 {
+    pub fn to_view(&self, world: DVec2) -> DVec2 {
         (world - self.centre) / self.unit_world
     }
 
     /// The point that is `above_ground_m` over a place, in view units.
     pub fn point_over(&self, world: DVec2, above_ground_m: f64) -> DVec3 {
-        let point = self.surface.point_over(world, above_ground_m);
-        self.to_view(world).extend(point.height_m / self.unit_m)
+        self.in_view_units(self.surface.point_over(world, above_ground_m))
     }
 
-    /// Over the ground.
+    pub fn in_view_units(&self, point: WorldPoint) -> DVec3 {
+        self.to_view(point.world).extend((point.height_m - self.altitude_m) / self.unit_m)
+    }
+
+    /// Over the datum.
     pub fn eye_height_m(&self) -> f64 {
         self.surface.eye_height() * self.unit_m
     }
@@ -99,15 +154,14 @@ impl View {
     pub fn eye_world(&self) -> WorldPoint {
         WorldPoint {
             world: self.centre + self.eye.truncate() * self.unit_world,
-            height_m: self.eye.z * self.unit_m,
+            height_m: self.altitude_m + self.eye.z * self.unit_m,
         }
     }
 
-    /// To clip space, from a mesh's units across and decimetres up.
-    pub fn matrix(&self, Placement { origin, unit_world }: Placement) -> Mat4 {
-        let scale = DVec2::splat(unit_world / self.unit_world).extend(0.1 / self.unit_m);
-        let model =
-            DMat4::from_translation(self.point_over(origin, 0.0)) * DMat4::from_scale(scale);
+    /// To clip space, from a mesh's units.
+    pub fn matrix(&self, placement: Placement) -> Mat4 {
+        let model = DMat4::from_translation(self.in_view_units(placement.base()))
+            * DMat4::from_scale(self.scale_of(placement));
         (self.projection * model).as_mat4()
     }
 
@@ -116,12 +170,22 @@ impl View {
         self.in_pixels(self.point_over(world, above_ground_m).extend(1.0))
     }
 
+    /// The same for a point in the air.
+    pub fn project_point(&self, point: WorldPoint) -> Vec3 {
+        self.in_pixels(self.in_view_units(point).extend(1.0))
+    }
+
     /// The columns that do what [`Self::project`] does, for vertices as in [`Self::matrix`].
-    pub fn projection_from(&self, Placement { origin, unit_world }: Placement) -> [Vec3; 4] {
-        let across = unit_world / self.unit_world;
-        let [x, y, up] = [DVec4::X * across, DVec4::Y * across, DVec4::Z * 0.1 / self.unit_m]
-            .map(|step| self.in_pixels(step));
-        [x, y, up, self.project(origin, 0.0)]
+    pub fn projection_from(&self, placement: Placement) -> [Vec3; 4] {
+        let scale = self.scale_of(placement);
+        let [x, y, up] = DVec3::AXES.map(|axis| self.in_pixels((axis * scale).extend(0.0)));
+        [x, y, up, self.project_point(placement.base())]
+    }
+
+    /// From a mesh's units to the view's.
+    fn scale_of(&self, placement: Placement) -> DVec3 {
+        DVec2::splat(placement.unit_world / self.unit_world)
+            .extend(placement.height_unit_m / self.unit_m)
     }
 
     /// Projects a position in view units, or with a w of 0, a step.
@@ -138,15 +202,18 @@ impl View {
 
     /// Whether anything up to `above_ground_m` over a rectangle may show within the depth `far`.
     pub fn sees(&self, world: Rect, above_ground_m: f64, far: f64) -> bool {
+        if self.surface.has_terrain() && !world.meets(self.seen) {
+            return false;
+        }
         let ground = self.surface.heights(world);
-        let top_m = ground.max_m + above_ground_m;
+        let top_m = ground.max_m + above_ground_m - self.altitude_m;
         // The planes alone would pass a large box off a corner of the frustum.
         let reach =
             if top_m > 0.0 { self.seen.extended(self.eye_world().world) } else { self.seen };
         if top_m < self.eye.z * self.unit_m && !world.meets(reach) {
             return false;
         }
-        let min = self.to_view(world.min).extend(ground.min_m / self.unit_m);
+        let min = self.to_view(world.min).extend((ground.min_m - self.altitude_m) / self.unit_m);
         let max = self.to_view(world.max).extend(top_m / self.unit_m);
         let depth = self.projection.row(3);
         self.planes.into_iter().chain([DVec4::W * far - depth]).all(|plane| {
@@ -165,7 +232,9 @@ impl View {
     /// From the eye to the nearest point of a rectangle of ground, in view units.
     pub fn distance_to(&self, world: Rect) -> f64 {
         let across = world.distance_to(self.eye_world().world) / self.unit_world;
-        let down = self.eye.z - self.surface.heights(world).max_m / self.unit_m;
+        let (ground, eye_m) = (self.surface.heights(world), self.eye_world().height_m);
+        let down =
+            self.eye.z - (eye_m.clamp(ground.min_m, ground.max_m) - self.altitude_m) / self.unit_m;
         (across * across + down * down).sqrt()
     }
 }

@@ -14,7 +14,7 @@ const BUILDINGS_FROM_ZOOM: f64 = 13.2;
 
 /// From the depth at which buildings have faded into the ground, to that where they stand whole.
 pub(crate) fn rising_depths(view: &View) -> Range<f64> {
-    let far = view.far.min((view.camera.zoom - BUILDINGS_FROM_ZOOM).exp2());
+    let far = view.detail_far.min((view.camera.zoom - BUILDINGS_FROM_ZOOM).exp2());
     far..0.7 * far
 }
 
@@ -33,7 +33,7 @@ impl BuildingInstance {
     }
 
     pub fn eye_in_cell(&self, view: &View) -> EyeInCell {
-        let Placement { origin, unit_world } = self.placed.placement();
+        let Placement { origin, unit_world, .. } = self.placed.placement();
         let units_per_view_unit = view.unit_world / unit_world;
         EyeInCell {
             eye: ((view.eye - view.point_over(origin, 0.0)) * units_per_view_unit).as_vec3(),

@@ -21,6 +21,7 @@ pub(crate) static GROUND_CELLS: CellKind = CellKind {
     ],
     must_all_fit: true,
     is_slow_to_build: false,
+    reads_tiles: true,
     new_builder: |_| Box::new(GroundBuilder { line_mask: LineMask::new() }),
 };
 

@@ -57,13 +57,13 @@ impl ImageryLayer {
         &mut self,
         view: &View,
         is_new_view: bool,
-        soon: Option<View>,
+        soon: Option<&View>,
         wants_preview: bool,
     ) {
         self.slots.index.receive(false);
         self.cover_view(view, is_new_view);
         let previews = previews(&self.cover, self.slots.source, |cell| self.slots.has(cell));
-        let ahead = soon.map(|soon| self.cover_at(&soon, self.coarsenings).0);
+        let ahead = soon.map(|soon| self.cover_at(soon, self.coarsenings).0);
         self.slots.index.ask();
         self.slots.want(
             previews

@@ -179,7 +179,7 @@ impl Labels {
             CollisionBox { quad: label.layout.quad, gap_px: gap_px * context.text_scale, ..spot };
         let (world, height_m) = label.place();
         let size = context.view.size_px.as_vec2();
-        let drift = context.soon.map_or(Vec2::ZERO, |soon| {
+        let drift = context.soon.as_ref().map_or(Vec2::ZERO, |soon| {
             (on_screen(soon.project(world, height_m)).xy() - label.layout.anchor)
                 .clamp_length_max(MAX_DRIFT_PX)
         });

@@ -21,7 +21,7 @@ pub(crate) const PRIORITY_CLASS_SHIFT: u32 = 18;
 
 /// The depth that labels are placed out to: about where haze has taken a third of the map.
 pub(crate) fn label_far_depth(view: &View) -> f64 {
-    (0.52 * view.far).max(1.2)
+    (0.52 * view.detail_far).max(1.2)
 }
 
 /// What one frame's placement works in.
@@ -36,7 +36,7 @@ pub(crate) struct LayoutContext<'a> {
 
 impl LayoutContext<'_> {
     pub fn is_turning_fast(&self) -> bool {
-        self.soon.is_some_and(|soon| {
+        self.soon.as_ref().is_some_and(|soon| {
             turn_deg(self.view.camera.bearing_deg, soon.camera.bearing_deg).abs() > 11.0
         })
     }

@@ -96,7 +96,7 @@ impl RouteLayer {
     }
 
     pub fn placement(&self) -> Placement {
-        Placement { origin: self.window.centre(), unit_world: self.window.size().x / WINDOW_UNITS }
+        Placement::new(self.window.centre(), self.window.size().x / WINDOW_UNITS)
     }
 
     /// The parts of the screen that the turn arrow takes, which labels must keep off.
@@ -115,7 +115,7 @@ impl RouteLayer {
 
     /// Makes sure that the mesh spans the view and shows the progress. Returns whether it changed.
     pub fn update(&mut self, view: &View, pixel_scale: f32, style: &Style) -> bool {
-        let (seen, world_per_px) = (view.seen, view.camera.world_per_px());
+        let (seen, world_per_px) = (view.near_bounds, view.camera.world_per_px());
         let Some(route) = self.route.clone() else { return false };
         let side = seen.size().max_element();
         let fits = self.window.encloses(seen) && self.window.size().x < 3.0 * side;
@@ -158,7 +158,7 @@ impl RouteLayer {
     ) -> Result<(), Full> {
         self.mesh.clear();
         self.ahead = 0..0;
-        let Placement { origin: centre, unit_world } = self.placement();
+        let Placement { origin: centre, unit_world, .. } = self.placement();
         let unit_m = metres_per_world_unit(centre.y) * unit_world;
         let pens = |style: &LineStyle| [Pen::casing(style, unit_m), Pen::fill(style, unit_m)];
         let (along_m, passed) = (self.meshed.along_m, style.guidance.passed);

@@ -6,10 +6,12 @@
 //! a tile is missing or damaged, or a pixel is a *void* with no height, the zoom above fills in.
 
 mod detect;
+mod elevation;
 mod encoding;
 mod height_tile;
 mod sampler;
 mod source;
 
+pub(crate) use elevation::Elevation;
 pub use encoding::TerrainEncoding;
 pub use source::Terrain;

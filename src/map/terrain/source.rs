@@ -28,6 +28,7 @@ pub struct Terrain {
     info: Arc<ArchiveInfo>,
     origin: Arc<str>,
     encoding: TerrainEncoding,
+    pub(super) tile_px: u32,
 }
 
 impl Terrain {
@@ -68,6 +69,7 @@ impl Terrain {
             info: Arc::new(info),
             origin: origin.into(),
             encoding,
+            tile_px,
         })
     }
 
@@ -80,8 +82,11 @@ impl Terrain {
         if !(place.lon.abs() <= 360.0 && place.lat.abs() <= 90.0) {
             return None;
         }
-        let mut sampler = self.sampler.lock().unwrap_or_else(PoisonError::into_inner);
-        sampler.height_m(place.to_world(), self.info.max_zoom)
+        self.sample(place.to_world(), self.info.max_zoom)
+    }
+
+    pub(super) fn sample(&self, world: glam::DVec2, zoom: u8) -> Option<f64> {
+        self.sampler.lock().unwrap_or_else(PoisonError::into_inner).height_m(world, zoom)
     }
 
     /// How its colours are read.

@@ -29,7 +29,7 @@ impl PlacedCell {
     }
 
     pub fn placement(&self) -> Placement {
-        Placement { origin: self.rect().min, unit_world: self.cell.side() / CELL_UNITS }
+        Placement::new(self.rect().min, self.cell.side() / CELL_UNITS)
     }
 
     /// Where a rectangle in this cell's units is in the world.

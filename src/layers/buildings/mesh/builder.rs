@@ -44,6 +44,7 @@ pub(crate) static BUILDING_CELLS: CellKind = CellKind {
     ],
     must_all_fit: false,
     is_slow_to_build: true,
+    reads_tiles: true,
     new_builder: |_| Box::new(BuildingBuilder { height_grid: HeightGrid::new() }),
 };
 

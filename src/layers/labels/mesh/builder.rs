@@ -33,6 +33,7 @@ pub(crate) static LABEL_CELLS: CellKind = CellKind {
     detail_steps: &[DetailStep::keeping_what_fits(0)],
     must_all_fit: false,
     is_slow_to_build: false,
+    reads_tiles: true,
     new_builder: |options| {
         let shaper = Shaper::new(&options.fonts, options.language.as_deref());
         Box::new(LabelBuilder { shaper, has_warned: false })
