@@ -12,6 +12,9 @@ uniform vec4 u_layer;
 #define STRENGTH u_layer.z
 
 varying vec3 v_screen;
+#ifdef TERRAIN
+varying vec2 v_place;
+#endif
 
 #define TAP(a, b) sum += texture2D(u_scene, centre + across * (a) + down * (b)).rgb;
 
@@ -45,4 +48,7 @@ void main() {
     TAP(-0.05, 0.81) TAP(0.07, 0.58) TAP(0.23, -0.57) TAP(0.85, 0.50)
 #endif
     gl_FragColor = vec4(sum / float(SAMPLES), 1.0);
+#ifdef TERRAIN
+    gl_FragColor *= within(v_place, vec4(0.0, 0.0, 1.0, 1.0));
+#endif
 }

@@ -1,29 +1,5 @@
 varying vec3 v_plain;
 
-#ifdef FOG
-uniform sampler2D u_gas;
-uniform vec4 u_gas_colour;
-#define GAS_COLOUR u_gas_colour.rgb
-// The depth at which the map ends.
-#define FAR u_gas_colour.w
-// What its other tint adds to that.
-uniform vec4 u_gas_tint;
-
-varying vec2 v_gas;
-
-// The gas before this fragment, with premultiplied alpha. Its constants are in src/draw/gas.rs.
-vec4 gas_before() {
-    vec4 gas = texture2D(u_gas, v_gas * gl_FragCoord.w);
-    float dz = 1.0 / gl_FragCoord.w - gas.a * gas.a * FAR;
-    float thicker = THICKENING * gas.g * max(dz, 0.0);
-    float behind = max(-dz, 0.0);
-    // One of `thicker` and `behind` is zero, so this serves for gas on either side.
-    float hidden = (gas.g + thicker) / (1.0 + thicker + FALLOFF * behind);
-    hidden *= 1.0 - haze_amount(behind * (1.0 / BEHIND));
-    return vec4((GAS_COLOUR + u_gas_tint.rgb * gas.b) * (gas.r * hidden), hidden);
-}
-#endif
-
 #ifdef WINDOWS
 uniform vec4 u_tint;  // The light of a window.
 #endif

@@ -19,6 +19,13 @@ uniform vec4 u_sunk_amounts;
 
 attribute vec4 a_position;
 attribute vec4 a_colour;
+#ifdef TERRAIN
+// The height of the ground under the vertex, which its own height counts from.
+attribute vec2 a_ground;
+#define GROUND a_ground.x
+#else
+#define GROUND 0.0
+#endif
 
 varying vec3 v_plain;
 
@@ -51,7 +58,7 @@ const float GRAIN_SHARP_PX = 9.0;
 #endif
 
 void main() {
-    vec4 foot = u_matrix * vec4(a_position.xy, 0.0, 1.0);
+    vec4 foot = u_matrix * vec4(a_position.xy, GROUND, 1.0);
     float rise = clamp(foot.w * RISE_SCALE + RISE_OFFSET, 0.0, 1.0) * (1.0 - YET_TO_RISE);
     float sunk = dot(vec4(equal(u_sunk_numbers, a_position.wwww)), u_sunk_amounts);
     float height = a_position.z * rise * (1.0 - SUNK_SHARE * sunk);
@@ -73,7 +80,7 @@ void main() {
     // The grain's size on screen along its most foreshortened direction, so grazing walls fade too.
     vec2 normal = a_normal_offset.xy * (1.0 / GRAIN_STEPS);
     float up = dot(normal, normal) > 0.0 ? 0.0 : ROOF_GRAIN_M;
-    vec3 to_eye = EYE - vec3(a_position.xy, height * UNITS_PER_DM);
+    vec3 to_eye = EYE - vec3(a_position.xy, (GROUND + height) * UNITS_PER_DM);
     float depth = max(gl_Position.w, 0.01);
     float grain_px = dot(vec3(normal, up), to_eye) * PX_PER_GRAIN / (depth * depth);
     float detail = clamp((grain_px - GRAIN_GONE_PX) / (GRAIN_SHARP_PX - GRAIN_GONE_PX), 0.0, 1.0);

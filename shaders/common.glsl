@@ -43,6 +43,24 @@ vec4 on_ground(vec4 clip) {
     return oriented(vec4(clip.xy, 0.0, clip.w));
 }
 
+#ifdef TERRAIN
+uniform vec4 u_push;
+#define Z_PER_NEARNESS u_push.x
+// In view units.
+#define PUSH_DEPTH u_push.y
+#define FIRST_RANK u_push.z
+
+// A position on terrain. It stays where it is in the picture, but its depth is pushed back, so that
+// what lies on it is not buried. Each rank goes further by a share of the depth, and by a step or two
+// of a 16-bit depth buffer.
+vec4 on_terrain(vec4 clip, float rank) {
+    float ranks = FIRST_RANK + rank;
+    float share = 0.012 + 0.003 * ranks + PUSH_DEPTH / max(clip.w, 0.25);
+    clip.z += Z_PER_NEARNESS * share / (1.0 + share) + 7.0e-5 * (ranks + 1.0) * clip.w;
+    return oriented(clip);
+}
+#endif
+
 float through_haze(float depth) {
     return depth * HAZE_SCALE + HAZE_OFFSET;
 }
@@ -63,4 +81,34 @@ vec4 unmipped(vec2 uv) {
 vec2 wrapped(vec2 uv, vec3 place) {
     return fract(uv) * place.z + place.xy;
 }
+
+// 1 inside a rectangle, given by its two corners, and 0 outside.
+float within(vec2 place, vec4 corners) {
+    vec2 inside = step(corners.xy, place) * step(place, corners.zw);
+    return inside.x * inside.y;
+}
+
+#ifdef FOG
+uniform sampler2D u_gas;
+uniform vec4 u_gas_colour;
+#define GAS_COLOUR u_gas_colour.rgb
+// The depth at which the map ends.
+#define FAR u_gas_colour.w
+// What its other tint adds to that.
+uniform vec4 u_gas_tint;
+
+varying vec2 v_gas;
+
+// The gas before this fragment, with premultiplied alpha. Its constants are in src/draw/gas.rs.
+vec4 gas_before() {
+    vec4 gas = texture2D(u_gas, v_gas * gl_FragCoord.w);
+    float dz = 1.0 / gl_FragCoord.w - gas.a * gas.a * FAR;
+    float thicker = THICKENING * gas.g * max(dz, 0.0);
+    float behind = max(-dz, 0.0);
+    // One of `thicker` and `behind` is zero, so this serves for gas on either side.
+    float hidden = (gas.g + thicker) / (1.0 + thicker + FALLOFF * behind);
+    hidden *= 1.0 - haze_amount(behind * (1.0 / BEHIND));
+    return vec4((GAS_COLOUR + u_gas_tint.rgb * gas.b) * (gas.r * hidden), hidden);
+}
+#endif
 #endif

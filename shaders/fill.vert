@@ -9,6 +9,17 @@ attribute vec4 a_night;
 
 varying vec4 v_colour_haze;
 
+#ifdef TERRAIN
+// The share of its colour that a slope loses in deep shade, and gains in full light.
+uniform vec4 u_light;
+#define SHADE u_light.rgb
+uniform vec4 u_tint;
+#define SHINE u_tint.rgb
+
+// x: the light on the slope. y: the rank.
+attribute vec4 a_relief;
+#endif
+
 #ifdef PATTERNS
 uniform vec4 u_pattern;
 // These two turn a position into repeats.
@@ -23,8 +34,16 @@ varying vec3 v_place;
 #endif
 
 void main() {
-    gl_Position = on_ground(u_matrix * vec4(a_position.xyz, 1.0));
-    v_colour_haze = vec4(mix(a_day.rgb, a_night.rgb, NIGHT) * BYTE, through_haze(gl_Position.w));
+    vec4 clip = u_matrix * vec4(a_position.xyz, 1.0);
+    vec3 colour = mix(a_day.rgb, a_night.rgb, NIGHT) * BYTE;
+#ifdef TERRAIN
+    gl_Position = on_terrain(clip, a_relief.y);
+    float light = a_relief.x * (1.0 / LEVEL_LIGHT) - 1.0;
+    colour *= 1.0 + SHADE * min(light, 0.0) + SHINE * max(light, 0.0);
+#else
+    gl_Position = on_ground(clip);
+#endif
+    v_colour_haze = vec4(colour, through_haze(gl_Position.w));
 #ifdef PATTERNS
     float scale = floor(a_position.w * (1.0 / 256.0));
     float mean = a_position.w - scale * 256.0;

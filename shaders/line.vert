@@ -21,6 +21,16 @@ varying vec4 v_colour_haze;
 // w: the half width in pixels at depth 1.
 varying vec4 v_edge;
 
+#ifdef DRAPED
+uniform vec4 u_rise;
+// These two turn a depth into how much of a line is left, which is 0 where roads end.
+#define FADE_SCALE u_rise.x
+#define FADE_OFFSET u_rise.y
+
+// How far inside each of its cell's edges, in about pixels. Neighbours overlap by one or two.
+varying vec4 v_inside;
+#endif
+
 vec3 on_screen(vec4 clip) {
     return vec3(clip.xy * HALF_PICTURE_PX, clip.w);
 }
@@ -48,5 +58,10 @@ void main() {
 #endif
 
     v_edge = vec4(offset.x, vec2(-offset.y, offset.y) - a_to_ends / half_width, half_px);
+#ifdef DRAPED
+    v_edge.w *= clamp(centre.w * FADE_SCALE + FADE_OFFSET, 0.0, 1.0);
+    vec2 place = a_position.xy + (normal * offset.x + vec2(normal.y, -normal.x) * offset.y) * half_width;
+    v_inside = vec4(place, CELL_UNITS - place) * (1024.0 / CELL_UNITS) + 1.0;
+#endif
     v_colour_haze = vec4(mix(a_day.rgb, a_night.rgb, NIGHT) * BYTE, through_haze(gl_Position.w));
 }

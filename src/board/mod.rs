@@ -25,7 +25,8 @@ pub use load::Board;
 #[cfg(feature = "kms")]
 pub(crate) use mode::WantedMode;
 pub(crate) use profile::{
-    BlurKeys, Faces, FadeKeys, GuidanceKeys, LabelKeys, MipFilter, Occluded, Profile, Units,
+    BlurKeys, Faces, FadeKeys, GuidanceKeys, LabelKeys, MipFilter, Occluded, Profile, QualityKeys,
+    Units,
 };
 #[cfg(feature = "kms")]
 pub(crate) use rotation::Orientation;

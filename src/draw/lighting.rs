@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use glam::{Vec2, Vec3};
+use glam::{FloatExt, Vec2, Vec3};
 
 use crate::gl::{Program, Uniform};
 use crate::theme::Style;
@@ -10,6 +10,8 @@ use crate::view::View;
 
 /// Haze starts this share of the way to the map's far edge, and never before the picture's centre.
 const CLEAR_SHARE: f64 = 0.2;
+/// Among mountains it starts behind the eye, so that even near ridges stand apart.
+const RIDGE_HAZE_SHARE: f64 = 0.25;
 
 #[derive(Clone, Copy)]
 pub(crate) struct Lighting {
@@ -35,7 +37,9 @@ pub(crate) struct Lighting {
 impl Lighting {
     pub fn new(theme: &Style, night: f32, view: &View, visibility_m: f64, fog_veil: f64) -> Self {
         // The camera stands well back, so visibility counts from the centre of the picture.
-        let clear = (view.far * CLEAR_SHARE).max(1.0)..view.far;
+        let flat_start = (view.far * CLEAR_SHARE).max(1.0);
+        let clear = flat_start.lerp(-RIDGE_HAZE_SHARE * view.far, 1.0 - view.detail_far / view.far)
+            ..view.far;
         let end = (1.0 + visibility_m / view.unit_m).min(view.far);
         let haziness = (view.far - end) / (view.far - 1.0);
         let nearest_ground = view.surface.depth_in_row(-1.0);

@@ -3,12 +3,12 @@
 use super::frame::Frame;
 use super::shader::{COLOUR, POSITION, shader_files, vertex_format};
 use crate::gl::{Attribute, Component, GlContext, GlError, Program, Shader, Uniform, VertexFormat};
-use crate::mesh::{LineVertex, NORMAL_STEPS};
+use crate::mesh::{CELL_UNITS, LineVertex, NORMAL_STEPS};
 use crate::view::Placement;
 
 pub(crate) const LINE_SHADER: Shader = Shader {
     attributes: &["a_position", "a_extrusion", "a_day", "a_night", "a_to_ends"],
-    constants: &[("NORMAL_STEPS", NORMAL_STEPS as f32)],
+    constants: &[("NORMAL_STEPS", NORMAL_STEPS as f32), ("CELL_UNITS", CELL_UNITS as f32)],
     ..shader_files!("line")
 };
 pub(crate) const LINE_FORMAT: VertexFormat = vertex_format::<LineVertex>(&[
@@ -36,6 +36,11 @@ impl LineProgram {
     /// The variant whose lines keep their true depth.
     pub fn raised(gl: &GlContext) -> Result<Self, GlError> {
         Program::new(gl, LINE_SHADER, &["RAISED"]).map(Self)
+    }
+
+    /// The variant for roads on terrain, which also end at their cell's edge and fade out far off.
+    pub fn draped(gl: &GlContext) -> Result<Self, GlError> {
+        Program::new(gl, LINE_SHADER, &["RAISED", "DRAPED"]).map(Self)
     }
 
     pub fn select(&self, frame: &Frame) -> &Program {

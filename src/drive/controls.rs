@@ -65,7 +65,12 @@ impl Drive {
             from = mirrored(from);
             to = mirrored(to);
         }
-        self.chase_camera_mut().pan(from, to);
+        if self.renderer().has_terrain() {
+            let camera = self.drag_renderer(from, to);
+            self.chase_camera_mut().pan_to(camera);
+        } else {
+            self.chase_camera_mut().pan(from, to);
+        }
     }
 
     fn zoom(&mut self, levels: f64) {

@@ -242,6 +242,13 @@ impl Drive {
         self.positions.has_ended(&self.guidance)
     }
 
+    /// Only the renderer knows what is under a finger on terrain.
+    pub(super) fn drag_renderer(&mut self, from: [f64; 2], to: [f64; 2]) -> Camera {
+        self.prepare_renderer();
+        self.camera = self.renderer.drag(from, to);
+        self.camera
+    }
+
     fn prepare_renderer(&mut self) {
         let mut diagnostics = self.diagnostics;
         diagnostics.receiver = diagnostics.receiver.or_else(|| self.receiver_status());

@@ -54,6 +54,8 @@ uniforms! {
     GasTint = "u_gas_tint",
     Slot = "u_slot",
     Region = "u_region",
+    Clip = "u_clip",
+    Push = "u_push",
     Tint = "u_tint",
     Orientation = "u_orientation",
 }

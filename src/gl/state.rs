@@ -57,6 +57,9 @@ impl DrawState {
         ..Self::OPAQUE
     };
 
+    /// For what is blended over terrain.
+    pub const DRAPED: Self = Self { depth_test: DepthTest::LessOrEqual, ..Self::OVERLAY };
+
     /// For a shader that sets z to 0, which puts all that it draws at exactly `depth`.
     pub const fn at_depth(self, depth: f32, depth_test: DepthTest) -> Self {
         debug_assert!(MIN_Z_SCALE <= depth && depth <= 1.0 - MIN_Z_SCALE);

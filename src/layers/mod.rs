@@ -17,6 +17,7 @@ pub(crate) mod buildings;
 mod cell_layer;
 pub(crate) mod fog;
 pub(crate) mod ground;
+pub(crate) mod heights;
 pub(crate) mod imagery;
 pub(crate) mod labels;
 pub(crate) mod overlay;

@@ -107,6 +107,15 @@ impl Mesh {
         Ok(index)
     }
 
+    /// The same for a vertex in two parts.
+    pub fn vertex_after<P: Pod, V: Pod>(&mut self, prefix: P, vertex: V) -> Result<u16, Full> {
+        if self.vertices.len() + size_of::<P>() > self.vertices.capacity() {
+            return Err(Full);
+        }
+        self.vertices.extend_from_slice(bytemuck::bytes_of(&prefix));
+        self.vertex(vertex)
+    }
+
     /// A vertex of the format that starts at byte `offset`.
     #[inline]
     pub fn vertex_at<V: Pod>(&self, offset: usize, index: u16) -> V {

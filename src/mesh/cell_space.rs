@@ -88,6 +88,12 @@ impl PackedRect {
     /// The box that stands on it.
     #[inline]
     pub fn bounding_box(self, top_dm: u16) -> BoundingBox {
-        BoundingBox::new([self.min, self.max], top_dm)
+        self.box_between([0.0, top_dm.into()])
+    }
+
+    /// The box over it, from one height to another.
+    #[inline]
+    pub fn box_between(self, heights: [f32; 2]) -> BoundingBox {
+        BoundingBox::new([self.min, self.max], heights)
     }
 }

@@ -90,9 +90,10 @@ impl WaterLevels {
     fn fill(&mut self, shore: impl Iterator<Item = [DVec2; 2]>, level_m: f32) {
         let mut rows = [0_u128; SIDE + 1];
         for [from, to] in shore.map(|edge| edge.map(|end| end / SQUARE_UNITS)) {
-            for row in first_node(from.y.min(to.y))..first_node(from.y.max(to.y)) {
+            let crossed = rows.iter_mut().enumerate().take(first_node(from.y.max(to.y)));
+            for (row, bits) in crossed.skip(first_node(from.y.min(to.y))) {
                 let x = from.x + (to.x - from.x) * (row as f64 - from.y) / (to.y - from.y);
-                rows[row] ^= u128::MAX << first_node(x);
+                *bits ^= u128::MAX << first_node(x);
             }
         }
         for (bits, nodes) in rows.into_iter().zip(self.nodes.chunks_mut(SIDE + 1)) {

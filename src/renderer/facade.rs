@@ -9,6 +9,7 @@ use super::gpu::Gpu;
 use super::preloader::Preloader;
 use super::scene::Scene;
 use super::stats::{ShownLabel, Stats};
+use super::terrain::TerrainScene;
 use super::upload_gate::UploadGate;
 use crate::atlas::{Atlas, Regions};
 use crate::board::{Board, Budget};
@@ -16,6 +17,7 @@ use crate::cache::{CellCache, CellSource, TileIndex};
 use crate::gl::GlContext;
 use crate::hud::Diagnostics;
 use crate::layers::fog::Fog;
+use crate::layers::heights::HEIGHT_CELLS;
 use crate::layers::imagery::{ImageryLayer, ImagerySlots};
 use crate::layers::labels::{GlyphCache, write_icons};
 use crate::map::{Elevation, Imagery, Map, Storage, Terrain, TileStore};
@@ -103,14 +105,25 @@ impl Renderer {
         let imagery_bytes =
             |imagery: &Imagery| imagery.memory_bytes() + ImagerySlots::image_bytes(regions.imagery);
         let quality = self.board.profile.quality.clone();
-        let terrain_bytes =
-            |terrain| Elevation::memory_bytes(terrain, quality.has_coarse_terrain());
+        let terrain_bytes = |terrain| TerrainScene::bytes(terrain, &quality);
         let raster_bytes = self.imagery.as_ref().map_or(0, imagery_bytes)
             + self.terrain.as_ref().map_or(0, terrain_bytes);
         let budget = map.budget_on(&self.board, raster_bytes)?;
-        self.options.terrain_grid = self.terrain.as_ref().map(|_| quality.terrain_grid as usize);
+
         self.scene.imagery = None;
         self.claim_context();
+        if self.gpu.passes.has_terrain() != self.terrain.is_some() {
+            self.gpu.set_terrain(&self.board, self.terrain.is_some())?;
+            self.scene.route.invalidate();
+        }
+        self.options.terrain_grid = self.terrain.as_ref().map(|_| quality.terrain_grid as usize);
+        self.scene.set_terrain(None);
+        let has_blur = self.board.profile.blur.samples > 0;
+        self.scene.set_terrain(
+            self.terrain
+                .as_ref()
+                .map(|terrain| Box::new(TerrainScene::new(terrain, &quality, has_blur))),
+        );
         // The old worker's pools must be free before the new ones are reserved.
         self.cache.stop();
         let (storage, options) = (self.storage.clone(), self.options.clone());
@@ -122,13 +135,9 @@ impl Renderer {
             .terrain
             .as_ref()
             .map(|terrain| Elevation::new(terrain, storage.clone(), quality.has_coarse_terrain()));
-        let source = CellSource {
-            store,
-            elevation,
-            storage,
-            kinds: self.scene.layers.kinds().to_vec(),
-            options,
-        };
+        let mut kinds = self.scene.layers.kinds().to_vec();
+        kinds.push(&HEIGHT_CELLS);
+        let source = CellSource { store, elevation, storage, kinds, options };
         self.cache.restart(source, &budget).map_err(RenderError::Worker)?;
         // The draw list is left empty by a resize that failed.
         if budget != self.budget || !self.scene.draw_list.is_reserved() {
@@ -193,7 +202,11 @@ impl Renderer {
 
     /// The ground's height above the sea at the centre of the picture. It is 0 with no terrain.
     pub fn ground_m(&self) -> f64 {
-        self.scene.view.surface.height_m(self.scene.view.centre)
+        self.scene.view.surface.height_m(self.scene.camera.centre.to_world())
+    }
+
+    pub(crate) fn has_terrain(&self) -> bool {
+        self.scene.terrain.is_some()
     }
 
     /// Comes before any GL work, since a host may have drawn since the last.
@@ -248,6 +261,15 @@ impl Renderer {
     /// Sets the viewpoint of the next frame.
     pub fn set_camera(&mut self, camera: Camera) {
         self.scene.set_camera(camera.limited());
+    }
+
+    /// Moves the camera so that the ground that was under pixel `from` is under pixel `to`, and returns
+    /// it. Unlike [`Camera::dragged`], this takes account of terrain.
+    pub fn drag(&mut self, from: [f64; 2], to: [f64; 2]) -> Camera {
+        if from.iter().chain(&to).all(|part| part.is_finite()) {
+            self.scene.drag(from.into(), to.into());
+        }
+        self.scene.camera
     }
 
     /// Shows the vehicle marker, or none. Buildings that would hide it sink.

@@ -15,6 +15,7 @@ use crate::navigation::route::Route;
 use crate::theme::Look;
 
 const DUSK_S: f64 = 1.5;
+const MAX_AIMING_ROUNDS: usize = 5;
 
 /// What preparing a frame has found, beside what it has left in the scene.
 #[derive(Clone, Copy)]
@@ -41,9 +42,16 @@ impl Renderer {
             return;
         }
         self.claim_context();
-        self.scene.wait_for_index();
-        self.scene.request(&mut self.cache, false);
-        self.upload_whole_view();
+        // On terrain, the heights that are loaded decide what else is in view.
+        self.scene.aim(&self.cache, 0.0);
+        for _ in 0..MAX_AIMING_ROUNDS {
+            self.scene.wait_for_index();
+            self.scene.request(&mut self.cache, false);
+            self.upload_whole_view();
+            if !self.scene.aim(&self.cache, 0.0) {
+                break;
+            }
+        }
         if for_panel {
             self.upload_panel();
         }
@@ -93,7 +101,7 @@ impl Renderer {
 
     /// Does every upload before the first draw, so that a tiling GPU never stalls in mid-frame.
     pub(super) fn prepare(&mut self, now: Duration) -> Prepared {
-        let elapsed_s = self.scene.advance(now);
+        let elapsed_s = self.scene.advance(now, &self.cache);
         self.storage.set_time(now);
         self.cache.set_epoch(self.storage.epoch());
         let lighting = self.update_lighting(elapsed_s);
@@ -169,7 +177,8 @@ impl Renderer {
         loop {
             scene.cull(&self.cache);
             let sent = pool.send(&mut scene.draw_list, |stream| {
-                scene.layers.each().into_iter().try_for_each(|layer| layer.gather(stream))
+                scene.layers.each().into_iter().try_for_each(|layer| layer.gather(stream))?;
+                scene.terrain.as_mut().map_or(Ok(()), |terrain| terrain.gather(stream))
             });
             let Err(StreamFull { fitting_indices }) = sent else { break };
             // Other triangles may be kept this time, so a margin saves a third try.

@@ -6,6 +6,7 @@ use std::time::Duration;
 use glam::DVec2;
 
 use super::cell_layers::CellLayers;
+use super::terrain::TerrainScene;
 use crate::board::{FadeKeys, Profile};
 use crate::cache::{CellCache, TileIndex};
 use crate::draw::DrawList;
@@ -34,12 +35,15 @@ type Covers = [TileCover; CellLayers::COUNT];
 
 /// Its largest parts are boxed, or building it would take most of a thread's stack.
 pub(crate) struct Scene {
+    /// As the host gave it. On terrain, the view's may be tilted or backed away.
+    pub camera: Camera,
     pub view: View,
     /// Whether the view has been replaced, rather than moved, since labels were last placed.
     pub is_new_view: bool,
     pub layers: CellLayers,
     /// There is one once there are both a map and imagery.
     pub imagery: Option<ImageryLayer>,
+    pub terrain: Option<Box<TerrainScene>>,
     pub fog: Box<FogLayer>,
     pub route: RouteLayer,
     pub overlay: OverlayLayer,
@@ -62,8 +66,11 @@ impl Scene {
     pub fn new(profile: &Profile, atlas_px: u32) -> io::Result<Self> {
         let size_px = [profile.display.width, profile.display.height];
         let view_distance = profile.quality.view_distance;
+        let camera = Camera::new(Default::default(), 0.0, 0.0, 0.0);
         Ok(Self {
-            view: View::new(Camera::new(Default::default(), 0.0, 0.0, 0.0), size_px, view_distance),
+            camera,
+            terrain: None,
+            view: View::new(camera, size_px, view_distance),
             is_new_view: true,
             layers: CellLayers::new(profile),
             imagery: None,
@@ -107,13 +114,62 @@ impl Scene {
         self.cover_view();
     }
 
+    /// Call it before [`Self::set_map`].
+    pub fn set_terrain(&mut self, terrain: Option<Box<TerrainScene>>) {
+        self.terrain = terrain;
+        self.view = View::new(self.camera, self.size_px, self.view_distance);
+        if let Some(terrain) = &mut self.terrain {
+            self.view = terrain.aim(self.camera, &self.view, None, 0.0);
+        }
+    }
+
+    /// On terrain, the view follows with the next [`Self::aim`].
     pub fn set_camera(&mut self, camera: Camera) {
-        if camera != self.view.camera {
-            let view = View::new(camera, self.size_px, self.view_distance);
+        let last = std::mem::replace(&mut self.camera, camera);
+        if camera == last {
+            return;
+        }
+        let view = View::new(camera, self.size_px, self.view_distance);
+        if let Some(terrain) = &mut self.terrain {
+            if is_jump(&View::new(last, self.size_px, self.view_distance), &view) {
+                self.is_new_view = true;
+                terrain.jump();
+            }
+        } else {
             self.is_new_view |= is_jump(&self.view, &view);
             self.view = view;
             self.cover_view();
         }
+    }
+
+    /// Sets the camera that has the ground under one pixel under another.
+    pub fn drag(&mut self, from: DVec2, to: DVec2) {
+        let Some(terrain) = &mut self.terrain else {
+            return self.set_camera(self.camera.dragged(self.size_px, from.into(), to.into()));
+        };
+        self.camera = terrain.dragged(&self.view, from, to);
+        self.view = terrain.aim(self.camera, &self.view, None, 0.0);
+        self.cover_view();
+    }
+
+    /// Holds the view over the terrain, if there is any, as far as its heights are known. Returns
+    /// whether the view may now need other cells.
+    pub fn aim(&mut self, cache: &CellCache, elapsed_s: f64) -> bool {
+        let Some(terrain) = &mut self.terrain else { return false };
+        let has_new_heights = terrain.receive(self.camera, &self.view, cache);
+        let followed = self.followed();
+        let Some(terrain) = &mut self.terrain else { return false };
+        if self.is_new_view {
+            terrain.jump();
+        }
+        let view = terrain.aim(self.camera, &self.view, followed.as_ref(), elapsed_s);
+        let has_changed = has_new_heights
+            || (view.camera, view.altitude_m) != (self.view.camera, self.view.altitude_m);
+        self.view = view;
+        if has_changed {
+            self.cover_view();
+        }
+        has_changed
     }
 
     /// Whether there is a map, and none of it is in view.
@@ -143,6 +199,11 @@ impl Scene {
 
     fn cover_view(&mut self) {
         let Some(map) = &mut self.map else { return };
+        if self.terrain.as_ref().is_some_and(|terrain| !terrain.is_known) {
+            map.cells.clear();
+            self.covers = Covers::default();
+            return;
+        }
         map.update(&self.view);
         self.covers =
             self.layers.each().map(|layer| layer.cover(&self.view, map.bounds, &map.cells));
@@ -155,10 +216,11 @@ impl Scene {
     }
 
     /// Moves the clock on, and returns the seconds since the last frame: forever, for the first.
-    pub fn advance(&mut self, now: Duration) -> f64 {
-        self.predictor.observe(&self.view, now);
+    pub fn advance(&mut self, now: Duration, cache: &CellCache) -> f64 {
         let last = self.last_time.replace(now);
         let elapsed_s = last.map_or(FOREVER_S, |last| now.saturating_sub(last).as_secs_f64());
+        self.aim(cache, elapsed_s);
+        self.predictor.observe(&self.view, now);
         self.fog.update(&self.view, now.as_secs_f64(), elapsed_s);
         elapsed_s
     }
@@ -181,8 +243,9 @@ impl Scene {
             self.layers.each().map(|layer| layer.cover(&soon, map.bounds, &ground))
         });
         map.ask_index();
+        let heights = self.terrain.iter().flat_map(|terrain| terrain.heights.wanted());
         cache.want(
-            previews.into_iter().flatten().chain(keys(kinds, &self.covers)),
+            heights.chain(previews.into_iter().flatten()).chain(keys(kinds, &self.covers)),
             ahead.iter().flat_map(|covers| keys(kinds, covers)),
         );
         self.for_each_drawn_cell(|key| cache.keep_as_stand_in(key));
@@ -237,6 +300,15 @@ impl Scene {
         for layer in self.layers.each() {
             self.shed += layer.cull(&context, &mut self.draw_list);
         }
+        if let Some(terrain) = &mut self.terrain {
+            let fits = terrain.list_drapes(
+                &self.layers,
+                self.imagery.as_ref(),
+                &context,
+                &mut self.draw_list,
+            );
+            self.shed += usize::from(!fits);
+        }
     }
 
     /// Places labels among the buildings, clear of the overlay and the turn arrow.
@@ -265,10 +337,10 @@ impl Scene {
             soon: self.view_in(LOOK_AHEAD_S),
         };
         self.layers.labels.place(around, elapsed_s, is_thorough);
-        self.is_new_view = false;
+        self.is_new_view = self.terrain.as_ref().is_some_and(|terrain| !terrain.is_known);
     }
 
-    fn vehicle_world(&self) -> Option<DVec2> {
+    pub(super) fn vehicle_world(&self) -> Option<DVec2> {
         self.overlay.vehicle.map(|vehicle| self.view.nearest_copy(vehicle.position.to_world()))
     }
 }

@@ -43,8 +43,9 @@ impl WarmUp {
             ),
             (&passes.labels.glyph_program, LABEL_FORMAT, blended(DepthTest::Greater)),
         ];
-        // A host may have no framebuffer bound while it loads.
-        let Some(&(program, format, state)) = draws.get(self.done).filter(|_| !gl.is_shared())
+        // A host may have no framebuffer bound while it loads. The list is of the shaders for flat ground.
+        let Some(&(program, format, state)) =
+            draws.get(self.done).filter(|_| !gl.is_shared() && !passes.has_terrain())
         else {
             return false;
         };

@@ -122,7 +122,13 @@ impl ChaseCamera {
 
     /// Drags the ground from one pixel to another. The view stays until it is left alone a while.
     pub fn pan(&mut self, from: [f64; 2], to: [f64; 2]) {
-        self.camera = self.camera.dragged(self.size_px, from, to);
+        self.pan_to(self.camera.dragged(self.size_px, from, to));
+    }
+
+    /// The same, given the camera that the drag has led to. On terrain that comes from
+    /// [`Renderer::drag`](crate::Renderer::drag).
+    pub fn pan_to(&mut self, camera: Camera) {
+        self.camera = camera.limited();
         self.idle_s = Some(0.0);
         self.was_dragged = true;
     }

@@ -21,6 +21,7 @@ mod placement;
 mod prediction;
 mod projection;
 mod rays;
+mod rig;
 mod spring;
 mod surface;
 
@@ -38,4 +39,5 @@ pub(crate) use occlusion::{CellOcclusion, OcclusionMask, Prism};
 pub(crate) use placement::{Placement, WorldPoint};
 pub(crate) use prediction::{CameraPredictor, is_jump};
 pub(crate) use projection::View;
+pub(crate) use rig::{CameraRig, Followed, MAX_AHEAD};
 pub(crate) use surface::Relief;

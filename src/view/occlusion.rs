@@ -323,7 +323,7 @@ mod tests {
         let hundredths = Placement::new(view.eye_world().world, view.unit_world / 100.0);
         let hides = |ahead: i16, eye_heights: f64| {
             let top_dm = (10.0 * view.eye_world().height_m * eye_heights) as u16;
-            let bbox = BoundingBox::new([[-2, -ahead - 4], [2, -ahead]], top_dm);
+            let bbox = BoundingBox::new([[-2, -ahead - 4], [2, -ahead]], [0.0, f32::from(top_dm)]);
             mask.in_cell(hundredths).unwrap().hides(bbox)
         };
         assert!(hides(100, 0.5) && hides(100, 1.02));

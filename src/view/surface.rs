@@ -20,6 +20,8 @@ use crate::geo::{Rect, metres_per_world_unit};
 /// A ray is followed in steps of this share of the way that it has come.
 const RAY_STEP_SHARE: f64 = 0.02;
 const SIGHT_SAMPLES: u32 = 40;
+/// A map's peak may be this far from the top of the elevation model's.
+const SUMMIT_RADIUS_M: f64 = 250.0;
 
 /// The terrain under a view.
 #[derive(Clone, Debug)]
@@ -58,6 +60,10 @@ impl Surface {
         self.relief
             .as_ref()
             .map_or(0.0, |it| it.field.borrow().height_m(world).unwrap_or(it.altitude_m))
+    }
+
+    pub fn known_height_m(&self, world: DVec2) -> Option<f64> {
+        self.relief.as_ref()?.field.borrow().height_m(world)
     }
 
     /// The range of [`Self::height_m`] over a rectangle, such as a cell.
@@ -103,6 +109,13 @@ impl Surface {
         Some(at(under))
     }
 
+    /// Where the line of sight through a pixel is at a height above the sea, if it ever is.
+    pub fn level_under(&self, pixel: DVec2, height_m: f64) -> Option<DVec2> {
+        let (eye, ray) = (self.rays.eye(), self.rays.through(pixel, f64::MAX));
+        let depth = (height_m - self.in_world(eye).height_m) / self.unit_m() / ray.z;
+        (0.0..self.far).contains(&depth).then(|| self.in_world(eye + ray * depth).world)
+    }
+
     /// How high a point is over the ground.
     pub fn clearance_m(&self, point: WorldPoint) -> f64 {
         point.height_m - self.height_m(point.world)
@@ -110,28 +123,37 @@ impl Surface {
 
     /// Whether a ridge stands more than `slack_m` above the line from a point to the eye.
     ///
-    /// The point's own hill does not count. The line must have been in the open before it meets the
-    /// ridge, and so enters that by a face that is turned away from the eye.
-    pub fn ridge_hides(&self, point: WorldPoint, slack_m: f64) -> bool {
+    /// For a summit, its own hill does not count. The line must have been in the open before it meets
+    /// the ridge, and so enters that by a face that is turned away from the eye.
+    pub fn ridge_hides(&self, point: WorldPoint, slack_m: f64, is_summit: bool) -> bool {
         if !self.has_terrain() {
             return false;
         }
         let eye = self.in_world(self.rays.eye());
-        let clearances = (1..SIGHT_SAMPLES).map(|step| {
+        let own_share = SUMMIT_RADIUS_M
+            / metres_per_world_unit(point.world.y)
+            / point.world.distance(eye.world);
+        let samples = (1..SIGHT_SAMPLES).map(|step| {
             // Close together near the point, where the line is lowest.
-            let share = (f64::from(step) / f64::from(SIGHT_SAMPLES)).powf(1.5);
-            self.clearance_m(WorldPoint {
-                world: point.world.lerp(eye.world, share),
-                height_m: point.height_m.lerp(eye.height_m, share),
-            })
+            let share = (f64::from(step) / f64::from(SIGHT_SAMPLES)).powi(2);
+            let height_m = point.height_m.lerp(eye.height_m, share);
+            (
+                share,
+                self.clearance_m(WorldPoint {
+                    world: point.world.lerp(eye.world, share),
+                    height_m,
+                }),
+            )
         });
-        let mut in_the_open = clearances.skip_while(|&clearance_m| clearance_m < -slack_m);
-        // Ground that rises straight from the point and on to a crest is a ridge too, unless it is low.
-        in_the_open.any(|clearance_m| clearance_m < -slack_m)
+        samples
+            .skip_while(|&(share, clearance_m)| {
+                is_summit && (share < own_share || clearance_m < 0.0)
+            })
+            .any(|(_, clearance_m)| clearance_m < -slack_m)
     }
 
     /// As [`Self::place_under`], on the datum.
-    pub fn datum_under(&self, pixel: DVec2) -> DVec2 {
+    fn datum_under(&self, pixel: DVec2) -> DVec2 {
         let eye = self.rays.eye();
         let ray = self.rays.through(pixel, self.far_edge_row());
         let hit = eye + ray * (-eye.z / ray.z);

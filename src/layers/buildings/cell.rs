@@ -25,6 +25,8 @@ pub(crate) struct BuildingInstance {
     pub region: TileId,
     /// The share of their height that its buildings have reached since they arrived.
     pub risen: f32,
+    /// As in its header.
+    pub base_m: f32,
 }
 
 impl BuildingInstance {
@@ -32,11 +34,16 @@ impl BuildingInstance {
         self.placed.with_cell(self.region)
     }
 
+    pub fn placement(&self) -> Placement {
+        Placement { base_m: self.base_m.into(), ..self.placed.placement() }
+    }
+
     pub fn eye_in_cell(&self, view: &View) -> EyeInCell {
-        let Placement { origin, unit_world, .. } = self.placed.placement();
-        let units_per_view_unit = view.unit_world / unit_world;
+        let placement = self.placement();
+        let units_per_view_unit = view.unit_world / placement.unit_world;
         EyeInCell {
-            eye: ((view.eye - view.point_over(origin, 0.0)) * units_per_view_unit).as_vec3(),
+            eye: ((view.eye - view.in_view_units(placement.base())) * units_per_view_unit)
+                .as_vec3(),
             units_per_dm: (0.1 / view.unit_m * units_per_view_unit) as f32,
             px_per_grain: (view.unit_px() / view.unit_m / units_per_view_unit) as f32,
         }
@@ -77,9 +84,10 @@ impl<'a> BuildingCell<'a> {
 
     /// A line between two points, in this cell's units.
     pub fn sight_line(&self, target: WorldPoint, eye: WorldPoint) -> SightLine {
-        let placement = self.instance.placed.placement();
-        let in_cell =
-            |point: WorldPoint| placement.to_mesh(point.world).extend(point.height_m * 10.0);
+        let placement = self.instance.placement();
+        let in_cell = |point: WorldPoint| {
+            placement.to_mesh(point.world).extend((point.height_m - placement.base_m) * 10.0)
+        };
         SightLine { target: in_cell(target), eye: in_cell(eye) }
     }
 

@@ -89,7 +89,7 @@ impl<'a> BuildingCuller<'a> {
         view: &View,
         occlusion: Option<&'a OcclusionMask>,
     ) -> Self {
-        let placement = cell.instance.placed.placement();
+        let placement = cell.instance.placement();
         let unit_world = placement.unit_world;
         let frustum = view.frustum(placement, rising_depths(view).start);
         let in_cell = cell.instance.eye_in_cell(view);

@@ -5,7 +5,10 @@ use glam::DVec2;
 use super::cell::{BuildingCell, BuildingInstance, rising_depths};
 use super::culler::Shading;
 use super::draws::BuildingDraws;
-use super::mesh::{BUILDING_CELLS, BUILDING_LEVELS, FacadeVertex, OVERHANG_WORLD, PlainVertex};
+use super::mesh::{
+    BUILDING_CELLS, BUILDING_LEVELS, BuildingHeader, FacadeVertex, GROUND_BYTES, OVERHANG_WORLD,
+    PlainVertex,
+};
 use super::sinking::SinkingBuildings;
 use super::stand_in::for_each_stand_in;
 use crate::cache::CellCache;
@@ -101,11 +104,14 @@ impl CellLayer for BuildingLayer {
                 let risen = before
                     .reduce(f32::max)
                     .unwrap_or_else(|| if was_in_view() { 0.0 } else { 1.0 });
+                let resident = context.cache.get(BUILDING_CELLS.key(stand_in.cell));
+                let header = resident.and_then(|it| it.header::<BuildingHeader>());
                 // With no room, the farthest buildings wait for their own cells.
                 let _ = self.instances.push(BuildingInstance {
                     placed: placed.with_cell(stand_in.cell),
                     region: stand_in.region,
                     risen: (risen + rise).min(1.0),
+                    base_m: header.map_or(0.0, |header| header.base_m),
                 });
             });
         }
@@ -153,10 +159,17 @@ impl CellLayer for BuildingLayer {
     fn gather(&mut self, stream: &mut GatherStream) -> Result<(), StreamFull> {
         for draw in &mut self.draws.all {
             let (vertices, indices) = (&mut draw.vertices, draw.indices.clone());
-            match draw.shading {
-                Shading::Plain => stream.add::<{ size_of::<PlainVertex>() }>(vertices, indices)?,
-                Shading::Textured => {
-                    stream.add::<{ size_of::<FacadeVertex>() }>(vertices, indices)?
+            const PLAIN: usize = size_of::<PlainVertex>();
+            const FACADE: usize = size_of::<FacadeVertex>();
+            let is_on_terrain = ![PLAIN, FACADE].contains(&vertices.stride);
+            match (draw.shading, is_on_terrain) {
+                (Shading::Plain, false) => stream.add::<PLAIN>(vertices, indices)?,
+                (Shading::Textured, false) => stream.add::<FACADE>(vertices, indices)?,
+                (Shading::Plain, true) => {
+                    stream.add::<{ GROUND_BYTES + PLAIN }>(vertices, indices)?
+                }
+                (Shading::Textured, true) => {
+                    stream.add::<{ GROUND_BYTES + FACADE }>(vertices, indices)?
                 }
             }
         }

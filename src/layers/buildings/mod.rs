@@ -28,6 +28,8 @@ pub(crate) use mesh::Footprint;
 #[cfg(test)]
 pub(crate) use mesh::{FacadeVertex, PlainVertex, WallKind};
 #[cfg(feature = "headless")]
-pub(crate) use pass::BUILDING_SHADER;
+pub(crate) use pass::{
+    BUILDING_SHADER, TERRAIN_BUILDING_SHADER, TERRAIN_FACADE_FORMAT, TERRAIN_PLAIN_FORMAT,
+};
 pub(crate) use pass::{BuildingPass, FACADE_FORMAT, PLAIN_FORMAT};
 pub(crate) use sinking::SinkingBuildings;

@@ -6,7 +6,7 @@ use super::cell::rising_depths;
 use super::culler::{GRAIN_GONE_PX, ROOF_GRAIN_M, Shading};
 use super::draws::BuildingDraw;
 use super::layer::BuildingLayer;
-use super::mesh::{FacadeVertex, GRAIN_STEPS, PlainVertex, UV_STEPS};
+use super::mesh::{FacadeVertex, GRAIN_STEPS, GROUND_BYTES, PlainVertex, UV_STEPS};
 use super::sinking::SUNK_SHARE;
 use crate::draw::{
     ATLAS_STEPS, BEHIND, COLOUR, FALLOFF, Frame, POSITION, THICKENING, depth, ramp, shader_files,
@@ -42,6 +42,27 @@ pub(crate) const FACADE_FORMAT: VertexFormat = vertex_format::<FacadeVertex>(&[
     COLOUR,
 ]);
 
+const GROUND: Attribute = Attribute(Component::I16, 2);
+pub(crate) const TERRAIN_BUILDING_SHADER: Shader = Shader {
+    attributes: &["a_ground", "a_position", "a_colour", "a_uv", "a_normal_offset", "a_mean_scale"],
+    ..BUILDING_SHADER
+};
+pub(crate) const TERRAIN_PLAIN_FORMAT: VertexFormat = VertexFormat {
+    stride: GROUND_BYTES + PLAIN_FORMAT.stride,
+    attributes: &[GROUND, POSITION, COLOUR],
+};
+pub(crate) const TERRAIN_FACADE_FORMAT: VertexFormat = VertexFormat {
+    stride: GROUND_BYTES + FACADE_FORMAT.stride,
+    attributes: &[
+        GROUND,
+        POSITION,
+        COLOUR,
+        Attribute(Component::I16, 2),
+        Attribute(Component::I8, 4),
+        COLOUR,
+    ],
+};
+
 pub(crate) struct BuildingPass {
     pub plain: Program,
     pub facades: Program,
@@ -57,8 +78,11 @@ struct FogPrograms {
 }
 
 impl BuildingPass {
-    pub fn new(gl: &GlContext, has_fog: bool) -> Result<Self, GlError> {
-        let variant = |defines| Program::new(gl, BUILDING_SHADER, defines);
+    pub fn new(gl: &GlContext, has_fog: bool, has_terrain: bool) -> Result<Self, GlError> {
+        let variant = |defines: &[&str]| match has_terrain {
+            true => Program::new(gl, TERRAIN_BUILDING_SHADER, &[&["TERRAIN"], defines].concat()),
+            false => Program::new(gl, BUILDING_SHADER, defines),
+        };
         let in_fog = || {
             Ok(FogPrograms {
                 plain: variant(&["FOG"])?,
@@ -87,9 +111,11 @@ impl BuildingPass {
                 select(frame, program);
             }
             place(frame.view, program, draw);
-            let format = match draw.shading {
-                Shading::Plain => PLAIN_FORMAT,
-                Shading::Textured => FACADE_FORMAT,
+            let format = match (draw.shading, frame.view.surface.has_terrain()) {
+                (Shading::Plain, false) => PLAIN_FORMAT,
+                (Shading::Textured, false) => FACADE_FORMAT,
+                (Shading::Plain, true) => TERRAIN_PLAIN_FORMAT,
+                (Shading::Textured, true) => TERRAIN_FACADE_FORMAT,
             };
             frame.draw_listed(format, draw.vertices, draw.indices.clone());
         }
@@ -124,7 +150,7 @@ fn place(view: &View, program: &Program, draw: &BuildingDraw) {
         amounts[lane] = building.amount;
     }
     program
-        .set_matrix(view.matrix(draw.instance.placed.placement()))
+        .set_matrix(view.matrix(draw.instance.placement()))
         .set(Uniform::Eye, (in_cell.eye, in_cell.px_per_grain))
         .set(
             Uniform::Rise,

@@ -3,6 +3,7 @@
 use super::areas::add_areas;
 use super::cell::GroundHeader;
 use super::roads::{LineMask, add_lines};
+use super::terrain::TerrainMesher;
 use crate::map::{Importance, LineClass};
 use crate::mesh::{CellBuilder, CellKind, DetailStep, Full, Header, Job, Mesh, Scratch};
 
@@ -22,17 +23,26 @@ pub(crate) static GROUND_CELLS: CellKind = CellKind {
     must_all_fit: true,
     is_slow_to_build: false,
     reads_tiles: true,
-    new_builder: |_| Box::new(GroundBuilder { line_mask: LineMask::new() }),
+    new_builder: |options| {
+        let terrain = options.terrain_grid.map(TerrainMesher::new);
+        Box::new(GroundBuilder { line_mask: LineMask::new(), terrain })
+    },
 };
 
 struct GroundBuilder {
     line_mask: LineMask,
+    terrain: Option<TerrainMesher>,
 }
 
 impl CellBuilder for GroundBuilder {
     fn build(&mut self, job: &Job, scratch: &mut Scratch, mesh: &mut Mesh) -> Result<(), Full> {
         let mut header = GroundHeader::default();
-        add_areas(job, scratch, &mut header, mesh)?;
+        match self.terrain.as_mut().zip(job.elevation) {
+            Some((terrain, elevation)) => {
+                terrain.add_areas(job, elevation, scratch, &mut header, mesh)?
+            }
+            None => add_areas(job, scratch, &mut header, mesh)?,
+        }
         add_lines(job, scratch, &mut self.line_mask, &mut header, mesh)?;
         mesh.header = Some(Header::new(header));
         Ok(())

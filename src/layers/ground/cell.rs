@@ -4,6 +4,7 @@ use bytemuck::{Pod, Zeroable};
 
 use crate::map::Feature;
 use crate::mesh::{CELL, CELL_UNITS, Job};
+use crate::view::{PlacedCell, Placement};
 
 /// A pixel, when the cell is at its usual 1024 pixels.
 pub(crate) const PIXEL_UNITS: f64 = CELL_UNITS / 1024.0;
@@ -16,7 +17,7 @@ const TOLERANCE_FACTORS: [f64; 5] = [1.0, 2.0, 3.0, 4.0, 6.0];
 #[derive(Clone, Copy, Debug, Default, Pod, Zeroable)]
 #[repr(C)]
 pub(crate) struct GroundHeader {
-    /// No area after this has a pattern.
+    /// No area after this has a pattern. On terrain, the decals end here and the surface begins.
     pub patterned_end: u32,
     pub fills_end: u32,
     /// Land under the whole cell, for a frame that has no room for some of the areas.
@@ -26,12 +27,46 @@ pub(crate) struct GroundHeader {
     pub line_vertex_offset: u32,
     /// The most that the shader widens any line by, on each side.
     pub spread_px: f32,
+    pub heights: HeightScale,
+}
+
+/// What the heights in a cell's vertices mean. All are zero on flat ground.
+#[derive(Clone, Copy, Debug, Default, Pod, Zeroable)]
+#[repr(C)]
+pub(crate) struct HeightScale {
+    pub base_m: f32,
+    pub unit_m: f32,
+}
+
+impl HeightScale {
+    /// As fine as the cell's own units, unless the ground is too steep for that. Half of the sixteen
+    /// bits' range is left for skirts, and for lines that run on past the cell.
+    pub fn spanning([min_m, max_m]: [f32; 2], cell_unit_m: f64) -> Self {
+        Self {
+            base_m: min_m.midpoint(max_m),
+            unit_m: (cell_unit_m as f32).max((max_m - min_m) / f32::from(i16::MAX)),
+        }
+    }
+
+    pub fn packed(self, height_m: f64) -> i16 {
+        ((height_m - f64::from(self.base_m)) / f64::from(self.unit_m)).round() as i16
+    }
+}
+
+impl GroundHeader {
+    pub fn placement(&self, placed: &PlacedCell) -> Placement {
+        placed.placement().with_heights(self.heights.base_m.into(), self.heights.unit_m.into())
+    }
+}
+
+/// What this attempt multiplies its tolerances by.
+pub(crate) fn coarsening(job: &Job) -> f64 {
+    TOLERANCE_FACTORS[usize::from(job.detail.simplification)]
 }
 
 /// How far a simplified shape may stray, in cell units.
 pub(crate) fn tolerance(job: &Job) -> f64 {
-    let factor = TOLERANCE_FACTORS[usize::from(job.detail.simplification)];
-    (0.45 * PIXEL_UNITS).max(TILE_NOISE_M / job.space.unit_m) * factor
+    (0.45 * PIXEL_UNITS).max(TILE_NOISE_M / job.space.unit_m) * coarsening(job)
 }
 
 pub(crate) fn is_visible_area(job: &Job, feature: &Feature) -> bool {

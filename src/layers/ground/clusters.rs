@@ -4,14 +4,16 @@
 use std::ops::Range;
 
 use bytemuck::{Pod, Zeroable};
-use glam::IVec2;
+use glam::{IVec2, IVec3};
 
-use super::vertex::FillVertex;
+use super::vertex::{FillVertex, TerrainVertex};
 use crate::geo::{BoundingBox, Rect};
 use crate::map::Importance;
 use crate::mesh::{Full, LineVertex, MAX_MITRE, Mesh, PackedRect, Table, Tables};
 
 const CLUSTER_TABLE: Table = Table::Large;
+/// On terrain, each cluster's lowest and highest point.
+const HEIGHT_TABLE: Table = Table::Features;
 /// With no more room than this left, a run of one tag is not divided.
 const RESERVED_CLUSTERS: usize = 192;
 const MAX_INDICES: u32 = 3 * 32;
@@ -70,10 +72,13 @@ impl TriangleCluster {
         let all = tables.get::<Record>(CLUSTER_TABLE);
         let numbers = numbers.start as usize..numbers.end as usize;
         let mut start = all[..numbers.start].last().map_or(0, |before| before.end() as usize);
+        let mut heights = tables.get::<[i16; 2]>(HEIGHT_TABLE).iter().skip(numbers.start);
         all[numbers].iter().map(move |record| {
             let end = record.end() as usize;
             Self {
-                bbox: record.bounds.bounding_box(0),
+                bbox: record
+                    .bounds
+                    .box_between(heights.next().map_or([0.0; 2], |it| it.map(f32::from))),
                 tag: ClusterTag((record.tag_and_end >> END_BITS) as u8),
                 indices: std::mem::replace(&mut start, end)..end,
             }
@@ -83,12 +88,14 @@ impl TriangleCluster {
 
 #[derive(Clone, Copy)]
 struct Bounds {
-    min: IVec2,
-    max: IVec2,
+    min: IVec3,
+    max: IVec3,
 }
 
 impl Bounds {
-    fn around(point: IVec2, reach: i32) -> Self {
+    fn around([x, y, height, _]: [i16; 4], reach: i32) -> Self {
+        let (point, reach) =
+            (IVec3::new(x.into(), y.into(), height.into()), IVec2::splat(reach).extend(0));
         Self { min: point - reach, max: point + reach }
     }
 
@@ -98,7 +105,7 @@ impl Bounds {
 
     /// Its width plus its height.
     fn size(self) -> i32 {
-        (self.max - self.min).element_sum()
+        (self.max - self.min).truncate().element_sum()
     }
 }
 
@@ -106,6 +113,7 @@ impl Bounds {
 pub(crate) struct ClusterBuilder {
     /// Where the vertices start, if they are those of lines.
     line_vertex_offset: Option<usize>,
+    is_on_terrain: bool,
     tag: ClusterTag,
     /// The first index that is in no cluster yet.
     start: u32,
@@ -117,15 +125,21 @@ impl ClusterBuilder {
     pub fn of_areas() -> Self {
         Self {
             line_vertex_offset: None,
+            is_on_terrain: false,
             tag: ClusterTag::default(),
             start: 0,
             spread_sixteenths_px: 0,
         }
     }
 
-    pub fn of_lines(vertex_offset: usize, mesh: &Mesh) -> Self {
+    pub fn of_terrain() -> Self {
+        Self { is_on_terrain: true, ..Self::of_areas() }
+    }
+
+    pub fn of_lines(vertex_offset: usize, is_on_terrain: bool, mesh: &Mesh) -> Self {
         Self {
             line_vertex_offset: Some(vertex_offset),
+            is_on_terrain,
             start: mesh.index_count(),
             ..Self::of_areas()
         }
@@ -155,8 +169,11 @@ impl ClusterBuilder {
                 bounds = joined;
                 end += 3;
             }
-            let bounds =
-                PackedRect::new(Rect { min: bounds.min.as_dvec2(), max: bounds.max.as_dvec2() });
+            if self.is_on_terrain {
+                mesh.record(HEIGHT_TABLE, [bounds.min.z as i16, bounds.max.z as i16])?;
+            }
+            let [min, max] = [bounds.min, bounds.max].map(|corner| corner.truncate().as_dvec2());
+            let bounds = PackedRect::new(Rect { min, max });
             let tag_and_end = u32::from(self.tag.0) << END_BITS | end;
             mesh.record(CLUSTER_TABLE, Record { bounds, tag_and_end })?;
             self.start = end;
@@ -183,19 +200,23 @@ impl ClusterBuilder {
     /// All the places that the shader may move a vertex to, but for its width in pixels.
     fn vertex_bounds(&mut self, mesh: &Mesh, index: u16) -> Bounds {
         let Some(offset) = self.line_vertex_offset else {
-            let [x, y, ..] = mesh.vertex_at::<FillVertex>(0, index).position.map(i32::from);
-            return Bounds::around(IVec2::new(x, y), 0);
+            let vertex = if self.is_on_terrain {
+                mesh.vertex_at::<TerrainVertex>(0, index).fill
+            } else {
+                mesh.vertex_at::<FillVertex>(0, index)
+            };
+            return Bounds::around(vertex.position, 0);
         };
         let vertex = mesh.vertex_at::<LineVertex>(offset, index);
-        let [x, y, _, half_width] = vertex.position.map(i32::from);
+        let half_width = i32::from(vertex.position[3]);
         let [_, _, side, _] = vertex.extrusion;
         if side == 0 {
-            return Bounds::around(IVec2::new(x, y), 0);
+            return Bounds::around(vertex.position, 0);
         }
         let sixteenths_px = u16::from(vertex.day[3]) + u16::from(vertex.night[3]);
         self.spread_sixteenths_px = self.spread_sixteenths_px.max(sixteenths_px);
         // A mitre's point is a little further out than an edge.
         let reach = half_width + half_width / 16 + 3;
-        Bounds::around(IVec2::new(x, y), reach)
+        Bounds::around(vertex.position, reach)
     }
 }

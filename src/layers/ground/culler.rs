@@ -7,25 +7,38 @@ use glam::Vec3A;
 use super::clusters::TriangleCluster;
 use crate::cache::Resident;
 use crate::draw::DrawList;
-use crate::view::{CellOcclusion, Frustum, OcclusionMask, PlacedCell, View};
+use crate::geo::{BoundingBox, Rect};
+use crate::view::{CellOcclusion, Frustum, OcclusionMask, Placement, View};
+
+const MAX_COVERS: usize = 16;
+/// A decal reaches a little past its triangle.
+const COVER_SLACK_UNITS: f64 = 4.0;
 
 pub(crate) struct GroundCuller<'a> {
     resident: Resident<'a>,
     frustum: Frustum,
     occlusion: Option<CellOcclusion<'a>>,
     units_per_px: f32,
+    /// On terrain, the parts of a stand-in that finer cells have taken over. On flat ground the depth
+    /// test is enough for that.
+    covered: heapless::Vec<Rect, MAX_COVERS>,
 }
 
 impl<'a> GroundCuller<'a> {
+    /// `covered` is in the world.
     pub fn new(
-        placed: &PlacedCell,
+        placement: Placement,
+        covered: impl Iterator<Item = Rect>,
         resident: Resident<'a>,
         view: &View,
         occlusion: Option<&'a OcclusionMask>,
     ) -> Self {
-        let placement = placed.placement();
         Self {
             resident,
+            covered: covered
+                .take(MAX_COVERS)
+                .map(|it| Rect::around([it.min, it.max].map(|at| placement.to_mesh(at))))
+                .collect(),
             frustum: view.frustum(placement, view.far),
             occlusion: occlusion.and_then(|occlusion| occlusion.in_cell(placement)),
             units_per_px: (view.camera.world_per_px() / placement.unit_world) as f32,
@@ -43,8 +56,27 @@ impl<'a> GroundCuller<'a> {
             let mut bbox = cluster.bbox;
             bbox.half += spread;
             self.frustum.meets(bbox)
+                && !self.is_covered(cluster.bbox)
                 && !self.occlusion.as_ref().is_some_and(|occlusion| occlusion.hides_ground(bbox))
         })
+    }
+
+    /// Whether any of a box is nearer than a depth.
+    pub fn is_within(&self, bbox: BoundingBox, depth: f64) -> bool {
+        f64::from(self.frustum.min_depth(bbox)) < depth
+    }
+
+    #[inline]
+    fn is_covered(&self, bbox: BoundingBox) -> bool {
+        let corner = |x: f32, y: f32| {
+            (bbox.centre + bbox.half * Vec3A::new(x, y, 0.0)).truncate().as_dvec2()
+        };
+        let is_inside =
+            |point| self.covered.iter().any(|rect| rect.grown(COVER_SLACK_UNITS).contains(point));
+        !self.covered.is_empty()
+            && [-1.0, 0.0, 1.0]
+                .into_iter()
+                .all(|x| [-1.0, 0.0, 1.0].into_iter().all(|y| is_inside(corner(x, y))))
     }
 
     /// Appends their indices to the list, and returns the range that they take there.

@@ -3,18 +3,20 @@
 //! If the draw list has no room for all that may show, the least important tiers are left out of every
 //! cell. The tier on the borderline is kept in the nearest cells that there is room for.
 
+use std::ops::Range;
+
 use super::builder::GROUND_CELLS;
 use super::cell::GroundHeader;
 use super::clusters::TriangleCluster;
 use super::culler::GroundCuller;
 use super::draws::{GroundDraw, GroundDraws};
-use super::vertex::FillVertex;
+use super::vertex::{FillVertex, TerrainVertex};
 use crate::draw::{DrawList, VertexSource};
 use crate::geo::Rect;
 use crate::layers::cell_layer::CullContext;
 use crate::map::Importance;
 use crate::mesh::LineVertex;
-use crate::view::FadingCell;
+use crate::view::{FadingCell, View};
 
 /// The indices of a cell's spare land.
 const SPARE_LAND_INDICES: usize = 6;
@@ -67,32 +69,54 @@ impl DrawLister<'_> {
         shed
     }
 
+    /// Appends the triangles of a cell's surface that may show in a rectangle of the world.
+    pub fn list_surface(&self, stack_index: usize, world: Rect, list: &mut DrawList) -> Range<u32> {
+        let Some(Cell { header, culler, .. }) = self.cell(stack_index) else { return 0..0 };
+        let placement = self.cells[stack_index].placed.placement();
+        let wanted =
+            Rect::around([world.min, world.max].map(|at| placement.to_mesh(at))).grown(-0.5);
+        let surface = culler.visible(header.patterned_end..header.fills_end, 0.0);
+        culler.list(surface.filter(|cluster| cluster.bbox.plan().meets(wanted)), list)
+    }
+
     fn cells(&self) -> impl Iterator<Item = Cell<'_>> {
+        (0..self.cells.len()).filter_map(|stack_index| self.cell(stack_index))
+    }
+
+    fn cell(&self, stack_index: usize) -> Option<Cell<'_>> {
         let CullContext { view, cache, occlusion, .. } = *self.context;
-        self.cells.iter().enumerate().filter_map(move |(stack_index, drawn)| {
-            let placed = &drawn.placed;
-            let window = match occlusion {
-                Some(occlusion) => occlusion.window_on(placed.rect())?,
-                None => Rect::CLIP_SPACE,
-            };
-            let resident = cache.get(GROUND_CELLS.key(placed.cell))?;
-            let header = resident.header()?;
-            let culler = GroundCuller::new(placed, resident, view, occlusion);
-            Some(Cell {
-                stack_index,
-                window,
-                header,
-                vertex_offset: resident.vertex_offset,
-                culler,
-            })
-        })
+        let placed = &self.cells[stack_index].placed;
+        let window = match occlusion {
+            Some(occlusion) => occlusion.window_on(placed.rect())?,
+            None => Rect::CLIP_SPACE,
+        };
+        let resident = cache.get(GROUND_CELLS.key(placed.cell))?;
+        let header: &GroundHeader = resident.header()?;
+        let covered = self
+            .finer_on_terrain(stack_index)
+            .filter(|it| it.opacity == 1.0)
+            .map(|it| it.placed.rect());
+        let culler =
+            GroundCuller::new(header.placement(placed), covered, resident, view, occlusion);
+        Some(Cell { stack_index, window, header, vertex_offset: resident.vertex_offset, culler })
+    }
+
+    /// The cells that lie on one, the finest first. On flat ground they do not matter.
+    fn finer_on_terrain(&self, stack_index: usize) -> impl Iterator<Item = &FadingCell> {
+        let finer =
+            &self.cells[..if self.context.view.surface.has_terrain() { stack_index } else { 0 }];
+        finer.iter().filter(move |it| self.cells[stack_index].placed.holds(&it.placed))
     }
 
     fn visible_lines<'a>(&self, cell: &'a Cell) -> impl Iterator<Item = TriangleCluster> + use<'a> {
         let (header, has_imagery) = (cell.header, self.context.has_imagery);
         let spread_px = header.spread_px * self.context.pixel_scale;
         let lines = cell.culler.visible(header.spare_land_end..header.lines_end, spread_px);
-        lines.filter(move |cluster| !(has_imagery && cluster.tag.is_under_imagery()))
+        let View { road_far, far, .. } = *self.context.view;
+        lines.filter(move |cluster| {
+            !(has_imagery && cluster.tag.is_under_imagery())
+                && (road_far == far || cell.culler.is_within(cluster.bbox, road_far))
+        })
     }
 
     fn demand(&self, cell: &Cell) -> Demand {
@@ -115,14 +139,22 @@ impl DrawLister<'_> {
         let plain =
             culler.list(areas(header.patterned_end..header.fills_end).chain(spare_land), list);
         let FadingCell { placed, opacity, .. } = self.cells[cell.stack_index];
+        let finest = self.finer_on_terrain(cell.stack_index).next();
+        let is_on_terrain = self.context.view.surface.has_terrain();
         GroundDraw {
             placed,
+            placement: header.placement(&placed),
+            levels_under: finest.map_or(0, |it| it.placed.cell.z - placed.cell.z),
             opacity: (opacity * 255.0).round() / 255.0,
             stack_index: cell.stack_index,
             window: cell.window,
             area_vertices: VertexSource {
                 offset: cell.vertex_offset,
-                stride: size_of::<FillVertex>(),
+                stride: if is_on_terrain {
+                    size_of::<TerrainVertex>()
+                } else {
+                    size_of::<FillVertex>()
+                },
             },
             line_vertices: VertexSource {
                 offset: cell.vertex_offset + header.line_vertex_offset as usize,

@@ -2,13 +2,17 @@
 
 use std::ops::Range;
 
-use crate::draw::{VertexSource, depth};
+use super::vertex::SKIRT_RANK;
+use crate::draw::{Frame, VertexSource, depth};
 use crate::geo::Rect;
-use crate::gl::{DepthTest, DrawState};
-use crate::view::{MAX_DRAWN, PlacedCell};
+use crate::gl::{Cull, DepthTest, DrawState, Program, Uniform};
+use crate::view::{MAX_DRAWN, PlacedCell, Placement, View};
 
 pub(crate) struct GroundDraw {
     pub placed: PlacedCell,
+    pub placement: Placement,
+    /// How many levels finer the finest cell is that lies on it.
+    pub levels_under: u8,
     /// In the steps of an 8-bit alpha, or a colour blended over itself would change.
     pub opacity: f32,
     /// Its place in the fade stack, which gives it its depth.
@@ -17,13 +21,31 @@ pub(crate) struct GroundDraw {
     pub window: Rect,
     pub area_vertices: VertexSource,
     pub line_vertices: VertexSource,
-    /// The areas that may have a pattern, and straight after them the rest.
+    /// The areas that may have a pattern, and straight after them the rest. On terrain, the
+    /// decals and the surface.
     pub patterned: Range<u32>,
     pub plain: Range<u32>,
     pub lines: Range<u32>,
 }
 
+/// How far terrain is pushed back: enough to bare a level road on a steep hillside.
+const PUSH_M: f64 = 25.0;
+/// The same at the closest zooms, in view units.
+const MAX_PUSH: f64 = 0.5;
+/// A stand-in goes behind all the ranks of the cell that takes its place, for up to this many levels.
+const MAX_LEVELS_UNDER: u8 = 2;
+
 impl GroundDraw {
+    /// Sets the state and the uniforms for a selected shader that uses `on_terrain`.
+    pub fn place_on_terrain(&self, frame: &Frame, program: &Program, state: DrawState) {
+        frame.gl.set_state(DrawState { depth_range: depth::BUILDINGS, cull: Cull::Back, ..state });
+        let push = (PUSH_M / frame.view.unit_m).min(MAX_PUSH) as f32;
+        let first_rank = self.levels_under.min(MAX_LEVELS_UNDER) * (SKIRT_RANK + 1);
+        program
+            .set_matrix(frame.view.matrix(self.placement))
+            .set(Uniform::Push, [View::Z_PER_NEARNESS as f32, push, first_rank.into(), 0.0]);
+    }
+
     /// `state` at the cell's own depth, and within its scissor.
     pub fn state(&self, state: DrawState, depth_test: DepthTest) -> DrawState {
         DrawState {

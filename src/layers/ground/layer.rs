@@ -3,7 +3,7 @@
 use super::builder::GROUND_CELLS;
 use super::draw_lister::DrawLister;
 use super::draws::{GroundDraw, GroundDraws};
-use super::vertex::FillVertex;
+use super::vertex::{FillVertex, TerrainVertex};
 use crate::cache::CellCache;
 use crate::draw::{DrawList, GatherStream, StreamFull};
 use crate::geo::TileId;
@@ -24,7 +24,7 @@ impl GroundLayer {
         Self { stack: FadeStack::default(), has_gaps: true, draws: GroundDraws::new() }
     }
 
-    pub fn opaque_draws(&self) -> impl Iterator<Item = &GroundDraw> + Clone {
+    pub fn opaque_draws(&self) -> impl DoubleEndedIterator<Item = &GroundDraw> + Clone {
         self.draws.iter().filter(|draw| draw.opacity == 1.0)
     }
 
@@ -58,7 +58,8 @@ impl CellLayer for GroundLayer {
         let is_all_wanted = is_within_the_poles && !map.status.has_gaps && !wanted.is_full();
         let opaque = self.stack.drawn.iter().filter(|cell| cell.opacity == 1.0);
         let is_drawn = |placed| opaque.clone().any(|cell| cell.placed.holds(placed));
-        self.has_gaps = !(is_all_wanted && wanted.iter().all(is_drawn));
+        self.has_gaps =
+            view.surface.has_terrain() || !(is_all_wanted && wanted.iter().all(is_drawn));
     }
 
     fn for_each_drawn_cell(&self, visit: &mut dyn FnMut(TileId)) {
@@ -75,7 +76,11 @@ impl CellLayer for GroundLayer {
     fn gather(&mut self, stream: &mut GatherStream) -> Result<(), StreamFull> {
         for draw in &mut self.draws {
             let areas = draw.patterned.start..draw.plain.end;
-            stream.add::<{ size_of::<FillVertex>() }>(&mut draw.area_vertices, areas)?;
+            if draw.area_vertices.stride == size_of::<TerrainVertex>() {
+                stream.add::<{ size_of::<TerrainVertex>() }>(&mut draw.area_vertices, areas)?;
+            } else {
+                stream.add::<{ size_of::<FillVertex>() }>(&mut draw.area_vertices, areas)?;
+            }
             stream
                 .add::<{ size_of::<LineVertex>() }>(&mut draw.line_vertices, draw.lines.clone())?;
         }

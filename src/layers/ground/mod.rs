@@ -5,6 +5,8 @@
 //! nothing is shaded twice. Its lines are then blended from the bottom up, and only where that depth
 //! is. That clips them to the cell with no stencil, and no pixel is blended twice.
 //!
+//! All that is for flat ground. On `terrain` a cell's areas are cut on its surface, and have true depth.
+//!
 //! The builder groups triangles into `clusters`, and each frame culls those. A cell that does not fit
 //! its mesh is simplified in steps. From the first step it has no smoothed shores, and lines that run
 //! within a pixel or two of each other are drawn once. The last step has no casings.
@@ -18,6 +20,7 @@ mod draw_lister;
 mod draws;
 mod layer;
 mod roads;
+mod terrain;
 mod vertex;
 
 #[cfg(feature = "headless")]
@@ -32,5 +35,8 @@ pub(crate) use clusters::TriangleCluster;
 pub(crate) use draws::GroundDraw;
 pub(crate) use layer::GroundLayer;
 pub(crate) use roads::draw_roads;
+#[cfg(feature = "headless")]
+pub(crate) use terrain::{DRAPE_FORMAT, GAS_DRAPE_SHADER, TERRAIN_FORMAT};
+pub(crate) use terrain::{Drapes, GasDrapePass, TerrainMesher, TerrainPass};
 #[cfg(test)]
 pub(crate) use vertex::FillVertex;

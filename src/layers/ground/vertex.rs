@@ -1,4 +1,4 @@
-//! The vertex of an area. Positions are in cell units, and heights in decimetres.
+//! The vertex of an area. Positions are in cell units.
 
 use bytemuck::{Pod, Zeroable};
 
@@ -12,4 +12,18 @@ pub(crate) struct FillVertex {
     pub day: [u8; 4],
     /// The colour, and the pattern's atlas offset in y.
     pub night: [u8; 4],
+}
+
+/// The light on level ground.
+pub(crate) const LEVEL_LIGHT: f32 = 128.0;
+/// Drapes have rank 0, decals those from 1, and then come the surface and its skirts.
+pub(crate) const SKIRT_RANK: u8 = 9;
+
+/// The same on terrain, where its height is in its cell's [`super::cell::HeightScale`].
+#[derive(Clone, Copy, Debug, Pod, Zeroable)]
+#[repr(C)]
+pub(crate) struct TerrainVertex {
+    pub fill: FillVertex,
+    /// The light on its slope, its rank, and padding.
+    pub relief: [u8; 4],
 }

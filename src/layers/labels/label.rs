@@ -13,13 +13,15 @@ use super::screen_path::{MAX_PATH_POINTS, ScreenPath, WorldPath, on_screen};
 use crate::map::LabelClass;
 use crate::text::{EM, MAX_GLYPHS, MAX_TEXT_BYTES};
 use crate::theme::LabelStyle;
-use crate::view::PlacedCell;
+use crate::view::{PlacedCell, View};
 
 /// Sizes in ems of the label's text.
 pub(crate) const HALO_EM: f32 = 0.115;
 pub(crate) const BADGE_EM: f32 = 1.7;
 const SHIELD_PADDING_EM: Vec2 = Vec2::new(0.42, 0.16);
 const RIM_PX: f32 = 2.5;
+/// A ridge must stand this far over a label's anchor to hide it.
+const RIDGE_SLACK_PX: f32 = 4.0;
 /// Text on a road stands this much before it, so that the kerb's own walls do not cut into it.
 const ROAD_CLEARANCE_PX: f32 = 10.0;
 /// Seen from straight above, labels clear the ordinary roofs, as on a flat map.
@@ -215,7 +217,7 @@ impl Label {
         LabelQuad::upright(anchor + Vec2::Y * (radius - top) / 2.0, half)
     }
 
-    /// Whether its road and its zoom still suit it. `slack` runs from 0, to place it, to 1, to keep
+    /// Whether its road, the terrain and its zoom still suit it. `slack` runs from 0, to place it, to 1, to keep
     /// it.
     pub fn suits(&self, context: &LayoutContext, slack: f32) -> bool {
         let overhang =
@@ -227,6 +229,17 @@ impl Label {
             && overhang <= 0.28 + 0.2 * slack
             && self.layout.straightness >= 0.83 - 0.16 * slack
             && !is_stale
+            && !self.is_behind_ridge(context.view, slack)
+    }
+
+    /// Whether terrain hides it, as last laid out. `slack` is as for [`Self::suits`].
+    fn is_behind_ridge(&self, view: &View, slack: f32) -> bool {
+        if !view.surface.has_terrain() {
+            return false;
+        }
+        let slack_px = f64::from(RIDGE_SLACK_PX * (1.0 + slack) * self.layout.depth);
+        let point = view.surface.point_over(self.path.anchor(), self.height_m);
+        view.surface.ridge_hides(point, slack_px / view.unit_px() * view.unit_m, false)
     }
 
     pub fn leave(&mut self) {

@@ -54,10 +54,13 @@ impl Sweep {
         let mut cutoff = u16::MAX;
         for (cell, placed) in (0..).zip(cells) {
             let Some(table) = table_of(placed, cache) else { continue };
-            let [x, y, up, zero] = context.view.projection_from(placed.placement());
+            let (placement, surface) = (placed.placement(), &context.view.surface);
+            let [x, y, up, zero] = context.view.projection_from(placement);
             for (index, anchor) in (0..).zip(table.anchors) {
                 let (record, point) = (table.record(anchor), anchor.point().as_vec2());
-                let projected = x * point.x + y * point.y + up * f32::from(record.height_dm) + zero;
+                let ground_dm = 10.0 * surface.height_m(placement.to_world(anchor.point())) as f32;
+                let height_dm = ground_dm + f32::from(record.height_dm);
+                let projected = x * point.x + y * point.y + up * height_dm + zero;
                 let pixel = on_screen(projected).xy();
                 let is_in_view =
                     projected.z > 0.0 && pixel.min(size - pixel).min_element() > EDGE_PX;

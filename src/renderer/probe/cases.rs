@@ -6,9 +6,14 @@ use crate::draw::{CORNER_FORMAT, LINE_FORMAT, LINE_SHADER, depth};
 use crate::gl::{Blend, DepthTest, DrawState, Shader, TextureUnit, Uniform, VertexFormat};
 use crate::layers::backdrop::BACKDROP_SHADER;
 use crate::layers::blur::BLUR_SHADER;
-use crate::layers::buildings::{BUILDING_SHADER, FACADE_FORMAT, PLAIN_FORMAT};
+use crate::layers::buildings::{
+    BUILDING_SHADER, FACADE_FORMAT, PLAIN_FORMAT, TERRAIN_BUILDING_SHADER, TERRAIN_FACADE_FORMAT,
+    TERRAIN_PLAIN_FORMAT,
+};
 use crate::layers::fog::GAS_OVER_SHADER;
-use crate::layers::ground::{FILL_FORMAT, FILL_SHADER};
+use crate::layers::ground::{
+    DRAPE_FORMAT, FILL_FORMAT, FILL_SHADER, GAS_DRAPE_SHADER, TERRAIN_FORMAT,
+};
 use crate::layers::imagery::IMAGERY_SHADER;
 use crate::layers::labels::{LABEL_FORMAT, LABEL_SHADER, OCCLUDER_FORMAT, OCCLUDER_SHADER};
 use crate::layers::overlay::{SPRITE_FORMAT, SPRITE_SHADER};
@@ -30,9 +35,10 @@ type Uniforms = Vec<(Uniform, [f32; 4])>;
 /// From a corner of the unit square to its attributes.
 type Vertex = fn(f32, f32) -> Vec<[f32; 4]>;
 
+#[derive(Clone)]
 pub(crate) struct Case {
     pub shader: Shader,
-    pub defines: &'static [&'static str],
+    pub defines: Vec<&'static str>,
     pub format: VertexFormat,
     pub vertex: Vertex,
     /// From the unit square to clip space.
@@ -51,7 +57,7 @@ impl Case {
             * Mat4::from_scale(Vec3::new(2.0, 2.0, 1.0));
         Self {
             shader,
-            defines: &[],
+            defines: Vec::new(),
             format,
             vertex,
             matrix,
@@ -67,7 +73,7 @@ impl Case {
     }
 
     fn with(self, defines: &'static [&'static str]) -> Self {
-        Self { defines, ..self }
+        Self { defines: defines.to_vec(), ..self }
     }
 
     fn blending(self, blend: Blend) -> Self {
@@ -103,7 +109,7 @@ fn fog() -> Uniforms {
 }
 
 pub(crate) fn all() -> Vec<Case> {
-    [buildings(), ground(), overlays()].into_iter().flatten().collect()
+    [buildings(), ground(), terrain(), overlays()].into_iter().flatten().collect()
 }
 
 fn buildings() -> Vec<Case> {
@@ -167,6 +173,54 @@ fn ground() -> Vec<Case> {
             .blending(Blend::Premultiplied)
             .gives([128, 0, 96]),
     ]
+}
+
+/// The variants for terrain, each of which should draw what its flat twin does.
+fn terrain() -> Vec<Case> {
+    let on_terrain = |flat: Case| {
+        let twin = |vertex, format| Case {
+            shader: TERRAIN_BUILDING_SHADER,
+            vertex,
+            format,
+            ..flat.clone()
+        };
+        let roof: Vertex = |x, y| {
+            vec![NONE, [x, y, 0.0, 0.0], paint(0.0), NONE, NONE, [255.0, 255.0, 255.0, 64.0]]
+        };
+        let slope: Vertex =
+            |x, y| vec![[x, y, 0.0, 511.0], paint(0.0), NONE, [128.0, 1.0, 0.0, 0.0]];
+        let mut case = match flat.shader.name {
+            "building" if flat.defines.contains(&"FACADES") => twin(roof, TERRAIN_FACADE_FORMAT),
+            "building" => twin(roof, TERRAIN_PLAIN_FORMAT),
+            "fill" => {
+                Case { vertex: slope, format: TERRAIN_FORMAT, state: DrawState::OPAQUE, ..flat }
+            }
+            "imagery" | "blur" => flat.blending(Blend::Premultiplied),
+            _ => return None,
+        };
+        case.defines.insert(0, "TERRAIN");
+        case.uniforms.extend([
+            (Uniform::Clip, [0.0, 0.0, 1.0, 1.0]),
+            (Uniform::Region, [0.0, 0.0, 1.0, 1.0]),
+        ]);
+        Some(case)
+    };
+    let road =
+        ground().into_iter().find(|case| case.shader.name == LINE_SHADER.name).map(|mut road| {
+            road.uniforms.push((Uniform::Rise, [0.0, 1.0, 0.0, 0.0]));
+            road.with(&["RAISED", "DRAPED"])
+        });
+    let gas = Case::new(GAS_DRAPE_SHADER, DRAPE_FORMAT, |x, y| vec![[x, y, 0.0, 0.0]], fog())
+        .with(&["TERRAIN", "FOG"])
+        .blending(Blend::Premultiplied)
+        .gives([0, 167, 11]);
+    buildings()
+        .into_iter()
+        .chain(ground())
+        .filter_map(on_terrain)
+        .chain(road)
+        .chain([gas])
+        .collect()
 }
 
 fn overlays() -> Vec<Case> {

@@ -43,14 +43,14 @@ pub(crate) fn check_shaders(
     let check = |case: Case| {
         gl.take_failure();
         messages.try_iter().for_each(drop);
-        let program = Program::new(gl, case.shader, case.defines);
+        let program = Program::new(gl, case.shader, &case.defines);
         let drawn = program.and_then(|it| draws.then(|| draw(gl, &it, &case)).transpose());
         let failure = gl.take_failure().then(|| "a GL call failed".to_owned());
         let pixel = drawn.as_ref().ok().copied().flatten();
         let is_right =
             |pixel: [u8; 3]| (0..3).all(|i| pixel[i].abs_diff(case.expected[i]) <= TOLERANCE);
         ShaderCheck {
-            name: [&[case.shader.name], case.defines].concat().join(" "),
+            name: [&[case.shader.name], &case.defines[..]].concat().join(" "),
             error: drawn.err().map(|error| error.to_string()).or(failure),
             pixel,
             expected: case.expected,

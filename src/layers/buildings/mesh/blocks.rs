@@ -51,7 +51,7 @@ impl Block {
         self.bounds = PackedRect::new(bounds);
         self.faces = self.faces.through(footprint.faces);
         self.end_footprint = number + 1;
-        self.top_dm = self.top_dm.max(footprint.top_dm);
+        self.top_dm = self.top_dm.max(footprint.roof_dm());
     }
 }
 
@@ -65,12 +65,13 @@ pub(crate) struct BuildingHeader {
     pub whole: Block,
     /// In bytes. It tells a cell of textured vertices from one of plain vertices.
     pub vertex_stride: u16,
-    pub padding: u32,
+    /// The height above the sea that its heights count from.
+    pub base_m: f32,
 }
 
 impl BuildingHeader {
     pub fn is_textured(&self) -> bool {
-        usize::from(self.vertex_stride) == size_of::<FacadeVertex>()
+        usize::from(self.vertex_stride) >= size_of::<FacadeVertex>()
     }
 
     /// The blocks of `cell` that lie in `region`, which is the cell itself or a descendant.

@@ -14,12 +14,14 @@ use super::faces::FaceRange;
 use super::footprint::{Footprint, next_footprint_number, points_and_breaks, record_footprint};
 use super::height_grid::HeightGrid;
 use super::material::Material;
-use super::vertex::{FacadeVertex, PlainVertex};
+use super::site::Site;
+use super::vertex::{FacadeVertex, GROUND_BYTES, PlainVertex};
 use super::walls::{VertexWriter, WallWriter};
 use crate::geo::{Rect, ring_edges};
 use crate::map::{Building, Feature, Kind};
 use crate::mesh::{
-    CELL, CELL_UNITS, CellBuilder, CellKind, DetailStep, Full, Header, Job, Mesh, Outline, Scratch,
+    CELL, CELL_UNITS, CellBuilder, CellKind, DetailStep, FeatureOrder, Full, Header, Job, Mesh,
+    Outline, Scratch,
 };
 
 /// The levels of building cells. The last has every detail, and serves every higher zoom.
@@ -33,6 +35,8 @@ const PIXEL_UNITS: f64 = CELL_UNITS / 640.0;
 const TILE_ROUNDING_M: f64 = 0.6;
 const ROOF_REPEAT_M: f64 = 14.0;
 const HEIGHT_KEYS: u32 = 64;
+/// How far a building's low side may be under its middle.
+const BASE_MARGIN_M: f64 = 60.0;
 
 pub(crate) static BUILDING_CELLS: CellKind = CellKind {
     name: "buildings",
@@ -70,12 +74,15 @@ impl CellBuilder for BuildingBuilder {
         let textured =
             job.options.facades && job.detail.simplification == 0 && (is_near(job) || is_sparse);
         let stride = if textured { size_of::<FacadeVertex>() } else { size_of::<PlainVertex>() };
+        let stride = stride + job.elevation.map_or(0, |_| GROUND_BYTES);
+        let base_m = job.elevation.map_or(0.0, |_| base_m(job, order));
         let mut header = BuildingHeader {
             outline_error_units: outline_error(job),
             vertex_stride: stride as u16,
+            base_m,
             ..Zeroable::zeroed()
         };
-        let mut writer = BuildingWriter { job, outline, height_grid, textured };
+        let mut writer = BuildingWriter { job, outline, height_grid, textured, base_m };
         for (key, feature) in order.iter(&job.tile) {
             if let Some((number, footprint)) = writer.add(feature, mesh)? {
                 header.blocks[(key / HEIGHT_KEYS) as usize].add(&footprint, number);
@@ -85,6 +92,13 @@ impl CellBuilder for BuildingBuilder {
         mesh.header = Some(Header::new(header));
         Ok(())
     }
+}
+
+/// A height that is under all the selected buildings.
+fn base_m(job: &Job, order: &FeatureOrder) -> f32 {
+    let grounds_m =
+        order.iter(&job.tile).map(|(_, feature)| job.ground_m(job.space.bounds(feature).centre()));
+    grounds_m.reduce(f64::min).map_or(0.0, |lowest_m| lowest_m - BASE_MARGIN_M) as f32
 }
 
 /// `None` for all but the buildings that this cell shows.
@@ -108,6 +122,7 @@ struct BuildingWriter<'a> {
     outline: &'a mut Outline,
     height_grid: &'a HeightGrid,
     textured: bool,
+    base_m: f32,
 }
 
 impl BuildingWriter<'_> {
@@ -118,7 +133,7 @@ impl BuildingWriter<'_> {
         mesh: &mut Mesh,
     ) -> Result<Option<(u16, Footprint)>, Full> {
         let Kind::Building(building) = feature.kind else { return Ok(None) };
-        let Self { job, outline, height_grid, textured } = self;
+        let Self { job, outline, height_grid, textured, base_m } = self;
         let (unit_m, bounds) = (job.space.unit_m, job.space.bounds(feature));
         // Simplifying must not do away with a building, or like ones would all go at once.
         let tolerance =
@@ -130,8 +145,10 @@ impl BuildingWriter<'_> {
         outline.triangulate();
         let number = next_footprint_number(mesh)?;
         let (start, first_vertex) = (FaceRange::next_in(mesh)?, mesh.next_index());
-        let writer = VertexWriter { textured: *textured, building_number: number };
+        let site = Site::of(job, feature, *base_m);
+        let writer = VertexWriter { site, textured: *textured, building_number: number };
         let (material, mut rng) = choose_material(job, feature, building);
+        let building = site.map_or(building, |site| site.fit(building));
         add_roof(outline, building, &material, unit_m, writer, mesh)?;
         let mut walls = WallWriter {
             building,
@@ -145,7 +162,9 @@ impl BuildingWriter<'_> {
         };
         outline.rings().try_for_each(|ring| walls.add_ring(ring, &mut rng, mesh))?;
         let faces = start.through(FaceRange::next_in(mesh)?);
-        let footprint = record_footprint(outline, building, may_be_cut, faces, first_vertex, mesh)?;
+        let ground_dm = site.map_or(0, |site| site.low_dm);
+        let footprint =
+            record_footprint(outline, building, ground_dm, may_be_cut, faces, first_vertex, mesh)?;
         Ok(Some((number as u16, footprint)))
     }
 }

@@ -18,12 +18,13 @@ const RING_BREAK: [i16; 2] = [i16::MIN; 2];
 pub(crate) struct Footprint {
     pub packed_bounds: PackedRect,
     pub faces: FaceRange,
-    /// A flag, as wide as keeps the record free of padding.
-    cut: u16,
+    /// Twice [`Self::ground_dm`], plus one if it may be cut.
+    ground_and_cut: u16,
     first_point: u16,
     /// Its roof has a vertex for each point, ring breaks and all.
     first_vertex: u16,
     point_count: u16,
+    /// These two count from its own ground.
     pub base_dm: u16,
     pub top_dm: u16,
 }
@@ -35,12 +36,24 @@ impl Footprint {
 
     #[inline]
     pub fn bounding_box(&self) -> BoundingBox {
-        self.packed_bounds.bounding_box(self.top_dm)
+        self.packed_bounds.box_between([self.ground_dm().into(), self.roof_dm().into()])
+    }
+
+    /// The lowest ground at its walls, above its cell's base.
+    #[inline]
+    pub fn ground_dm(&self) -> u16 {
+        self.ground_and_cut / 2
+    }
+
+    /// Above its cell's base.
+    #[inline]
+    pub fn roof_dm(&self) -> u16 {
+        self.ground_dm().saturating_add(self.top_dm)
     }
 
     /// Whether another cell may hold another piece of the same building.
     pub fn may_be_cut(&self) -> bool {
-        self.cut != 0
+        !self.ground_and_cut.is_multiple_of(2)
     }
 }
 
@@ -61,6 +74,7 @@ pub(crate) fn points_and_breaks(outline: &Outline) -> impl Iterator<Item = Optio
 pub(crate) fn record_footprint(
     outline: &Outline,
     building: Building,
+    ground_dm: u16,
     may_be_cut: bool,
     faces: FaceRange,
     first_vertex: u16,
@@ -79,7 +93,7 @@ pub(crate) fn record_footprint(
         point_count: (mesh.record_count::<[i16; 2]>(POINT_TABLE) - first_point) as u16,
         base_dm: building.base_dm,
         top_dm: building.top_dm,
-        cut: may_be_cut.into(),
+        ground_and_cut: 2 * ground_dm + u16::from(may_be_cut),
     };
     mesh.record(FOOTPRINT_TABLE, footprint).map(|_| footprint)
 }
@@ -128,10 +142,11 @@ impl<'a> Footprints<'a> {
 
     /// Whether the line passes through any of the building, walls or roof.
     pub fn blocks(&self, footprint: &Footprint, line: &SightLine) -> bool {
-        if !line.meets_box(footprint.bounds(), footprint.top_dm) {
+        if !line.meets_box(footprint.bounds(), footprint.roof_dm()) {
             return false;
         }
-        let Some([from, to]) = line.ground_track(footprint.base_dm, footprint.top_dm) else {
+        let floor_dm = footprint.ground_dm().saturating_add(footprint.base_dm);
+        let Some([from, to]) = line.ground_track(floor_dm, footprint.roof_dm()) else {
             return false;
         };
         self.walls(footprint).any(|wall| crosses([from, to], wall)) || self.holds(footprint, from)

@@ -11,6 +11,7 @@ mod faces;
 mod footprint;
 mod height_grid;
 mod material;
+mod site;
 mod vertex;
 mod walls;
 
@@ -19,5 +20,5 @@ pub(crate) use builder::{BUILDING_CELLS, BUILDING_LEVELS, OVERHANG_WORLD};
 pub(crate) use faces::{FaceRange, WallKind};
 pub(crate) use footprint::{Footprint, Footprints, SightLine};
 pub(crate) use height_grid::GRID_TEXEL_UNITS;
-pub(crate) use vertex::{FacadeVertex, GRAIN_STEPS, PlainVertex, UV_STEPS};
+pub(crate) use vertex::{FacadeVertex, GRAIN_STEPS, GROUND_BYTES, PlainVertex, UV_STEPS};
 pub(crate) use walls::grain_m;

@@ -30,3 +30,6 @@ pub(crate) struct FacadeVertex {
     /// The texture's mean colour, and its atlas scale.
     pub mean_scale: [u8; 4],
 }
+
+/// On terrain, each vertex comes after the height of the ground under it and two bytes of padding.
+pub(crate) const GROUND_BYTES: usize = size_of::<[i16; 2]>();

@@ -6,6 +6,7 @@ use glam::DVec2;
 use super::faces::{Wall, WallKind};
 use super::height_grid::{GRID_TEXEL_UNITS, HEIGHT_STEP_DM, HeightGrid};
 use super::material::{Material, wall_light};
+use super::site::Site;
 use super::vertex::{FacadeVertex, GRAIN_STEPS, UV_STEPS};
 use crate::geo::{Rect, along_edge, ring_edges};
 use crate::map::Building;
@@ -31,12 +32,14 @@ pub(crate) fn grain_m(top_dm: f32) -> f32 {
 
 /// Writes a building's vertices in the format that its cell uses.
 #[derive(Clone, Copy)]
-pub(crate) struct VertexWriter {
+pub(crate) struct VertexWriter<'a> {
+    pub site: Option<Site<'a>>,
     pub textured: bool,
     pub building_number: i16,
 }
 
-impl VertexWriter {
+impl VertexWriter<'_> {
+    /// The height counts from the building's low side.
     pub fn write(
         self,
         mut vertex: FacadeVertex,
@@ -46,9 +49,23 @@ impl VertexWriter {
         mesh: &mut Mesh,
     ) -> Result<u16, Full> {
         let [x, y] = packed(point);
-        vertex.plain.position = [x, y, (height_dm + 0.5) as i16, self.building_number];
+        let rise_dm = self.rise_dm(point);
+        vertex.plain.position = [x, y, (height_dm - rise_dm + 0.5) as i16, self.building_number];
         vertex.uv = packed(uv * UV_STEPS);
-        if self.textured { mesh.vertex(vertex) } else { mesh.vertex(vertex.plain) }
+        let Some(site) = self.site else {
+            return if self.textured { mesh.vertex(vertex) } else { mesh.vertex(vertex.plain) };
+        };
+        let ground = [(f64::from(site.low_dm) + rise_dm) as i16, 0];
+        if self.textured {
+            mesh.vertex_after(ground, vertex)
+        } else {
+            mesh.vertex_after(ground, vertex.plain)
+        }
+    }
+
+    #[inline]
+    fn rise_dm(&self, point: DVec2) -> f64 {
+        self.site.map_or(0.0, |site| site.rise_dm(point))
     }
 }
 
@@ -58,7 +75,7 @@ pub(crate) struct WallWriter<'a> {
     pub unit_m: f64,
     /// Edges along this rectangle are cuts through the building, and get no wall.
     pub clip: Rect,
-    pub writer: VertexWriter,
+    pub writer: VertexWriter<'a>,
     pub height_grid: &'a HeightGrid,
     /// How far an outline may stray, in cell units. That is about a pixel.
     pub tolerance: f64,
@@ -112,6 +129,9 @@ impl WallWriter<'_> {
     fn hidden_dm(&self, [from, to]: [DVec2; 2], normal: DVec2) -> f64 {
         let outward = normal * (self.tolerance + 0.75 * GRID_TEXEL_UNITS);
         let lowest_dm = self.height_grid.lowest_dm(from + outward, to + outward);
+        // On a slope, a neighbour's own ground may be lower.
+        let lowest_dm = lowest_dm
+            .saturating_sub(self.writer.site.map_or(0, |site| site.relief_dm.saturating_mul(3)));
         if lowest_dm > 0 && lowest_dm + HEIGHT_STEP_DM > self.building.top_dm {
             return f64::MAX;
         }
@@ -149,7 +169,10 @@ impl WallWriter<'_> {
                 let mut vertex = self.material.walls.lit(light * foot);
                 vertex.normal_offset[..2].copy_from_slice(&grain);
                 let mut write = |across: f64| {
-                    let (place, share) = (from.lerp(to, across), DVec2::new(across, down));
+                    let place = from.lerp(to, across);
+                    // A wall ends at the ground, and its windows stay level.
+                    let down = down.min((top - self.writer.rise_dm(place)) / (top - base).max(1.0));
+                    let share = DVec2::new(across, down);
                     let uv = uv + span * share - whole_repeats;
                     self.writer.write(vertex, place, height_dm(down), uv, mesh)
                 };

@@ -9,7 +9,7 @@ use crate::layers::ground::cell::{GroundHeader, is_visible_area, tolerance};
 use crate::layers::ground::clusters::{ClusterBuilder, ClusterTag};
 use crate::layers::ground::vertex::FillVertex;
 use crate::map::{Area, AreaClass, Feature, Importance, Kind};
-use crate::mesh::{CELL, Full, Job, Mesh, MeshOptions, Outline, Scratch, packed};
+use crate::mesh::{CELL, FeatureOrder, Full, Job, Mesh, MeshOptions, Outline, Scratch, packed};
 use crate::theme::TextureId;
 
 /// Neighbours overlap by this much, so that rounding opens no crack between them.
@@ -31,6 +31,14 @@ pub(crate) fn stacking_key(area: Area, feature: &Feature) -> u32 {
     }
 }
 
+/// From the top down.
+pub(crate) fn select_areas(job: &Job, order: &mut FeatureOrder) -> Result<(), Full> {
+    order.select(job, |feature| match feature.kind {
+        Kind::Area(area) if is_visible_area(job, feature) => Some(stacking_key(area, feature)),
+        _ => None,
+    })
+}
+
 pub(crate) fn add_areas(
     job: &Job,
     scratch: &mut Scratch,
@@ -38,10 +46,7 @@ pub(crate) fn add_areas(
     mesh: &mut Mesh,
 ) -> Result<(), Full> {
     let Scratch { outline, order } = scratch;
-    order.select(job, |feature| match feature.kind {
-        Kind::Area(area) if is_visible_area(job, feature) => Some(stacking_key(area, feature)),
-        _ => None,
-    })?;
+    select_areas(job, order)?;
     let mut coverage = CoverageMask::default();
     let mut clusters = ClusterBuilder::of_areas();
     let mut patterned_end = 0;
@@ -72,7 +77,7 @@ pub(crate) fn add_areas(
     Ok(())
 }
 
-fn plain_fill(colour: DayNight) -> FillVertex {
+pub(crate) fn plain_fill(colour: DayNight) -> FillVertex {
     FillVertex {
         position: [0; 4],
         day: colour.day.with_fourth_byte(0),
@@ -80,7 +85,7 @@ fn plain_fill(colour: DayNight) -> FillVertex {
     }
 }
 
-fn area_fill(options: &MeshOptions, class: AreaClass) -> FillVertex {
+pub(crate) fn area_fill(options: &MeshOptions, class: AreaClass) -> FillVertex {
     let style = &options.style.areas[&class];
     let mut vertex = plain_fill(style.colour());
     let pattern = options.textures.get(&TextureId::Pattern(style.pattern));

@@ -8,7 +8,8 @@ mod builder;
 mod coverage_mask;
 mod pass;
 
-pub(crate) use builder::{add_areas, add_piece, for_each_piece, stacking_key};
-#[cfg(feature = "headless")]
-pub(crate) use pass::FILL_SHADER;
-pub(crate) use pass::{AreaPass, FILL_FORMAT};
+pub(crate) use builder::{
+    add_areas, add_piece, area_fill, for_each_piece, plain_fill, select_areas, stacking_key,
+};
+
+pub(crate) use pass::{AreaPass, FILL_FORMAT, FILL_SHADER, PatternFade};

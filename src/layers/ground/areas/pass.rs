@@ -8,12 +8,12 @@ use crate::gl::{
     Blend, DepthTest, DrawState, GlContext, GlError, Program, Shader, Uniform, VertexFormat,
 };
 use crate::layers::ground::draws::GroundDraw;
-use crate::layers::ground::vertex::FillVertex;
+use crate::layers::ground::vertex::{FillVertex, LEVEL_LIGHT};
 use crate::mesh::CELL_UNITS;
 
 pub(crate) const FILL_SHADER: Shader = Shader {
-    attributes: &["a_position", "a_day", "a_night"],
-    constants: &[ATLAS_STEPS],
+    attributes: &["a_position", "a_day", "a_night", "a_relief"],
+    constants: &[ATLAS_STEPS, ("LEVEL_LIGHT", LEVEL_LIGHT)],
     ..shader_files!("fill")
 };
 pub(crate) const FILL_FORMAT: VertexFormat =
@@ -43,13 +43,10 @@ impl AreaPass {
     }
 
     pub fn draw<'a>(&self, frame: &Frame, draws: impl IntoIterator<Item = &'a GroundDraw> + Clone) {
-        let view = frame.view;
-        let fade = pattern_fade_depths(frame);
-        let gone_row = view.surface.row_at_depth(fade.start);
+        let fade = PatternFade::new(frame);
+        let gone_row = frame.view.surface.row_at_depth(fade.depths.start);
         let patterned = |draw: &GroundDraw| {
-            let shows = draw.placed.cell.z >= PATTERNS_FROM_LEVEL
-                && gone_row > draw.window.min.y
-                && view.sees(draw.placed.rect(), 0.0, fade.start);
+            let shows = gone_row > draw.window.min.y && fade.shows(frame, draw);
             let Range { start, end } = draw.patterned;
             start..if shows { end } else { start }
         };
@@ -57,12 +54,7 @@ impl AreaPass {
         frame.mesh_pool.bind();
         let program = frame.lighting.select(&self.patterned);
         for draw in draws.clone().into_iter().filter(|draw| !patterned(draw).is_empty()) {
-            let repeats = (f32::from(PATTERN_ZOOM) - f32::from(draw.placed.cell.z)).exp2();
-            let strength = ramp(fade.clone());
-            program.set(
-                Uniform::Pattern,
-                [repeats / CELL_UNITS as f32, -repeats / 2.0, strength.x, strength.y],
-            );
+            program.set(Uniform::Pattern, fade.uniform(draw));
             let near = Split::at(draw.window, gone_row).map_or(draw.window, |split| split.near);
             draw_within(frame, program, draw, near, patterned(draw));
         }
@@ -76,13 +68,32 @@ impl AreaPass {
     }
 }
 
-/// From the depth at which a pattern is gone, to that at which it is sharp.
-fn pattern_fade_depths(frame: &Frame) -> Range<f64> {
-    // Fog would hide a pattern, so that withdraws toward the eye and costs no fetch.
-    let clear = (1.0 - frame.lighting.fog_veil).max(0.01);
-    let repeat_px = (-f64::from(PATTERN_ZOOM)).exp2() / frame.view.camera.world_per_px() * clear;
-    let depth_where = |px: f64| (repeat_px * frame.view.surface.eye_height() / px).sqrt();
-    depth_where(PATTERN_GONE_PX)..depth_where(PATTERN_SHARP_PX)
+/// Where patterns show in this frame.
+pub(crate) struct PatternFade {
+    /// From the depth at which a pattern is gone, to that at which it is sharp.
+    depths: Range<f64>,
+}
+
+impl PatternFade {
+    pub fn new(frame: &Frame) -> Self {
+        // Fog would hide a pattern, so that withdraws toward the eye and costs no fetch.
+        let clear = (1.0 - frame.lighting.fog_veil).max(0.01);
+        let repeat_px =
+            (-f64::from(PATTERN_ZOOM)).exp2() / frame.view.camera.world_per_px() * clear;
+        let depth_where = |px: f64| (repeat_px * frame.view.surface.eye_height() / px).sqrt();
+        Self { depths: depth_where(PATTERN_GONE_PX)..depth_where(PATTERN_SHARP_PX) }
+    }
+
+    pub fn shows(&self, frame: &Frame, draw: &GroundDraw) -> bool {
+        draw.placed.cell.z >= PATTERNS_FROM_LEVEL
+            && frame.view.sees(draw.placed.rect(), 0.0, self.depths.start)
+    }
+
+    pub fn uniform(&self, draw: &GroundDraw) -> [f32; 4] {
+        let repeats = (f32::from(PATTERN_ZOOM) - f32::from(draw.placed.cell.z)).exp2();
+        let strength = ramp(self.depths.clone());
+        [repeats / CELL_UNITS as f32, -repeats / 2.0, strength.x, strength.y]
+    }
 }
 
 fn draw_within(
@@ -96,7 +107,7 @@ fn draw_within(
     let state = draw.state(DrawState { blend, ..DrawState::OPAQUE }, DepthTest::Less);
     frame.set_ground_state(DrawState { scissor: Some(scissor), ..state });
     program
-        .set_matrix(frame.view.matrix(draw.placed.placement()))
+        .set_matrix(frame.view.matrix(draw.placement))
         .set(Uniform::HazeColour, (frame.lighting.haze, draw.opacity));
     frame.draw_listed(FILL_FORMAT, draw.area_vertices, indices);
 }

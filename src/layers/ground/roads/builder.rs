@@ -2,6 +2,7 @@
 
 use glam::DVec2;
 
+use super::draping::Draper;
 use super::greens::Greens;
 use super::line_mask::LineMask;
 use super::pens;
@@ -37,11 +38,14 @@ pub(crate) fn add_lines(
     header.line_vertex_offset = vertex_offset as u32;
     // Room for the widest line and its casing, on a cell drawn small.
     let reach = CELL.grown((32.0 / job.space.unit_m + 16.0 * PIXEL_UNITS).min(CELL_UNITS / 2.0));
-    let clusters = ClusterBuilder::of_lines(vertex_offset, mesh);
+    let clusters = ClusterBuilder::of_lines(vertex_offset, job.elevation.is_some(), mesh);
+    let draper = Draper { job, heights: header.heights };
     let mut writer =
-        LineWriter { job, style: &job.options.style, reach, outline, mask, clusters, mesh };
+        LineWriter { job, style: &job.options.style, draper, reach, outline, mask, clusters, mesh };
     writer.add_water(order)?;
-    writer.add_decks(order)?;
+    if job.elevation.is_none() {
+        writer.add_decks(order)?;
+    }
     writer.add_ways(order)?;
     header.lines_end = writer.clusters.end_section(writer.mesh)?;
     header.spread_px = writer.clusters.spread_px();
@@ -80,6 +84,7 @@ fn is_cased(style: &Style, line: Line, job: &Job) -> bool {
 struct LineWriter<'a> {
     job: &'a Job<'a>,
     style: &'a Style,
+    draper: Draper<'a>,
     reach: Rect,
     outline: &'a mut Outline,
     mask: &'a mut LineMask,
@@ -90,7 +95,9 @@ struct LineWriter<'a> {
 impl LineWriter<'_> {
     fn shown_line(&self, feature: &Feature) -> Option<Line> {
         let Kind::Line(line) = feature.kind else { return None };
-        let is_shown = self.job.space.bounds(feature).meets(self.reach)
+        // On terrain a tunnel is under the ground, and not across it.
+        let is_shown = (line.level >= 0 || self.job.elevation.is_none())
+            && self.job.space.bounds(feature).meets(self.reach)
             && self.style.lines[&line.class].from_zoom <= self.job.space.level;
         is_shown.then_some(line)
     }
@@ -131,7 +138,7 @@ impl LineWriter<'_> {
         self.clusters.set_tag(tag, self.mesh)?;
         for_each_run(self.outline, self.job, feature, self.reach, |run| {
             self.mask.draw(run);
-            pen.stroke(run, self.mesh)
+            self.draper.stroke(pen, run, self.mesh)
         })
     }
 
@@ -208,14 +215,14 @@ impl LineWriter<'_> {
             self.clusters.set_tag(ClusterTag::at(Importance::of_line(line)), self.mesh)?;
             for_each_run(self.outline, self.job, feature, self.reach, |run| {
                 if line.is_disputed {
-                    stroke_dashes(&pen, run, self.mesh)
+                    stroke_dashes(self.draper, &pen, run, self.mesh)
                 } else if merges_parallels {
                     let mut shown = run.chunk_by(|&from, &to| !self.mask.hides(from, to));
-                    shown.try_for_each(|run| pen.stroke(run, self.mesh))?;
+                    shown.try_for_each(|run| self.draper.stroke(&pen, run, self.mesh))?;
                     self.mask.draw(run);
                     Ok(())
                 } else {
-                    pen.stroke(run, self.mesh)
+                    self.draper.stroke(&pen, run, self.mesh)
                 }
             })?;
         }
@@ -251,7 +258,7 @@ fn for_each_run(
     })
 }
 
-fn stroke_dashes(pen: &Pen, run: &[DVec2], mesh: &mut Mesh) -> Result<(), Full> {
+fn stroke_dashes(draper: Draper, pen: &Pen, run: &[DVec2], mesh: &mut Mesh) -> Result<(), Full> {
     // From the start of the segment to that of the dash, which may have begun before it.
     let mut dash_start = 0.0;
     for pair in run.windows(2) {
@@ -260,7 +267,11 @@ fn stroke_dashes(pen: &Pen, run: &[DVec2], mesh: &mut Mesh) -> Result<(), Full> 
             let ends =
                 [dash_start, dash_start + DASH_UNITS].map(|along: f64| along.clamp(0.0, length));
             if ends[1] - ends[0] >= 1.0 {
-                pen.stroke(&ends.map(|along| pair[0].lerp(pair[1], along / length)), mesh)?;
+                draper.stroke(
+                    pen,
+                    &ends.map(|along| pair[0].lerp(pair[1], along / length)),
+                    mesh,
+                )?;
             }
             if dash_start + DASH_UNITS > length {
                 break;

@@ -5,6 +5,7 @@
 //! shader moves them out to its width, so one mesh serves a range of zooms.
 
 mod builder;
+mod draping;
 mod greens;
 mod line_mask;
 mod pass;

@@ -27,6 +27,7 @@ struct OccluderCell<'a> {
     /// The columns that take cell units and decimetres to projected pixels.
     projection: [Vec3; 4],
     eye: DVec2,
+    eye_dm: f32,
 }
 
 /// The upright edge at a building's corner.
@@ -47,9 +48,10 @@ impl<'a> Occluders<'a> {
         faces: Faces,
     ) -> Self {
         let occluders = cells.map(|cell| {
-            let placement = cell.instance.placed.placement();
+            let placement = cell.instance.placement();
             let eye = placement.to_mesh(view.eye_world().world);
-            OccluderCell { cell, projection: view.projection_from(placement), eye }
+            let eye_dm = (10.0 * (view.eye_world().height_m - placement.base_m)) as f32;
+            OccluderCell { cell, projection: view.projection_from(placement), eye, eye_dm }
         });
         let rising = rising_depths(view);
         let rising = rising.start as f32..rising.end as f32;
@@ -133,14 +135,13 @@ impl<'a> Occluders<'a> {
         mut visit: impl FnMut(&QuadFace),
     ) {
         let (footprints, eye) = (&occluder.cell.footprints, occluder.eye);
-        let depth = frustum.project(footprint.bounding_box().centre.truncate()).z;
+        let middle = frustum.project(footprint.bounding_box().centre.truncate());
+        let depth = middle.z + frustum.columns[2].z * f32::from(footprint.ground_dm());
         let share = self.height_share(&occluder.cell, footprint, depth);
-        let [base, top] = [footprint.base_dm, footprint.top_dm].map(|dm| f32::from(dm) * share);
+        let [base, top] = [footprint.base_dm, footprint.top_dm]
+            .map(|dm| f32::from(footprint.ground_dm()) + f32::from(dm) * share);
         // From inside, a building is not drawn at all.
-        if share <= 0.0
-            || (f64::from(top) > self.view.eye_height_m() * 10.0
-                && footprints.holds(footprint, eye))
-        {
+        if share <= 0.0 || (top > occluder.eye_dm && footprints.holds(footprint, eye)) {
             return;
         }
         let [base, top] = [base, top].map(|dm| frustum.columns[2] * dm);
