@@ -147,7 +147,7 @@ impl HeightField {
         // At this level it spans two or three blocks a side.
         let finest = (-(world.size().max_element() * BLOCKS as f64 / 2.0).log2()).max(0.0) as u8;
         let (first, last) = (*self.levels.start(), *self.levels.end());
-        if finest + 2 < first {
+        if finest.saturating_add(2) < first {
             return self.whole;
         }
         let mut levels = (first..=finest.clamp(first, last)).rev();
