@@ -1,6 +1,7 @@
 //! Why a file cannot be opened as a map, as imagery or as terrain.
 
 use super::archive::ArchiveError;
+use crate::geo::LonLat;
 
 /// A file that cannot be used as a map, as imagery or as terrain.
 #[derive(Debug, thiserror::Error)]
@@ -61,4 +62,18 @@ pub enum MapFault {
     /// The heights are not in the encoding that was asked for; the right one is given.
     #[error("its heights are not in the encoding that was given, but in {0}")]
     WrongEncoding(String),
+    /// Terrain has no tiles where a map has.
+    #[error(
+        "it does not overlap {map}: the terrain lies around {terrain_centre}, and the map around \
+         {map_centre}"
+    )]
+    #[non_exhaustive]
+    NoOverlap {
+        /// The map's file.
+        map: String,
+        /// The middle of the terrain's bounds.
+        terrain_centre: LonLat,
+        /// The middle of the map's bounds.
+        map_centre: LonLat,
+    },
 }

@@ -6,15 +6,17 @@ use std::sync::{Arc, Mutex};
 use super::archive::{Archive, ArchiveError, ArchiveInfo, TileAvailability};
 use super::error::{MapError, MapFault};
 use super::raster::{detect_tile_px, file_bytes};
+use super::raster_loader::{RasterArchive, RasterLoader};
+use super::storage::Storage;
 use crate::geo::{Bounds, TileId};
 
 /// A PMTiles or MBTiles archive of PNG, JPEG or WebP tiles of 256 or 512 pixels. Clones share the
 /// open file.
 #[derive(Clone)]
 pub struct Imagery {
-    pub(crate) archive: Arc<Mutex<Archive>>,
+    archive: Arc<Mutex<Archive>>,
     pub(crate) info: Arc<ArchiveInfo>,
-    pub(crate) origin: Arc<str>,
+    origin: Arc<str>,
     /// Whether tiles lie outside its bounds, so that it must not be cut at them.
     pub(crate) has_stale_bounds: bool,
     tile_px: u32,
@@ -82,17 +84,23 @@ impl Imagery {
         Archive::lock(&self.archive).availability(square)
     }
 
-    /// The largest file of one tile: a little more than its pixels take uncompressed.
-    pub(crate) fn file_bytes(&self) -> usize {
-        file_bytes(self.tile_px)
+    pub(crate) fn loader(&self, storage: Arc<Storage>) -> RasterLoader {
+        let source = RasterArchive {
+            archive: self.archive.clone(),
+            origin: self.origin.clone(),
+            tile_px: self.tile_px,
+            file_bytes: file_bytes(self.tile_px),
+            must_be_lossless: false,
+        };
+        RasterLoader::new(source, storage)
     }
 
     /// All the heap that reading and decoding it takes.
     pub(crate) fn memory_bytes(&self) -> usize {
         // The file, its pixels, and half as much again within a decoder.
-        let decoding = self.file_bytes() * 7 / 2;
+        let decoding = file_bytes(self.tile_px) * 7 / 2;
         let archive = Archive::lock(&self.archive);
-        Archive::MEMORY_BYTES + archive.extra_bytes(self.file_bytes()) + decoding
+        Archive::MEMORY_BYTES + archive.extra_bytes(file_bytes(self.tile_px)) + decoding
     }
 }
 

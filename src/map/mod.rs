@@ -23,6 +23,7 @@ mod error;
 mod imagery;
 mod mvt;
 mod raster;
+mod raster_loader;
 mod repair;
 mod schema;
 mod storage;
@@ -35,7 +36,7 @@ mod vector_map;
 
 pub use error::{MapError, MapFault};
 pub use imagery::Imagery;
-pub(crate) use raster::Raster;
+pub(crate) use raster_loader::RasterLoader;
 pub use schema::Schema;
 pub(crate) use storage::{RetryEpoch, Storage};
 pub(crate) use store::{SourceTile, TileStore};

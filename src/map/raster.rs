@@ -1,6 +1,7 @@
 //! PNG, JPEG and WebP tiles, decoded into a buffer of fixed size.
 
 use std::io::Cursor;
+use std::ops::Range;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use zune_jpeg::JpegDecoder;
@@ -78,6 +79,14 @@ impl Raster {
             .chunks_exact(self.channels)
             .take((self.side_px * self.side_px) as usize)
             .map(rgba)
+    }
+
+    /// Some pixels of one row, as in [`Self::pixels`].
+    #[inline]
+    pub fn row(&self, y: u32, columns: Range<u32>) -> impl Iterator<Item = [u8; 4]> {
+        let [start, end] =
+            [columns.start, columns.end].map(|x| (y * self.side_px + x) as usize * self.channels);
+        self.bytes[start..end].chunks_exact(self.channels).map(rgba)
     }
 
     pub fn decode(&mut self, file: &[u8]) -> Result<(), RasterError> {

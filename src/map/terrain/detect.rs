@@ -85,3 +85,17 @@ pub(super) fn detect_encoding(archive: &mut Archive) -> Result<Option<TerrainEnc
         None => Err(MapFault::NotHeights),
     }
 }
+
+/// The lowest height in the widest sample tile that has any.
+pub(super) fn lowest_m(
+    archive: &mut Archive,
+    encoding: TerrainEncoding,
+) -> Result<Option<f32>, MapFault> {
+    let mut file = Vec::with_capacity(file_bytes(LARGE_TILE_PX));
+    let mut raster = Raster::new(LARGE_TILE_PX);
+    Ok(archive.sample_tiles()?.into_iter().rev().find_map(|id| {
+        archive.read_tile(id, &mut file).ok()?;
+        raster.decode(&file).ok()?;
+        raster.pixels().filter_map(|pixel| encoding.earthly_height_m(pixel)).reduce(f32::min)
+    }))
+}

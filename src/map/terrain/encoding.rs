@@ -40,6 +40,12 @@ impl TerrainEncoding {
         let is_black_or_white = number == 0 || number == 0xff_ffff;
         (alpha == u8::MAX && !is_black_or_white && height_m != NO_DATA_M).then_some(height_m)
     }
+
+    /// A height that the Earth does not have is a void too, rather than a spike.
+    #[inline]
+    pub(super) fn earthly_height_m(self, pixel: [u8; 4]) -> Option<f32> {
+        self.height_m(pixel).filter(|height_m| EARTH_HEIGHTS_M.contains(height_m))
+    }
 }
 
 /// `mapbox` or `terrarium`, as in a MapLibre style.

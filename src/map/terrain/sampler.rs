@@ -1,128 +1,104 @@
 //! The height at any place, by bilinear interpolation across the edges of tiles.
+//!
+//! The weight of a texel that has no height passes to the zoom above, so the ground has no step at a
+//! void's rim. Above the archive's first zoom the pyramid goes on with *overviews*: that zoom's tiles
+//! halved again and again, each texel the mean of the heights under it. Through those the ground at
+//! the edge of the data carries on outward, ever smoother.
 
-use glam::{DVec2, I64Vec2};
+use std::ops::RangeInclusive;
 
-use super::encoding::TerrainEncoding;
-use super::height_tile::HeightTile;
+use glam::{DVec2, I64Vec2, UVec2};
+
+use super::block::BLOCK_PX;
+use super::block_cache::{BlockCache, BlockId};
 use crate::geo::TileId;
-use crate::map::archive::Archive;
-use crate::map::raster::{Raster, RasterError, file_bytes};
 
-/// The four that meet at a corner, and one of the zoom above.
-const MAX_TILES: usize = 5;
-const MAX_FAILURES: usize = 256;
+/// A weighted sum of heights. The weights add up to 1 unless some zoom was left with voids.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Blend {
+    pub sum_m: f64,
+    pub weight: f64,
+}
 
 pub(super) struct HeightSampler {
-    archive: Archive,
-    origin: String,
-    encoding: TerrainEncoding,
+    pub blocks: BlockCache,
+    min_zoom: i32,
     tile_px: u32,
-    file: Vec<u8>,
-    raster: Raster,
-    /// The most recently used comes last.
-    tiles: heapless::Vec<(TileId, HeightTile), MAX_TILES>,
-    logged: Box<heapless::HistoryBuf<TileId, MAX_FAILURES>>,
-    /// Those that were read and did not decode. A read that failed is worth trying again.
-    damaged: Box<heapless::HistoryBuf<TileId, MAX_FAILURES>>,
 }
 
 impl HeightSampler {
-    pub fn new(archive: Archive, origin: String, encoding: TerrainEncoding, tile_px: u32) -> Self {
-        Self {
-            archive,
-            origin,
-            encoding,
-            tile_px,
-            file: Vec::with_capacity(file_bytes(tile_px)),
-            raster: Raster::new(tile_px),
-            tiles: heapless::Vec::new(),
-            logged: Box::default(),
-            damaged: Box::default(),
-        }
+    pub fn new(blocks: BlockCache, min_zoom: u8, tile_px: u32) -> Self {
+        Self { blocks, min_zoom: min_zoom.into(), tile_px }
     }
 
-    /// From the tiles of `zoom`, and those above where they have none. `None` if no zoom has any.
-    pub fn height_m(&mut self, world: DVec2, zoom: u8) -> Option<f64> {
-        let world_px = f64::from(self.tile_px) * f64::from(zoom).exp2();
-        // A pixel's height is that of its centre.
-        let at = world * world_px - 0.5;
-        let (first, share) = (at.floor(), at - at.floor());
-        let (mut sum_m, mut known_weight, mut has_void) = (0.0, 0.0, false);
-        for corner in [DVec2::ZERO, DVec2::X, DVec2::Y, DVec2::ONE] {
-            let weight = (1.0 - (corner - share).abs()).element_product();
-            match self.pixel_height_m((first + corner).as_i64vec2(), zoom) {
+    /// The zoom of the last overview, in which a tile is one texel.
+    pub fn coarsest_zoom(&self) -> i32 {
+        self.min_zoom - self.tile_px.ilog2() as i32
+    }
+
+    /// From the deepest of `zooms` up. With a `gain` over 1, a zoom's known texels reach that much
+    /// further over its voids before the zoom above has a say.
+    #[inline]
+    pub fn blend(&mut self, world: DVec2, zooms: RangeInclusive<i32>, gain: f64) -> Blend {
+        let mut total = Blend::default();
+        for zoom in zooms.clone().rev() {
+            let own = self.bilinear(world, zoom, zoom == *zooms.end());
+            if own.weight > 0.0 {
+                let share = (gain * own.weight).min(1.0);
+                let weight = (1.0 - total.weight) * share;
+                total.sum_m += weight * own.sum_m / own.weight;
+                total.weight += weight;
+                if share == 1.0 {
+                    break;
+                }
+            }
+        }
+        total
+    }
+
+    #[inline]
+    fn bilinear(&mut self, world: DVec2, zoom: i32, reads_ahead: bool) -> Blend {
+        let tile_zoom = zoom.max(self.min_zoom);
+        let side_px = self.tile_px >> (tile_zoom - zoom);
+        let world_px = i64::from(side_px) << tile_zoom;
+        // A texel's height is that of its centre.
+        let at = world * world_px as f64 - 0.5;
+        let floor = at.floor();
+        let (first, DVec2 { x: right, y: down }) = (floor.as_i64vec2(), at - floor);
+
+        // Sides are powers of two. The world wraps from east to west.
+        let locate = |texel: I64Vec2| {
+            let texel = I64Vec2::new(texel.x & (world_px - 1), texel.y.clamp(0, world_px - 1));
+            let tile = (texel >> side_px.trailing_zeros()).as_uvec2();
+            let within = (texel & i64::from(side_px - 1)).as_uvec2();
+            let tile = TileId { z: tile_zoom as u8, x: tile.x, y: tile.y };
+            (BlockId { tile, side_px, place: within / BLOCK_PX }, within % BLOCK_PX)
+        };
+        let (id, UVec2 { x, y }) = locate(first);
+        let heights_m = if x.max(y) + 1 < side_px.min(BLOCK_PX) && first.y >= 0 {
+            let Some(block) = self.blocks.get(id, reads_ahead) else { return Blend::default() };
+            [(x, y), (x + 1, y), (x, y + 1), (x + 1, y + 1)].map(|(x, y)| block.height_m(x, y))
+        } else {
+            [I64Vec2::ZERO, I64Vec2::X, I64Vec2::Y, I64Vec2::ONE].map(|corner| {
+                let (id, within) = locate(first + corner);
+                self.blocks.get(id, reads_ahead)?.height_m(within.x, within.y)
+            })
+        };
+
+        let (left, up) = (1.0 - right, 1.0 - down);
+        let (mut sum_m, mut void_weight, mut is_known) = (0.0, 0.0, false);
+        let weights = [left * up, right * up, left * down, right * down];
+        for (height_m, weight) in heights_m.into_iter().zip(weights) {
+            match height_m {
                 Some(height_m) => {
                     sum_m += weight * f64::from(height_m);
-                    known_weight += weight;
+                    // A smaller weight could be lost in the rounding of the others.
+                    is_known |= weight > 1e-9;
                 }
-                None => has_void = true,
+                None => void_weight += weight,
             }
         }
-        // The zoom above takes the weight of each void, so the ground has no step at a void's rim.
-        if has_void
-            && zoom > self.archive.info().min_zoom
-            && let Some(coarse_m) = self.height_m(world, zoom - 1)
-        {
-            return Some(sum_m + (1.0 - known_weight) * coarse_m);
-        }
-        (known_weight > 0.0).then(|| sum_m / known_weight)
-    }
-
-    /// `pixel` counts across the whole world, which wraps from east to west.
-    fn pixel_height_m(&mut self, pixel: I64Vec2, zoom: u8) -> Option<f32> {
-        let tile_px = self.tile_px;
-        let (side, world_px) = (i64::from(tile_px), i64::from(tile_px) << zoom);
-        let (x, y) = (pixel.x.rem_euclid(world_px), pixel.y.clamp(0, world_px - 1));
-        let id = TileId { z: zoom, x: (x / side) as u32, y: (y / side) as u32 };
-        self.tile(id)?.height_m([(x % side) as u32, (y % side) as u32], tile_px)
-    }
-
-    fn tile(&mut self, id: TileId) -> Option<&HeightTile> {
-        let tile = match self.tiles.iter().position(|(held, _)| *held == id) {
-            Some(index) => self.tiles.remove(index).1,
-            None => self.load(id)?,
-        };
-        // One has just been taken out, or there was room.
-        self.tiles.push((id, tile)).ok()?;
-        self.tiles.last().map(|(_, tile)| tile)
-    }
-
-    /// Takes the place of the tile that has gone unused the longest.
-    fn load(&mut self, id: TileId) -> Option<HeightTile> {
-        if self.damaged.contains(&id) {
-            return None;
-        }
-        match self.decode(id) {
-            Ok(true) => {}
-            Ok(false) => return None,
-            Err(cause) => {
-                if !matches!(cause, RasterError::Unreadable(_)) {
-                    self.damaged.write(id);
-                }
-                if !self.logged.contains(&id) {
-                    self.logged.write(id);
-                    log::warn!("{}: tile {id} is skipped: {cause}", self.origin);
-                }
-                return None;
-            }
-        }
-        let mut tile = if self.tiles.is_full() {
-            self.tiles.remove(0).1
-        } else {
-            HeightTile::with_room(self.tile_px)
-        };
-        tile.fill(&self.raster, self.encoding);
-        Some(tile)
-    }
-
-    /// Returns whether there is such a tile, which is then in the raster.
-    fn decode(&mut self, id: TileId) -> Result<bool, RasterError> {
-        let is_there =
-            self.archive.read_tile(id, &mut self.file).map_err(RasterError::Unreadable)?;
-        if !is_there || self.file.is_empty() {
-            return Ok(false);
-        }
-        self.raster.decode(&self.file)?;
-        if self.raster.is_lossy() { Err(RasterError::Lossy) } else { Ok(true) }
+        // With no void the weight is exactly 1, so the zoom above is never read.
+        if is_known { Blend { sum_m, weight: 1.0 - void_weight } } else { Blend::default() }
     }
 }
