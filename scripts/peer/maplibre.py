@@ -18,6 +18,12 @@ def style_for(options: argparse.Namespace) -> str:
     style["sources"]["tiles"]["url"] = f"mbtiles://{options.map.resolve(strict=True)}"
     if options.route:
         style["sources"]["route"]["data"] = json.loads(options.route.read_text())
+    if options.terrain:
+        # MapLibre Native has no 3D terrain, so it shades the flat map.
+        url = f"mbtiles://{options.terrain.resolve(strict=True)}"
+        style["sources"]["terrain"] = {"type": "raster-dem", "url": url, "tileSize": 256}
+        first_line = next(i for i, layer in enumerate(style["layers"]) if layer["type"] == "line")
+        style["layers"].insert(first_line, {"id": "hills", "type": "hillshade", "source": "terrain"})
     return json.dumps(style)
 
 
@@ -33,6 +39,7 @@ def main() -> None:
     for name in ("--glyphs", "--map", "--camera"):
         parser.add_argument(name, type=Path, required=True)
     parser.add_argument("--route", type=Path, help="a line in GeoJSON")
+    parser.add_argument("--terrain", type=Path, help="Terrain-RGB tiles in MBTiles")
     parser.add_argument("--size", default="800x480")
     parser.add_argument("--shots", type=Path, help="saving them counts in the figures")
     options = parser.parse_args()

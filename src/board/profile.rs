@@ -136,6 +136,10 @@ pub(crate) enum Units {
     Imperial,
 }
 
+impl Units {
+    pub const FOOT_M: f64 = 0.3048;
+}
+
 #[derive(Clone, Copy, Debug, Deserialize, Serialize)]
 pub(crate) struct FogKeys {
     pub most_puffs: usize,

@@ -84,6 +84,7 @@ impl FrameMeter {
             "draw_calls": self.max_draw_calls,
             "triangles": self.max_triangles,
             "atlas_binds": stats.atlas_binds,
+            "ground_m": (renderer.ground_m() * 100.0).round() / 100.0,
             "budget": {
                 "limit_bytes": stats.limit_bytes,
                 "peak_bytes": stats.peak_bytes,

@@ -4,7 +4,8 @@ use std::path::{Path, PathBuf};
 
 use fogline::tooling::{Atlas, Preloader};
 use fogline::{
-    Board, Camera, Display, Drive, Fog, Fonts, Headless, Imagery, Map, Renderer, Route, Theme,
+    Board, Camera, Display, Drive, Fog, Fonts, Headless, Imagery, Map, MapError, RenderError,
+    Renderer, Route, Terrain, Theme,
 };
 
 use crate::cli::args::{BoardArgs, SceneArgs};
@@ -19,6 +20,8 @@ pub struct LoadedScene {
     pub theme: Theme,
     pub map: Map,
     imagery: Option<Imagery>,
+    terrain: Option<Terrain>,
+    is_terrain_optional: bool,
     pub fog: Option<Fog>,
     visibility_m: Option<f64>,
     fonts: Fonts,
@@ -41,6 +44,7 @@ impl LoadedScene {
         for path in &args.fonts {
             fonts.add_file(path)?;
         }
+        let map = args.map.as_ref().map_or_else(Map::demo, Map::open)?;
         Ok(Self {
             outputs: Outputs::protecting(
                 inputs.chain(&textures).chain(other_inputs.iter().copied()),
@@ -48,11 +52,13 @@ impl LoadedScene {
             board,
             theme,
             imagery: args.imagery.as_ref().map(Imagery::open).transpose()?,
+            terrain: load_terrain(args, &map)?,
+            is_terrain_optional: args.is_terrain_optional,
             fog: args.fog.as_ref().map(Fog::open).transpose()?,
             visibility_m: args.visibility,
             fonts,
             language: args.language.clone(),
-            map: args.map.as_ref().map_or_else(Map::demo, Map::open)?,
+            map,
             route: args.route.as_ref().map(Route::open).transpose()?,
         })
     }
@@ -63,6 +69,7 @@ impl LoadedScene {
         if data == Data::BuiltIn {
             blank.map = Map::demo()?;
             blank.imagery = None;
+            blank.terrain = None;
             blank.theme = Theme::load("day")?;
             blank.fonts = Fonts::built_in();
             blank.language = None;
@@ -84,20 +91,49 @@ impl LoadedScene {
     pub fn drive(&self, display: &dyn Display) -> Result<Drive, Error> {
         let mut drive = Drive::new(display.gl(), &self.board, &self.theme)?;
         self.configure(drive.renderer_mut())?;
-        drive.set_map(&self.map)?;
+        match drive.set_map(&self.map) {
+            Err(RenderError::Budget(cause)) if self.is_terrain_optional => {
+                drive.renderer_mut().set_terrain(None)?;
+                drive.set_map(&self.map)?;
+                log::warn!("the terrain is left out: {cause}");
+            }
+            outcome => outcome?,
+        }
         drive.set_route(self.route.as_ref());
         Ok(drive)
     }
 
-    /// Call this before the map is set, since a change of fonts or imagery loads the map afresh.
+    /// Call this before the map is set, since a change of fonts, imagery or terrain loads the map
+    /// afresh.
     fn configure(&self, renderer: &mut Renderer) -> Result<(), Error> {
         renderer.set_text(&self.fonts, self.language.as_deref())?;
         renderer.set_imagery(self.imagery.as_ref())?;
+        renderer.set_terrain(self.terrain.as_ref())?;
         if let Some(fog) = &self.fog {
             renderer.set_fog(fog);
         }
         renderer.set_visibility_m(self.visibility_m);
         Ok(())
+    }
+}
+
+fn load_terrain(args: &SceneArgs, map: &Map) -> Result<Option<Terrain>, Error> {
+    let Some(path) = &args.terrain else {
+        if args.terrain_encoding.is_some() {
+            log::warn!("a terrain encoding is given, but no terrain, so the ground is flat");
+        }
+        return Ok(None);
+    };
+    let terrain = open_terrain(path, args)?;
+    terrain.check_overlap(map)?;
+    Ok(Some(terrain))
+}
+
+/// In the encoding that `args` gives, if it gives one.
+pub fn open_terrain(path: &Path, args: &SceneArgs) -> Result<Terrain, MapError> {
+    match args.terrain_encoding {
+        Some(encoding) => Terrain::open_with_encoding(path, encoding.into()),
+        None => Terrain::open(path),
     }
 }
 

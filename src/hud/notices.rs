@@ -7,30 +7,29 @@ use embedded_graphics::prelude::*;
 use embedded_graphics::primitives::{PrimitiveStyle, Rectangle, RoundedRectangle};
 
 use crate::image::Image;
-use crate::map::{Imagery, Map};
+use crate::map::Map;
 use crate::text::{Fonts, typeset};
 
 const CREDIT_EM_PX: f32 = 10.5;
 const NOTICE_EM_PX: f32 = 16.0;
 const NOTICE_PLATE: Gray8 = Gray8::new(215);
 
-/// The credits of the map and the imagery in white, to be tinted.
+/// The map's credit and those of the `other_sources` in white, to be tinted.
 pub(crate) fn credit(
     map: &Map,
-    imagery: Option<&Imagery>,
+    other_sources: &[Option<&str>],
     fonts: &Fonts,
     pixel_scale: f32,
     max_width_px: u32,
 ) -> Image {
-    let of_imagery =
-        imagery.and_then(|imagery| imagery.info.attribution.as_deref()).unwrap_or_default();
-    typeset(
-        fonts,
-        &format!("{} {of_imagery}", map.attribution()),
-        CREDIT_EM_PX * pixel_scale,
-        max_width_px,
-        2,
-    )
+    let mut words = map.attribution().to_owned();
+    for credit in other_sources.iter().flatten() {
+        // One maker may have supplied several.
+        if !words.contains(credit) {
+            words = format!("{words} {credit}");
+        }
+    }
+    typeset(fonts, &words, CREDIT_EM_PX * pixel_scale, max_width_px, 2)
 }
 
 /// Says where the map is, for when none of it is in view.

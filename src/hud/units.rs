@@ -2,7 +2,6 @@
 
 use crate::board::Units;
 
-const FOOT_M: f64 = 0.3048;
 const MILE_M: f64 = 1609.344;
 
 /// A rounded figure with its unit.
@@ -21,7 +20,7 @@ impl Amount {
 
     pub fn distance(metres: f64, units: Units) -> Self {
         let metres = metres.max(0.0);
-        let feet = metres / FOOT_M;
+        let feet = metres / Units::FOOT_M;
         let long =
             |value: f64, unit| Self::rounded(value, if value < 9.95 { 0.1 } else { 1.0 }, unit);
         match units {

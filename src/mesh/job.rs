@@ -8,6 +8,7 @@ use super::cell_space::CellSpace;
 use super::detail::Detail;
 use super::water_levels::WaterLevels;
 use crate::atlas::Placements;
+use crate::board::Units;
 use crate::map::{Elevation, Feature, Importance, Tile};
 use crate::text::Fonts;
 use crate::theme::Style;
@@ -19,6 +20,7 @@ pub(crate) struct MeshOptions {
     pub textures: Placements,
     pub fonts: Fonts,
     pub language: Option<String>,
+    pub units: Units,
     pub facades: bool,
     pub ground_patterns: bool,
     /// The most squares of heights across a cell, if there is terrain.
@@ -33,6 +35,7 @@ impl MeshOptions {
             textures,
             fonts: Fonts::built_in(),
             language: None,
+            units: Units::Metric,
             facades: true,
             ground_patterns: true,
             terrain_grid: None,

@@ -72,6 +72,7 @@ impl Renderer {
             terrain: None,
             storage: Arc::default(),
             options: MeshOptions {
+                units: profile.guidance.units,
                 facades: profile.quality.facades,
                 ground_patterns: profile.quality.ground_patterns,
                 ..MeshOptions::new(theme.style.clone(), Default::default())
@@ -161,9 +162,24 @@ impl Renderer {
         self.scene.layers.labels.glyphs =
             Some(GlyphCache::new(regions.glyphs, fonts).map_err(RenderError::Worker)?);
         let [width_px, _] = self.board.size_px();
-        self.scene.overlay.set_map(&self.gpu.atlas, map, self.imagery.as_ref(), fonts, width_px);
-        self.map = Some(map.clone());
+        let credits = [
+            self.imagery.as_ref().and_then(Imagery::attribution),
+            self.terrain.as_ref().and_then(Terrain::attribution),
+        ];
+        self.scene.overlay.set_map(&self.gpu.atlas, map, &credits, fonts, width_px);
+        if self.map.replace(map.clone()).is_none_or(|old| old.origin() != map.origin()) {
+            self.warn_if_terrain_is_elsewhere();
+        }
         Ok(())
+    }
+
+    /// It is no error, since a host that changes region must set one of the two first.
+    fn warn_if_terrain_is_elsewhere(&self) {
+        if let Some((terrain, map)) = self.terrain.as_ref().zip(self.map.as_ref())
+            && let Err(error) = terrain.check_overlap(map)
+        {
+            log::warn!("{error}");
+        }
     }
 
     /// Changes the theme, which loads the map afresh. To go from day to night, use
@@ -197,7 +213,9 @@ impl Renderer {
     /// so this loads the map afresh. On error the old terrain stays.
     pub fn set_terrain(&mut self, terrain: Option<&Terrain>) -> Result<(), RenderError> {
         let old = std::mem::replace(&mut self.terrain, terrain.cloned());
-        self.reload().inspect_err(|_| self.terrain = old)
+        self.reload().inspect_err(|_| self.terrain = old)?;
+        self.warn_if_terrain_is_elsewhere();
+        Ok(())
     }
 
     /// The ground's height above the sea at the centre of the picture. It is 0 with no terrain.

@@ -27,11 +27,13 @@ pub(crate) enum Icon {
     Station,
     Sight,
     Airport,
+    /// It has no backing.
+    Peak,
 }
 
 impl Icon {
     /// In the order of their discriminants.
-    pub const ALL: [Self; 11] = [
+    pub const ALL: [Self; 12] = [
         Self::Disc,
         Self::RoundedSquare,
         Self::Fuel,
@@ -43,6 +45,7 @@ impl Icon {
         Self::Station,
         Self::Sight,
         Self::Airport,
+        Self::Peak,
     ];
 }
 
@@ -60,6 +63,7 @@ pub(crate) fn icon_field(icon: Icon) -> [u8; ICON_PX * ICON_PX] {
         Icon::Station => train,
         Icon::Sight => star,
         Icon::Airport => aeroplane,
+        Icon::Peak => |p| polygon(p, &[[0.0, -8.6], [8.2, 5.4], [-8.2, 5.4]]) - 0.8,
     };
     std::array::from_fn(|index| {
         let p = vec2((index % ICON_PX) as f32, (index / ICON_PX) as f32) + 0.5;

@@ -59,20 +59,35 @@ impl Shaper {
     }
 
     /// Lays out `text`, in up to three lines if it is wider than `wrap_em`.
-    pub fn shape(&mut self, text: &str, wrap_em: Option<f32>) -> Result<Shaped, ShapeError> {
-        let mut text = clean(text, MAX_TEXT_BYTES, MAX_GLYPHS);
+    /// A short `note`, unless it is empty, has a line of its own beneath.
+    pub fn shape(
+        &mut self,
+        text: &str,
+        note: &str,
+        wrap_em: Option<f32>,
+    ) -> Result<Shaped, ShapeError> {
+        let (note, note_lines) = match note {
+            "" => (String::new(), Vec::new()),
+            _ => (format!(" {note}"), self.lines(note, None).map_err(ShapeError::Uncovered)?),
+        };
+        let note_glyphs = note_lines.iter().map(|line| line.glyphs.len()).sum();
+        let max_glyphs = MAX_GLYPHS.saturating_sub(note_glyphs).max(1);
+        let mut text = clean(text, MAX_TEXT_BYTES - note.len(), max_glyphs);
         loop {
-            let lines = self.lines(&text, wrap_em).map_err(ShapeError::Uncovered)?;
+            let mut lines = self.lines(&text, wrap_em).map_err(ShapeError::Uncovered)?;
             let glyphs = lines.iter().flat_map(|line| &line.glyphs);
             match glyphs.clone().count() {
                 0 => return Err(ShapeError::Empty),
-                1..=MAX_GLYPHS => return Ok(centred(&lines, &text)),
+                count if count <= max_glyphs => {
+                    lines.extend(note_lines);
+                    return Ok(centred(&lines, &(text + &note)));
+                }
                 _ => {}
             }
             // Only shaping tells how many glyphs a text has. Each cut makes it shorter.
             let mut bytes = Vec::from_iter(glyphs.map(|glyph| glyph.byte));
             bytes.sort_unstable();
-            let end = bytes[MAX_GLYPHS - 1].min(text.len().saturating_sub(ELLIPSIS.len_utf8() + 1));
+            let end = bytes[max_glyphs - 1].min(text.len().saturating_sub(ELLIPSIS.len_utf8() + 1));
             if end == 0 {
                 return Err(ShapeError::Empty);
             }

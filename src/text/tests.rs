@@ -13,7 +13,7 @@ fn with_cjk() -> Fonts {
 }
 
 fn shape(text: &str) -> Result<Shaped, ShapeError> {
-    Shaper::new(&Fonts::built_in(), None).shape(text, None)
+    Shaper::new(&Fonts::built_in(), None).shape(text, "", None)
 }
 
 fn keys(shaped: &[PlacedGlyph]) -> Vec<GlyphKey> {
@@ -28,7 +28,7 @@ fn plain(text: &str) -> Vec<GlyphKey> {
 }
 
 fn lines(fonts: &Fonts, text: &str, wrap_em: f32) -> Vec<Vec<GlyphKey>> {
-    let shaped = Shaper::new(fonts, None).shape(text, Some(wrap_em)).unwrap();
+    let shaped = Shaper::new(fonts, None).shape(text, "", Some(wrap_em)).unwrap();
     shaped.glyphs.chunk_by(|a, b| a.origin[1] == b.origin[1]).map(keys).collect()
 }
 
@@ -70,7 +70,7 @@ fn han_falls_back_to_the_face_of_the_language() {
     assert_eq!(shape("A 東京").unwrap_err(), ShapeError::Uncovered('東'));
     let fonts = with_cjk();
     for (language, face) in [("en", 1), ("ja", 1), ("ko", 2), ("zh", 3), ("zh-Hant", 4)] {
-        let shaped = Shaper::new(&fonts, Some(language)).shape("JR東京", None).unwrap();
+        let shaped = Shaper::new(&fonts, Some(language)).shape("JR東京", "", None).unwrap();
         let faces = Vec::from_iter(shaped.glyphs.iter().map(|glyph| glyph.key.face()));
         assert_eq!(faces, [0, 0, face, face], "{language}");
     }
@@ -172,7 +172,8 @@ fn a_damaged_font_never_panics() {
         let (fonts, text) = (Fonts::of_bytes(Arc::new(bytes)), "Çafé fi q\u{301} مَصر גן Жук");
         assert!(typeset(&fonts, text, 14.0, 60, 2).width() <= 60);
         let mut rasteriser = Rasteriser::new(&fonts);
-        for glyph in Shaper::new(&fonts, None).shape(text, Some(4.0)).iter().flat_map(|s| &s.glyphs)
+        for glyph in
+            Shaper::new(&fonts, None).shape(text, "", Some(4.0)).iter().flat_map(|s| &s.glyphs)
         {
             drawn += usize::from(rasteriser.draw(glyph.key).size != [0, 0]);
         }
@@ -189,7 +190,7 @@ proptest::proptest! {
         em in 0.0_f32..12.0,
     ) {
         let fonts = with_cjk();
-        if let Ok(shaped) = Shaper::new(&fonts, None).shape(&text, Some(em)) {
+        if let Ok(shaped) = Shaper::new(&fonts, None).shape(&text, "", Some(em)) {
             assert!(!shaped.text.is_empty() && shaped.size[0] > 0);
             assert!(shaped.glyphs.iter().all(|glyph| glyph.key.glyph().to_u32() != 0));
         }

@@ -24,11 +24,12 @@ const HEAD_UP: &str = include_str!("../../assets/themes/hud.toml");
 
 /// Classes that a theme may not know of, each with the older one whose keys it then takes. Without
 /// this, a dark theme would get the built-in theme's pale tracks.
-const INHERITED: [Inherited; 4] = [
+const INHERITED: [Inherited; 5] = [
     Inherited { section: "lines", class: "track", from: "service" },
     Inherited { section: "labels", class: "exit", from: "shield" },
     Inherited { section: "labels", class: "airport", from: "station" },
     Inherited { section: "labels", class: "reserve", from: "park" },
+    Inherited { section: "labels", class: "peak", from: "reserve" },
 ];
 
 struct Inherited {
@@ -84,7 +85,7 @@ impl Theme {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::map::{AreaClass, LineClass};
+    use crate::map::{AreaClass, LabelClass, LineClass};
 
     fn load(text: &str) -> Result<Theme, SettingsError> {
         let file = tempfile::NamedTempFile::new().unwrap();
@@ -107,6 +108,14 @@ mod tests {
         let track = |text: &str| load(text).unwrap().style.lines[&LineClass::Track];
         assert_eq!((track(older).from_zoom, track(older).fill.day.bytes()), (99, [1, 2, 3]));
         assert_ne!(track(&format!("{older}\nlines.track.width_m = 2")).from_zoom, 99);
+    }
+
+    #[test]
+    fn peaks_are_hidden_or_coloured_as_an_older_themes_parks_are() {
+        let peak = |theme: Theme| theme.style.labels[&LabelClass::Peak];
+        assert_eq!(peak(Theme::load("hud").unwrap()).from_zoom, 99.0);
+        let dark = peak(load("labels.park.day = '#ffffff'").unwrap());
+        assert_eq!((dark.colour.day.bytes(), dark.from_zoom), ([255; 3], 10.0));
     }
 
     #[test]

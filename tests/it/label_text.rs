@@ -251,3 +251,34 @@ fn a_tour_of_5000_han_characters_on_pi3_shows_no_wrong_glyph() {
 fn a_tour_of_5000_han_characters_on_tiny_shows_no_wrong_glyph() {
     assert_han_tour_shows_no_wrong_glyph("tiny");
 }
+
+#[test]
+fn a_peak_has_its_height_and_the_higher_of_two_takes_the_room() {
+    for (schema, layer, class, height) in [
+        (Schema::OpenMapTiles, "mountain_peak", "class", "ele"),
+        (Schema::Protomaps, "pois", "kind", "elevation"),
+    ] {
+        let peaks = [
+            ("peak", "Lesser", "2690", [8.0, 0.0]),
+            ("volcano", "Casamanya", "2740", [60.0, 0.0]),
+            ("saddle", "Coll", "high", [-400.0, 0.0]),
+            ("cliff", "Edge", "900", [400.0, 200.0]),
+        ];
+        let sketch = peaks.iter().fold(Sketch::of(schema), |sketch, (kind, name, metres, at)| {
+            let tags =
+                [format!("{class}={kind}"), format!("name={name}"), format!("{height}={metres}")];
+            sketch.point(layer, &tags.each_ref().map(String::as_str), *at)
+        });
+        let map = MapFile::new(&sketch.tiles(14..=14)).open();
+        for (units, text) in [("metric", "Casamanya 2740 m"), ("imperial", "Casamanya 8990 ft")] {
+            let board = board("pi3", &[&format!("guidance.units={units}")]);
+            let mut rig = Rig::new(&map, &board, &stark_theme());
+            let shot = rig.settled(HOME.camera([0.0; 2], 15.0, 0.0));
+            let mut texts = Vec::from_iter(rig.renderer.labels().map(|label| label.text));
+            texts.sort_unstable();
+            assert_eq!(texts, [text, "Coll"], "{schema}");
+            let triangle = patch(&shot, rig.label(text).anchor, 2);
+            assert!(triangle.iter().all(|&pixel| distance(pixel, [0x5c, 0x46, 0x30, 0]) < 12));
+        }
+    }
+}

@@ -4,20 +4,21 @@ use std::path::Path;
 
 use fogline::{LonLat, MapFault, Terrain, TerrainEncoding};
 
-use crate::command::Folder;
+use crate::command::{Folder, read_png};
 use crate::support::archives::{Tile, write_mbtiles, write_pmtiles};
-use crate::support::pictures::png;
-use crate::support::rig::MapFile;
+use crate::support::pictures::{grey_jpeg, png};
+use crate::support::rig::{MapFile, Rig};
 use crate::support::shared::data;
+use crate::support::site::Site;
 use crate::support::tiles::Sketch;
 
 use TerrainEncoding::{Mapbox, Terrarium};
 
 /// Places are given in tiles of this zoom, from the world's north-west corner.
-const ZOOM: u8 = 10;
-const CORNER: [u32; 2] = [516, 378];
+pub const ZOOM: u8 = 10;
+pub const CORNER: [u32; 2] = [516, 378];
 
-fn colour(encoding: TerrainEncoding, height_m: f64) -> [u8; 4] {
+pub fn colour(encoding: TerrainEncoding, height_m: f64) -> [u8; 4] {
     let number = match encoding {
         Mapbox => (height_m + 10_000.0) * 10.0,
         _ => (height_m + 32_768.0) * 256.0,
@@ -27,7 +28,7 @@ fn colour(encoding: TerrainEncoding, height_m: f64) -> [u8; 4] {
 }
 
 /// `at` is in tiles of [`ZOOM`] from [`CORNER`].
-fn place(at: [f64; 2]) -> LonLat {
+pub fn place(at: [f64; 2]) -> LonLat {
     let [x, y] = [0, 1].map(|axis| (f64::from(CORNER[axis]) + at[axis]) / 1024.0);
     let lat = (std::f64::consts::PI * (1.0 - 2.0 * y)).sinh().atan().to_degrees();
     LonLat::new(360.0 * x - 180.0, lat)
@@ -39,7 +40,7 @@ fn slope_m([x, y]: [f64; 2]) -> f64 {
 }
 
 /// Four tiles of [`ZOOM`], and then their parent. `pixel` is given the zoom and a pixel's centre.
-fn pyramid(side_px: u32, pixel: impl Fn(u8, [f64; 2]) -> [u8; 4]) -> Vec<Tile> {
+pub fn pyramid(side_px: u32, pixel: impl Fn(u8, [f64; 2]) -> [u8; 4]) -> Vec<Tile> {
     let tile = |zoom: u8, [column, row]: [u32; 2]| {
         let levels_up = ZOOM - zoom;
         let at = |tile: u32, px: u32| {
@@ -172,6 +173,178 @@ fn inspect_tells_terrain_from_imagery() {
     assert_eq!((&terrain["kind"], &terrain["encoding"]), (&"terrain".into(), &"mapbox".into()));
     assert_eq!((&terrain["tile_px"], &terrain["max_zoom"]), (&256.into(), &10.into()));
     assert_eq!(inspect(archive(&pyramid(256, |_, _| [240, 120, 20, 255])))["kind"], "imagery");
+}
+
+/// The middle of the tile at [`CORNER`], near enough.
+const HILLSIDE: Site = Site(CORNER[0] * 16 + 8, CORNER[1] * 16 + 8);
+const HILLSIDE_AT: [f64; 2] = [8.5 / 16.0; 2];
+
+/// A folder with `map.pmtiles` on the hillside, and `hills.mbtiles` under it.
+fn hillside(encoding: TerrainEncoding) -> Folder {
+    let folder = Folder::new();
+    let road = Sketch::at(HILLSIDE).road("primary", &[[-300.0, 0.0], [300.0, 0.0]]);
+    write_pmtiles(&folder.path("map.pmtiles"), &road.tiles(14..=14));
+    let hills = pyramid(256, |_, at| colour(encoding, slope_m(at)));
+    write_mbtiles(&folder.path("hills.mbtiles"), &hills);
+    folder
+}
+
+/// Terrain some 500 km east of the hillside, with the world's first tile, as an extract has.
+fn write_far_terrain(path: &Path) {
+    let level = png(256, |_, _| colour(Mapbox, 700.0));
+    write_mbtiles(path, &[((0, 0, 0), level.clone()), ((10, CORNER[0] + 18, CORNER[1]), level)]);
+}
+
+fn render_line(at: LonLat, more: &str) -> String {
+    let view = format!("--at {},{} --zoom 16 --pitch 40 --size 200x120", at.lon, at.lat);
+    format!("render {view} --out out.png --report report.json {more}")
+}
+
+#[track_caller]
+fn reported_ground_m(folder: &Folder, line: &str) -> f64 {
+    folder.run(line).succeeded();
+    folder.json("report.json")["ground_m"].as_f64().expect("it is a number")
+}
+
+#[test]
+fn the_command_reports_the_ground_in_both_encodings_stated_or_not() {
+    for encoding in [Mapbox, Terrarium] {
+        let folder = hillside(encoding);
+        let ground_m = |more: &str| {
+            let line = render_line(place(HILLSIDE_AT), &format!("--map map.pmtiles {more}"));
+            reported_ground_m(&folder, &line)
+        };
+        assert_eq!(ground_m(""), 0.0);
+        for given in [String::new(), format!("--terrain-encoding {encoding} --board tiny")] {
+            let found_m = ground_m(&format!("--terrain hills.mbtiles {given}"));
+            assert!((found_m - slope_m(HILLSIDE_AT)).abs() < 1.0, "{found_m} in {encoding}");
+        }
+    }
+}
+
+#[test]
+fn the_command_says_what_is_wrong_with_terrain_and_never_writes_over_it() {
+    let folder = hillside(Mapbox);
+    write_mbtiles(&folder.path("photo"), &pyramid(256, |_, _| [240, 120, 20, 255]));
+    write_mbtiles(&folder.path("blank"), &pyramid(256, |_, _| [0; 4]));
+    write_mbtiles(&folder.path("lossy"), &[((ZOOM, CORNER[0], CORNER[1]), grey_jpeg())]);
+    write_far_terrain(&folder.path("far"));
+    for (given, words) in [
+        ("photo", &["photo: ", "looks like imagery"][..]),
+        ("map.pmtiles", &["map.pmtiles: ", "MVT, is not terrain"]),
+        ("lossy", &["lossy: ", "lossy JPEG"]),
+        ("blank", &["blank: ", "encoding cannot be told"]),
+        ("far", &["far: ", "does not overlap map.pmtiles"]),
+        ("absent", &["absent: "]),
+        ("hills.mbtiles --terrain-encoding terrarium", &["hills.mbtiles: ", "but in mapbox"]),
+    ] {
+        let scene = format!("--map map.pmtiles --terrain {given}");
+        folder.run(&render_line(place(HILLSIDE_AT), &scene)).refused(words);
+    }
+    let scene = "--map map.pmtiles --terrain hills.mbtiles --at 0,0 --zoom 3";
+    folder.run(&format!("render {scene} --out hills.mbtiles")).refused(&["inputs"]);
+}
+
+#[test]
+fn overlap_goes_by_tiles_and_not_by_stale_bounds_and_a_renderer_only_warns() {
+    let folder = hillside(Mapbox);
+    let map = fogline::Map::open(folder.path("map.pmtiles")).unwrap();
+    let database = rusqlite::Connection::open(folder.path("hills.mbtiles")).unwrap();
+    database.execute("UPDATE metadata SET value = '20,9,21,10' WHERE name = 'bounds'", []).unwrap();
+    Terrain::open(folder.path("hills.mbtiles")).unwrap().check_overlap(&map).unwrap();
+
+    let far = MapFile::written(write_far_terrain);
+    let mut rig = Rig::stark(&map);
+    rig.renderer.set_terrain(Some(&Terrain::open(&far.path).unwrap())).unwrap();
+    rig.renderer.set_theme(&fogline::Theme::load("night").unwrap()).unwrap();
+    assert!(matches!(&far.warnings()[..], [only] if only.contains("does not overlap")));
+}
+
+#[test]
+fn terrain_on_a_card_is_found_and_recorded_and_a_stray_file_stops_no_drive() {
+    let folder = hillside(Terrarium);
+    let drive = "drive --settings fogline.toml --output headless --seconds 0 --size 200x120 \
+                 --report report.json";
+    let is_on_the_hill = |ground_m: f64| (ground_m - slope_m(HILLSIDE_AT)).abs() < 40.0;
+    write_far_terrain(&folder.path("alps.mbtiles"));
+    assert!(is_on_the_hill(reported_ground_m(&folder, &format!("{drive} --record drive.jsonl"))));
+    std::fs::remove_file(folder.path("report.json")).unwrap();
+    assert!(is_on_the_hill(reported_ground_m(&folder, "replay drive.jsonl --report report.json")));
+
+    std::fs::rename(folder.path("hills.mbtiles"), folder.path("hills.old")).unwrap();
+    let log = folder.run(drive).succeeded().stderr;
+    assert!(log.contains("alps.mbtiles: it does not overlap") && log.contains("left out"), "{log}");
+    assert_eq!(folder.json("report.json")["ground_m"], 0.0);
+
+    folder.write("fogline.toml", "terrain = 'hills.old'\nterrain_encoding = 'Terrarium'");
+    assert!(is_on_the_hill(reported_ground_m(&folder, drive)));
+}
+
+#[test]
+fn terrain_on_a_card_gives_way_to_a_budget_that_has_no_room_for_it() {
+    let folder = hillside(Mapbox);
+    let fits = |mib: &u32| {
+        let mut board = fogline::Board::load("tiny").unwrap();
+        board.set("budget.total_mib", &mib.to_string()).is_ok() && board.budget().is_ok()
+    };
+    let least_mib = (8..24).find(fits).unwrap();
+    let drive = "drive --settings fogline.toml --output headless --seconds 0 --board tiny";
+    let drive = format!("{drive} --set budget.total_mib={least_mib}");
+    assert!(folder.run(&drive).succeeded().stderr.contains("the terrain is left out"));
+    folder.run(&format!("{drive} --terrain hills.mbtiles")).refused(&["too small"]);
+}
+
+#[test]
+fn the_terrains_credit_is_on_the_screen() {
+    let folder = hillside(Mapbox);
+    let line = render_line(place(HILLSIDE_AT), "--map map.pmtiles --terrain hills.mbtiles");
+    let picture = || {
+        folder.run(&line.replace("200x120", "640x200")).succeeded();
+        read_png(&folder.path("out.png")).1
+    };
+    let without = picture();
+    let database = rusqlite::Connection::open(folder.path("hills.mbtiles")).unwrap();
+    database.execute("INSERT INTO metadata VALUES ('attribution', 'The Survey')", []).unwrap();
+    let (with, above_the_credit) = (picture(), 640 * 170);
+    assert!(with != without && with[..above_the_credit] == without[..above_the_credit]);
+}
+
+#[test]
+#[ignore = "needs FOGLINE_TEST_DATA: see docs/test-data.md"]
+fn the_command_reports_real_spot_heights_with_the_encoding_stated_or_not() {
+    let table = std::fs::read_to_string(data("terrain/spot-heights.tsv")).unwrap();
+    let folder = Folder::new();
+    std::fs::write(
+        folder.path("unstated"),
+        std::fs::read(data("terrain/andorra.terrain-rgb.mbtiles")).unwrap(),
+    )
+    .unwrap();
+    state_encoding(&folder.path("unstated"), None);
+    for row in table.lines().skip(1).map(|line| Vec::from_iter(line.split('\t'))) {
+        let [file, name, lon, lat, _, decoded_m] = row[..] else { panic!("{row:?}") };
+        let [lon, lat, decoded_m] = [lon, lat, decoded_m].map(|text| text.parse::<f64>().unwrap());
+        let (map, other_way) = match file.split('.').next() {
+            Some("andorra") => ("andorra.omt.mbtiles", "unstated".to_owned()),
+            region => (
+                if region == Some("monaco") {
+                    "monaco.omt.mbtiles"
+                } else {
+                    "planet-z0-1.omt.pmtiles"
+                },
+                format!(
+                    "{} --terrain-encoding terrarium",
+                    data(&format!("terrain/{file}")).display()
+                ),
+            ),
+        };
+        let map = data(&format!("maps/{map}"));
+        for terrain in [data(&format!("terrain/{file}")).display().to_string(), other_way] {
+            let scene = format!("--map {} --terrain {terrain}", map.display());
+            let ground_m = reported_ground_m(&folder, &render_line(LonLat::new(lon, lat), &scene));
+            println!("{file}, {name}: {ground_m:.2} m for {decoded_m} m");
+            assert!((ground_m - decoded_m).abs() < 10.0, "{file}, {name}: {ground_m}");
+        }
+    }
 }
 
 #[test]

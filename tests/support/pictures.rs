@@ -30,3 +30,20 @@ pub fn tiles(
         .map(|(z, x, y, side)| ((z, HOME.0 * side + x, HOME.1 * side + y), file(z, x, y)))
         .collect()
 }
+
+/// The smallest baseline JPEG: one block of mid grey, whose only Huffman codes say "nothing".
+pub fn grey_jpeg() -> Vec<u8> {
+    let segment =
+        |marker: u8, body: &[u8]| [&[0xff, marker, 0, body.len() as u8 + 2], body].concat();
+    let huffman_table = |class: u8| segment(0xc4, &[&[class << 4, 1][..], &[0; 16]].concat());
+    [
+        vec![0xff, 0xd8],
+        segment(0xdb, &[&[0][..], &[1; 64]].concat()),
+        segment(0xc0, &[8, 0, 8, 0, 8, 1, 1, 0x11, 0]),
+        huffman_table(0),
+        huffman_table(1),
+        segment(0xda, &[1, 1, 0, 0, 63, 0]),
+        vec![0x3f, 0xff, 0xd9],
+    ]
+    .concat()
+}

@@ -2,8 +2,8 @@
 
 use std::path::PathBuf;
 
-use clap::Args;
-use fogline::Board;
+use clap::{Args, ValueEnum};
+use fogline::{Board, TerrainEncoding};
 use serde::{Deserialize, Serialize};
 
 use super::values::{key_value, size, within};
@@ -21,6 +21,23 @@ pub struct BoardArgs {
     pub size: Option<[u32; 2]>,
 }
 
+#[derive(Clone, Copy, ValueEnum, Deserialize, Serialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Encoding {
+    #[value(alias = "terrain-rgb")]
+    Mapbox,
+    Terrarium,
+}
+
+impl From<Encoding> for TerrainEncoding {
+    fn from(encoding: Encoding) -> Self {
+        match encoding {
+            Encoding::Mapbox => Self::Mapbox,
+            Encoding::Terrarium => Self::Terrarium,
+        }
+    }
+}
+
 #[derive(Args)]
 pub struct SceneArgs {
     /// Vector tiles in a PMTiles or MBTiles file [default: central Helsinki]
@@ -29,6 +46,15 @@ pub struct SceneArgs {
     /// PNG, JPEG or WebP tiles in a PMTiles or MBTiles file, to lay under the roads
     #[arg(long, value_name = "FILE")]
     pub imagery: Option<PathBuf>,
+    /// The ground's heights: Terrain-RGB or Terrarium tiles in a PMTiles or MBTiles file
+    #[arg(long, value_name = "FILE")]
+    pub terrain: Option<PathBuf>,
+    /// How the terrain's colours give heights, where that cannot be told from them
+    #[arg(long, value_name = "NAME", ignore_case = true)]
+    pub terrain_encoding: Option<Encoding>,
+    /// Set for terrain that nobody named, which must not keep a drive from starting.
+    #[arg(skip)]
+    pub is_terrain_optional: bool,
     /// Fog banks in GeoJSON
     #[arg(long, value_name = "FILE")]
     pub fog: Option<PathBuf>,
@@ -64,6 +90,7 @@ impl SceneArgs {
             .chain(&self.map)
             .chain(&self.route)
             .chain(&self.imagery)
+            .chain(&self.terrain)
             .chain(&self.fog)
             .chain(&self.fonts)
     }
@@ -81,6 +108,14 @@ pub struct SceneOptions {
     /// Raster tiles to lay under the roads
     #[arg(long, value_name = "FILE")]
     imagery: Option<PathBuf>,
+    /// Raster tiles of the ground's heights
+    #[arg(long, value_name = "FILE")]
+    terrain: Option<PathBuf>,
+    /// How the terrain's colours give heights
+    #[arg(long, value_name = "NAME", ignore_case = true)]
+    terrain_encoding: Option<Encoding>,
+    #[arg(skip)]
+    is_terrain_optional: bool,
     /// A built-in theme or a TOML file
     #[arg(long, value_name = "NAME|FILE")]
     theme: Option<PathBuf>,
@@ -118,6 +153,9 @@ impl SceneOptions {
         Self {
             map: scene.map.as_ref().map(absolute),
             imagery: scene.imagery.as_ref().map(absolute),
+            terrain: scene.terrain.as_ref().map(absolute),
+            terrain_encoding: scene.terrain_encoding,
+            is_terrain_optional: scene.is_terrain_optional,
             theme: Some(absolute(&scene.theme)),
             fonts: scene.fonts.iter().map(absolute).collect(),
             language: scene.language.clone(),
@@ -129,9 +167,15 @@ impl SceneOptions {
 
     /// Takes from `other` what this does not give.
     pub fn or(self, other: Self) -> Self {
+        // What is known of one file does not hold for another.
+        let keeps_terrain = self.terrain.is_none();
         Self {
             map: self.map.or(other.map),
             imagery: self.imagery.or(other.imagery),
+            terrain: self.terrain.or(other.terrain),
+            terrain_encoding: (self.terrain_encoding)
+                .or(other.terrain_encoding.filter(|_| keeps_terrain)),
+            is_terrain_optional: keeps_terrain && other.is_terrain_optional,
             theme: self.theme.or(other.theme),
             fonts: if self.fonts.is_empty() { other.fonts } else { self.fonts },
             language: self.language.or(other.language),
@@ -142,10 +186,13 @@ impl SceneOptions {
     }
 
     pub fn into_args(self) -> SceneArgs {
-        let Self { map, imagery, theme, fonts, language, board, overrides, size } = self;
+        let Self { theme, fonts, language, board, overrides, size, .. } = self;
         SceneArgs {
-            map,
-            imagery,
+            map: self.map,
+            imagery: self.imagery,
+            terrain: self.terrain,
+            terrain_encoding: self.terrain_encoding,
+            is_terrain_optional: self.is_terrain_optional,
             fog: None,
             visibility: None,
             route: None,

@@ -8,7 +8,7 @@ use serde_json::{Value, json};
 use crate::cli::error::Error;
 use crate::hil::stimulus::read_document;
 
-const PROPERTIES: [&str; 4] = ["base_m", "top_m", "density", "radius_m"];
+const PROPERTIES: [&str; 5] = ["base_m", "top_m", "top_asl_m", "density", "radius_m"];
 
 /// The description, or the error, if the file has a bank's properties or is named as fog.
 pub fn describe(path: &Path) -> Option<Result<Value, Error>> {

@@ -2,7 +2,7 @@
 //!
 //! The file is turned into arguments and read by the command line's own grammar, so each option of
 //! `drive` is a key and there is no second list to keep in step. `keys` does that, `paths` makes
-//! paths relative to the file, and `beside` finds a map or a route that lies next to it. `mistake`
+//! paths relative to the file, and `beside` finds a map, terrain or a route next to it. `mistake`
 //! puts any failure on the screen, and starts again once the file is corrected.
 
 mod beside;
@@ -66,8 +66,9 @@ fn load(path: &Path) -> Result<DriveArgs, Error> {
 pub fn inputs(path: &Path, file: &Table) -> Result<Vec<PathBuf>, Error> {
     let fault = |cause| Error::SettingsFile { path: path.to_owned(), cause };
     let DriveArgs { scene, gnss, .. } = parse(file, folder_of(path), Vec::new()).map_err(fault)?;
-    let named = [scene.map, scene.imagery, scene.route, scene.fog, gnss].into_iter().flatten();
-    let named = named.chain([scene.theme, scene.board.board]).chain(scene.fonts);
+    let named = [scene.map, scene.imagery, scene.terrain, scene.route, scene.fog, gnss];
+    let named =
+        named.into_iter().flatten().chain([scene.theme, scene.board.board]).chain(scene.fonts);
     // Built-in names and addresses have not been joined to the folder, and a device comes and goes.
     let is_file = |it: &PathBuf| it.starts_with(folder_of(path)) || it.is_absolute();
     Ok(named.filter(|it| is_file(it) && !it.starts_with("/dev")).collect())

@@ -151,8 +151,16 @@ impl QuadWriter<'_> {
             self.add_shield(label, plate);
             return self.add_text(label, on_plate(weight_px));
         }
-        if let Some(symbol) = symbol(label.class) {
-            let px_per_texel = BADGE_EM * layout.em_px / PLATE_TEXELS;
+        let px_per_texel = BADGE_EM * layout.em_px / PLATE_TEXELS;
+        if label.class == LabelClass::Peak {
+            self.add_quad(
+                label,
+                self.icon(Icon::Peak, px_per_texel),
+                layout.anchor,
+                Vec2::X,
+                plate,
+            );
+        } else if let Some(symbol) = symbol(label.class) {
             for (icon, paint) in [(Icon::Disc, plate), (symbol, on_plate(0.0))] {
                 self.add_quad(label, self.icon(icon, px_per_texel), layout.anchor, Vec2::X, paint);
             }

@@ -158,6 +158,11 @@ fn priority(
             return (ahead_m - ROUTE_LEAD * context.view.unit_m).abs().min(1e5) as u32;
         }
     }
+    if record.class() == LabelClass::Peak {
+        // Its rank is its height, which needs all eight bits.
+        let class = (LabelClass::Peak as u32) << PRIORITY_CLASS_SHIFT;
+        return OFF_ROUTE + (class | u32::from(record.rank));
+    }
     // Among equals, those toward the middle of the picture, which will stay in it the longest.
     let off_centre_px =
         pixel.distance(context.view.size_px.as_vec2() * Vec2::new(0.5, 0.45)).min(8191.0);

@@ -13,7 +13,7 @@ use crate::gl::Texture;
 use crate::hud::{self, DiagnosticsTable, Layout, Panel, PlacedWidget, Plate, Tone, Widget};
 use crate::image::Image;
 use crate::layers::labels::LabelQuad;
-use crate::map::{Imagery, Map};
+use crate::map::Map;
 use crate::navigation::guidance::{PositionState, Vehicle};
 use crate::text::Fonts;
 use crate::theme::Style;
@@ -88,7 +88,7 @@ impl OverlayLayer {
         &mut self,
         atlas: &Texture,
         map: &Map,
-        imagery: Option<&Imagery>,
+        other_credits: &[Option<&str>],
         fonts: &Fonts,
         display_width_px: u32,
     ) {
@@ -97,7 +97,7 @@ impl OverlayLayer {
         // Four lines of text must fit above the panel's widgets, however dense the display.
         let scale = self.pixel_scale.min(Widget::max_scale(self.atlas_px));
         let width_px = (room.width - 2).min(display_width_px);
-        let credit = hud::credit(map, imagery, fonts, scale, width_px);
+        let credit = hud::credit(map, other_credits, fonts, scale, width_px);
         let credit = write_sprite(atlas, Region { height: height / 2, ..room }, &credit);
         let taken = credit.height + 2;
         let rest = Region { y: room.y + taken, height: height - taken, ..room };

@@ -7,7 +7,9 @@ use super::shedding::LoadShedder;
 use crate::geo::TileId;
 use crate::map::mvt::{self, AttributeIndex, DecodeError, IndexedLayer, Key, RawFeature, Shape};
 use crate::map::repair::{bridges, building_parts, decks, edge_gaps, heights};
-use crate::map::schema::{LabelPriority, LayerRules, Names, Schema, name_and_fallback};
+use crate::map::schema::{
+    LabelPriority, LayerRules, Names, Schema, elevation_m, name_and_fallback,
+};
 use crate::map::tile::{Kind, Label, LabelClass};
 
 const MAX_ROAD_NUMBER_CHARS: usize = 8;
@@ -114,7 +116,8 @@ impl<'a> Decoder<'a> {
         }
         match rules.label.and_then(|label| label(&raw.tags, raw.shape)) {
             Some(LabelPriority { class, rank }) => {
-                self.add_labels(raw, Label { class, rank, text_start: 0 })
+                let elevation_m = elevation_m(&raw.tags);
+                self.add_labels(raw, Label { class, rank, elevation_m, text_start: 0 })
             }
             None => Ok(()),
         }

@@ -1,9 +1,11 @@
-//! The rules for the labels of streets, places and water that all schemas share.
+//! The rules for the labels of streets, places, peaks and water that all schemas share.
 
 use super::kinds::{is_link, level};
 use super::rules::{LabelPriority, Names};
 use crate::map::mvt::{Key, Shape, Tags};
 use crate::map::tile::{LabelClass, LineClass};
+
+const HIGHEST_PEAK_M: i16 = 8900;
 
 /// Prefers the translation and then the local name, and a name in Latin letters as the fallback.
 pub(in crate::map) fn name_and_fallback<'a>(tags: &'a Tags, local_name: &'a str) -> Names<'a> {
@@ -64,6 +66,21 @@ pub(super) fn place(tags: &Tags, shape: Shape) -> Option<LabelPriority> {
     let by_population = tags.number(Key::Population).map(|people| 28.0 - people.max(1.0).log2());
     let rank = tags.number(Key::Rank).or(by_population).unwrap_or(20.0);
     (shape == Shape::Point).then_some(LabelPriority { class, rank: rank as u8 })
+}
+
+/// A summit or a pass. The highest come first, and those of no known height last.
+pub(super) fn peak(tags: &Tags, shape: Shape) -> Option<LabelPriority> {
+    // Early OpenMapTiles gives no class.
+    let is_peak = matches!(tags.text(Key::Class), "" | "peak" | "volcano" | "saddle");
+    let rank = (HIGHEST_PEAK_M - elevation_m(tags).max(0)) / (HIGHEST_PEAK_M / 255 + 1);
+    (is_peak && shape == Shape::Point)
+        .then_some(LabelPriority { class: LabelClass::Peak, rank: rank as u8 })
+}
+
+/// Zero if there is none, or one that no land has.
+pub(in crate::map) fn elevation_m(tags: &Tags) -> i16 {
+    let is_on_land = |metres: &f64| (-500.0..=f64::from(HIGHEST_PEAK_M)).contains(metres);
+    tags.number(Key::Elevation).filter(is_on_land).map_or(0, |metres| metres.round() as i16)
 }
 
 pub(super) fn water(tags: &Tags, shape: Shape) -> Option<LabelPriority> {

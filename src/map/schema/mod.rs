@@ -19,5 +19,5 @@ mod rules;
 mod shortbread;
 
 pub use detect::Schema;
-pub(super) use labels::name_and_fallback;
+pub(super) use labels::{elevation_m, name_and_fallback};
 pub(super) use rules::{LabelPriority, LayerRules, Names};

@@ -32,6 +32,7 @@ pub(super) fn labeller(layer: &str) -> Option<Labeller> {
             _ => labels::street(way(tags)?, tags, shape),
         },
         "place" => labels::place,
+        "mountain_peak" => labels::peak,
         "poi" => poi::by_subclass_or_class,
         "aerodrome_label" => poi::airport,
         "park" => poi::protected_area,

@@ -1,5 +1,6 @@
 //! Points of interest (POIs). Every schema uses OpenStreetMap's values, each under its own keys.
 
+use super::labels;
 use super::rules::LabelPriority;
 use crate::map::mvt::{Key, Shape, Tags};
 use crate::map::tile::LabelClass;
@@ -52,6 +53,7 @@ pub(super) fn by_subclass_or_class(tags: &Tags, shape: Shape) -> Option<LabelPri
 pub(super) fn by_kind(tags: &Tags, shape: Shape) -> Option<LabelPriority> {
     match tags.text(Key::Class) {
         "motorway_junction" => ranked(LabelClass::Exit, tags, shape),
+        "peak" | "volcano" | "saddle" => labels::peak(tags, shape),
         kind => ranked(class_of(kind)?, tags, shape),
     }
 }

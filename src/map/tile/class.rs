@@ -81,6 +81,7 @@ pub(crate) enum LabelClass {
     Hospital,
     Street,
     Station,
+    Peak,
     Neighbourhood,
     River,
     Lane,
@@ -93,7 +94,7 @@ pub(crate) enum LabelClass {
 }
 
 impl LabelClass {
-    pub const ALL: [Self; 29] = {
+    pub const ALL: [Self; 30] = {
         use LabelClass::*;
         [
             Continent,
@@ -116,6 +117,7 @@ impl LabelClass {
             Hospital,
             Street,
             Station,
+            Peak,
             Neighbourhood,
             River,
             Lane,
@@ -145,6 +147,7 @@ impl LabelClass {
                 Self::Airport
                     | Self::Hospital
                     | Self::Station
+                    | Self::Peak
                     | Self::Sight
                     | Self::Lodging
                     | Self::Food

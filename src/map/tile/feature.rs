@@ -29,6 +29,8 @@ pub(crate) struct Label {
     pub class: LabelClass,
     /// Lower comes first within the class.
     pub rank: u8,
+    /// A peak's height above the sea, or zero if the map gives none.
+    pub elevation_m: i16,
     /// Where its name is in the tile's text. Its Latin form follows, and each ends in a zero.
     pub(in crate::map) text_start: u32,
 }

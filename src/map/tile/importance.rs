@@ -84,7 +84,7 @@ fn label_tier(class: LabelClass) -> f32 {
     match class {
         Food | Lodging | Lane => 0.0,
         Sight | Park | Parking | Lake | Neighbourhood => 1.0,
-        Station | River | Reserve => 2.0,
+        Station | Peak | River | Reserve => 2.0,
         Street => 3.0,
         Road | Fuel | Charging | Hospital | Exit => 4.0,
         MainRoad | Shield | Airport | Suburb => 5.0,

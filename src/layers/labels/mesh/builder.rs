@@ -8,6 +8,7 @@ use glam::DVec2;
 
 use super::chains::Pieces;
 use super::table::{LabelEntry, label_count};
+use crate::board::Units;
 use crate::geo::Rect;
 use crate::map::{AreaClass, Feature, Kind, Label, LabelClass};
 use crate::mesh::{CELL, CELL_UNITS, CellBuilder, CellKind, DetailStep, Full, Job, Mesh, Scratch};
@@ -46,9 +47,14 @@ struct LabelBuilder {
 }
 
 impl LabelBuilder {
-    /// Shapes a name, or else its Latin form.
-    fn shape(&mut self, [name, latin]: [&str; 2], wrap_em: Option<f32>) -> Option<Shaped> {
-        let outcome = self.shaper.shape(name, wrap_em);
+    /// Shapes a name, or else its Latin form, over a note that may be empty.
+    fn shape(
+        &mut self,
+        [name, latin]: [&str; 2],
+        note: &str,
+        wrap_em: Option<f32>,
+    ) -> Option<Shaped> {
+        let outcome = self.shaper.shape(name, note, wrap_em);
         if let Err(ShapeError::Uncovered(letter)) = outcome
             && !std::mem::replace(&mut self.has_warned, true)
         {
@@ -57,7 +63,7 @@ impl LabelBuilder {
                 u32::from(letter)
             );
         }
-        outcome.or_else(|_| self.shaper.shape(latin, wrap_em)).ok()
+        outcome.or_else(|_| self.shaper.shape(latin, note, wrap_em)).ok()
     }
 }
 
@@ -72,7 +78,10 @@ impl CellBuilder for LabelBuilder {
             let is_here =
                 if feature.is_point() { holds_point(job, bounds.min) } else { bounds.meets(reach) };
             let is_due = labels[&label.class].from_zoom <= f32::from(job.space.level) + ZOOM_SPAN;
-            (is_here && is_due).then_some(label.class as u32 * 32 + u32::from(label.rank.min(31)))
+            let is_peak = label.class == LabelClass::Peak;
+            let rank = if is_peak { label.rank / 2 } else { label.rank.min(31) };
+            const { assert!(LabelClass::ALL.len() * 128 <= 4096) };
+            (is_here && is_due).then_some(label.class as u32 * 128 + u32::from(rank))
         })?;
         mesh.simplified = add_all(self, job, scratch, reach, mesh).is_err();
         Ok(())
@@ -109,12 +118,13 @@ fn add_all(
         if feature.is_point() {
             of_class[label.class as usize] += 1;
             if !label.class.is_poi() || of_class[label.class as usize] <= MAX_OF_AN_INTEREST {
-                add_point(job, feature, label, builder.shape(names, Some(WRAP_EM)), mesh)?;
+                let note = height_note(label, job.options.units);
+                add_point(job, feature, label, builder.shape(names, &note, Some(WRAP_EM)), mesh)?;
             }
         } else if let Some(chain) = pieces.take_chain(feature) {
             let points = chain.points(job.tile).map(|point| job.space.point(point));
             outline.for_each_run(points, reach, PATH_TOLERANCE_UNITS, |run| {
-                let text = anchors_along(run).next().and_then(|_| builder.shape(names, None));
+                let text = anchors_along(run).next().and_then(|_| builder.shape(names, "", None));
                 text.map_or(Ok(()), |text| {
                     let entry = LabelEntry {
                         label,
@@ -129,6 +139,15 @@ fn add_all(
         }
     }
     Ok(())
+}
+
+/// Such as "2740 m" for a peak, and empty for anything else.
+fn height_note(label: Label, units: Units) -> String {
+    match units {
+        _ if label.class != LabelClass::Peak || label.elevation_m == 0 => String::new(),
+        Units::Metric => format!("{} m", label.elevation_m),
+        Units::Imperial => format!("{:.0} ft", f64::from(label.elevation_m) / Units::FOOT_M),
+    }
 }
 
 fn add_point(
