@@ -19,7 +19,7 @@ pub(crate) struct GasUniforms {
     pub unit: TextureUnit,
     /// The share of that texture's height that one buffer takes.
     pub buffer_share: f32,
-    /// The depth at which the map ends.
+    /// The depth that the gas's own are shares of.
     pub far: f32,
     /// Of puffs whose tint is 0 and 1.
     pub colours: [Vec3; 2],

@@ -2,14 +2,16 @@
 
 use std::time::Duration;
 
-use fogline::{Fog, Look, Route, Vehicle};
+use fogline::{Fog, Look, Route, Terrain, TerrainEncoding, Vehicle};
 use serde_json::json;
 
 use crate::command::Folder;
 use crate::support::ink::{Ink, distance};
-use crate::support::rig::{Rig, Shot};
-use crate::support::site::{HOME, Metres};
+use crate::support::pictures::png;
+use crate::support::rig::{MapFile, Rig, Shot};
+use crate::support::site::{HOME, Metres, metres_per_world};
 use crate::support::tiles::{Sketch, rect};
+use crate::terrain::colour;
 
 const FRAME: Duration = Duration::from_micros(16_667);
 
@@ -140,4 +142,58 @@ fn a_bad_fog_file_gives_one_message_that_names_the_feature() {
         "bay",
         "`density` is 7",
     ]);
+}
+
+fn level_bank(radius_m: f64, top_asl_m: f64) -> Fog {
+    bank([0.0; 2], radius_m, json!({"base_m": null, "top_m": null, "top_asl_m": top_asl_m}))
+}
+
+#[test]
+fn without_terrain_a_level_bank_stands_on_the_ground_within_its_outline() {
+    let (mut rig, camera) = (Rig::of(&sea()), HOME.camera([0.0; 2], 15.0, 30.0));
+    rig.renderer.set_fog(&level_bank(250.0, 60.0));
+    let shot = rig.settled(camera);
+    assert!(fog_at(&shot, [0.0; 2]) > 170 && fog_at(&shot, [0.0, -150.0]) > 140);
+    assert_eq!(fog_at(&shot, [400.0, 0.0]), 0);
+    rig.renderer.set_fog(&level_bank(250.0, -5.0));
+    assert_eq!(fog_at(&rig.settled(camera), [0.0; 2]), 0);
+}
+
+#[test]
+fn a_level_bank_fills_a_valley_to_its_top_and_hides_neither_route_nor_vehicle() {
+    // The floor runs north at 1,000 m, and the sides rise 1 m in 2.
+    let [middle, _] = HOME.world([0.0; 2]);
+    let world_m = metres_per_world(HOME.place([0.0; 2]));
+    let (column, row) = (HOME.0 >> 3, HOME.1 >> 3);
+    let tile = png(512, |x, _| {
+        let world = (f64::from(column) + (f64::from(x) + 0.5) / 512.0) / 2048.0;
+        colour(TerrainEncoding::Mapbox, 1000.0 + 0.5 * ((world - middle) * world_m).abs().min(3e3))
+    });
+    let file = MapFile::new(&[((11, column, row), tile)]);
+    let mut rig = Rig::of(&Sketch::new().road("service", &[[-700.0, 700.0], [-690.0, 700.0]]));
+    rig.renderer.set_terrain(Some(&Terrain::open(&file.path).unwrap())).unwrap();
+    let line = [[0.0, -400.0], [0.0, 400.0]].map(|at| HOME.place(at));
+    rig.renderer.set_route(Some(&Route::from_points(line).unwrap()));
+    rig.renderer.set_vehicle(Some(Vehicle::new(HOME.place([0.0; 2]), 0.0)));
+
+    for pitch_deg in [0.0, 45.0] {
+        let camera = HOME.camera([0.0; 2], 14.5, pitch_deg);
+        rig.renderer.set_fog(&Fog::default());
+        let clear = rig.settled(camera);
+        let top = json!({"base_m": null, "top_m": null, "top_asl_m": 1150, "color": "#ff00ff"});
+        rig.renderer.set_fog(&bank([0.0; 2], 4000.0, top));
+        let foggy = rig.settled(camera);
+        let change = |[east, north]: Metres| {
+            let [before, after] =
+                [&clear, &foggy].map(|it| it.colour([east, north], 0.5 * east.abs()));
+            distance(before, after)
+        };
+        // The shore is 300 m to either side, all along the valley.
+        for (side, north) in [(-1.0, -100.0), (1.0, 0.0), (-1.0, 250.0)] {
+            let changes = [100.0, 220.0, 600.0].map(|east| change([side * east, north]));
+            assert!(changes[0] > 80 && changes[1] > 60 && changes[2] < 12, "{changes:?}");
+        }
+        assert!(change([0.0; 2]) < 4 && change([0.0, 200.0]) < 4);
+        assert!(largest_change(&foggy, &rig.step(camera, FRAME)) < 4);
+    }
 }

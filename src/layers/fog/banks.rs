@@ -2,6 +2,7 @@
 
 use glam::DVec2;
 
+use super::coverage::Coverage;
 use crate::geo::Rect;
 use crate::image::Colour;
 
@@ -15,10 +16,31 @@ pub(crate) struct Bank {
     pub bounds: Rect,
     /// Twice its area over its perimeter: a round bank's radius, or a long one's width.
     pub breadth: f64,
-    pub base_m: f64,
-    pub top_m: f64,
+    pub heights: Heights,
     pub density: f32,
     pub colour: Option<Colour>,
     /// In world units a second.
     pub wind: DVec2,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum Heights {
+    /// It follows the ground, and is drawn as puffs.
+    AboveGround(Span),
+    /// It reaches from the ground up to a level, and is drawn as a sheet.
+    Level(Level),
+}
+
+/// Above the ground.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Span {
+    pub base_m: f64,
+    pub top_m: f64,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Level {
+    /// Above the sea.
+    pub top_asl_m: f64,
+    pub coverage: Coverage,
 }

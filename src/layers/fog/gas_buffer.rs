@@ -1,13 +1,14 @@
-//! Gas composed with gas: the frame's puffs, summed into one small buffer.
+//! Gas composed with gas: the frame's puffs and sheets, summed into one small buffer.
 //!
 //! It has so few texels that the CPU is done sooner than a tiling GPU has changed its framebuffer
 //! for each step. Sums in floats neither wrap nor band. The formulas are in `docs/techniques.md`.
 
 use std::ops::Range;
 
-use glam::{Mat3, Mat4, UVec2, Vec2, Vec3, Vec3Swizzles, Vec4};
+use glam::{DVec2, FloatExt, Mat3, Mat4, UVec2, Vec2, Vec3, Vec3Swizzles, Vec4};
 
 use super::puffs::Puff;
+use super::sheet::{Sheet, SheetSample};
 use crate::draw::FALLOFF;
 
 /// `s`: how much of a farther puff's light comes through.
@@ -28,7 +29,7 @@ const LANES: usize = 4;
 pub(crate) struct GasBuffer {
     pub size: UVec2,
     /// From the top row down: the luminance, the opacity, the tint, and the square root of the
-    /// nearest puff's depth as a share of the map's.
+    /// nearest puff's depth as a share of the gas's greatest.
     pub texels: Vec<Vec4>,
     splats: Vec<Splat>,
     row: Vec<Sums>,
@@ -58,8 +59,8 @@ impl GasBuffer {
         }
     }
 
-    /// The puffs may be in any order. `far` is the depth at which the map ends.
-    pub fn compose(&mut self, puffs: &[Puff], picture_px: Vec2, far: f32) {
+    /// The puffs may be in any order. `far` is the depth at which the gas ends.
+    pub fn compose(&mut self, puffs: &[Puff], sheets: &[Sheet], picture_px: Vec2, far: f32) {
         let (texel_px, width) = (picture_px / self.size.as_vec2(), self.size.x as usize);
         self.splats.clear();
         let splats = puffs.iter().filter_map(|puff| Splat::new(puff, texel_px));
@@ -76,6 +77,12 @@ impl GasBuffer {
             for splat in &self.splats {
                 let row = self.row[splat.span.clone()].iter_mut();
                 row.zip(&mut samples).for_each(|(sums, sample)| sums.add_light(splat, sample));
+            }
+            for (sheet, x) in sheets.iter().flat_map(|it| (0..width).map(move |x| (it, x))) {
+                let pixel = (DVec2::new(x as f64, y as f64) + 0.5) * texel_px.as_dvec2();
+                let sample = sheet.sample(pixel);
+                let sample = SheetSample { depth: sample.depth.min(far), ..sample };
+                self.row[x / LANES].add_sheet(x % LANES, sample, sheet.tint);
             }
             for (texels, sums) in texels.chunks_mut(LANES).zip(&self.row) {
                 texels.copy_from_slice(&sums.resolved(far)[..texels.len()]);
@@ -123,6 +130,23 @@ impl Sums {
         self.others_light += Vec4::select(is_nearest, Vec4::ZERO, light);
         self.nearest_luminance = Vec4::select(is_nearest, luminance, self.nearest_luminance);
         self.nearest_tint = Vec4::select(is_nearest, Vec4::splat(splat.tint), self.nearest_tint);
+    }
+
+    /// A texel has one depth. The thicker and the nearer gas has more say in it, so that it does not
+    /// jump where one bank thins out before another.
+    fn add_sheet(&mut self, lane: usize, sample: SheetSample, tint: f32) {
+        let weight = |opacity: f32, depth: f32| (opacity + 1e-4) / (depth + 0.1).powi(3);
+        let own = weight(sample.opacity, sample.depth);
+        let share = match self.opacity[lane] {
+            0.0 if sample.opacity > 0.0 || sample.depth < self.nearest_depth[lane] => 1.0,
+            0.0 => 0.0,
+            opacity => own / (own + weight(opacity, self.nearest_depth[lane])),
+        };
+        let blend = |sums: &mut Vec4, value: f32| sums[lane] = sums[lane].lerp(value, share);
+        blend(&mut self.nearest_depth, sample.depth);
+        blend(&mut self.nearest_luminance, sample.luminance);
+        blend(&mut self.nearest_tint, tint);
+        self.opacity[lane] += sample.opacity;
     }
 
     fn resolved(&self, far: f32) -> [Vec4; LANES] {

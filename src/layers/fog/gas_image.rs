@@ -5,16 +5,18 @@
 
 use glam::{Vec3, Vec4};
 
+use super::easing::smoothstep;
 use super::gas_buffer::GasBuffer;
-use super::puffs::smoothstep;
 use crate::draw::{BEHIND, FALLOFF, THICKENING};
 use crate::image::Image;
 
 /// How this frame's gas looks.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct GasLook {
-    /// The depth at which the map ends.
+    /// The depth that the gas's own are shares of. On flat ground, the map ends there.
     pub far: f32,
+    /// On terrain, the depth at which the map ends. All that the quad then covers is sky.
+    pub sky_depth: Option<f32>,
     /// See [`crate::view::View::surface`]. It gives the ground's depth in each row.
     pub nearness_slope: f32,
     /// Of puffs whose tint is 0 and 1.
@@ -70,7 +72,8 @@ impl GasImage {
         for (y, (pixels, texels)) in rows.enumerate() {
             let clip_y = 1.0 - (2.0 * y as f32 + 1.0) / height;
             // The sky counts as ground at the map's far edge.
-            let depth = (1.0 - clip_y * look.nearness_slope).max(1.0 / look.far).recip();
+            let on_flat_ground = (1.0 - clip_y * look.nearness_slope).max(1.0 / look.far).recip();
+            let depth = look.sky_depth.unwrap_or(on_flat_ground);
             for (pixel, &texel) in pixels.iter_mut().zip(texels) {
                 *pixel = bytes(look.before(depth, texel));
             }

@@ -8,7 +8,8 @@ use serde::Deserialize;
 use serde_json::Value;
 use serde_json::value::RawValue;
 
-use super::banks::{Bank, MAX_BANK_EDGES};
+use super::banks::{Bank, Heights, Level, MAX_BANK_EDGES, Span};
+use super::coverage::Coverage;
 use super::error::FogFault;
 use crate::formats::geojson::{self, Feature, GeoJsonError, Geometry, Number, Position, Shape};
 use crate::geo::{LonLat, Rect, metres_per_world_unit, simplify};
@@ -17,6 +18,7 @@ use crate::image::Colour;
 const MAX_BANKS: usize = 64;
 const CIRCLE_SIDES: u32 = 32;
 const HEIGHTS_M: RangeInclusive<f64> = 0.0..=12_000.0;
+const LEVELS_M: RangeInclusive<f64> = -450.0..=12_000.0;
 const NO_COORDINATES: &str = "its coordinates are missing, or not nested as its geometry needs";
 
 type Ring = Vec<DVec2>;
@@ -80,11 +82,6 @@ fn add_banks(feature: &Feature, properties: &Value, banks: &mut Vec<Bank>) -> Re
 }
 
 fn bank(rings: Vec<Ring>, properties: &Value) -> Result<Bank, String> {
-    let base_m = number(&properties["base_m"], "`base_m`", HEIGHTS_M)?;
-    let top_m = number(&properties["top_m"], "`top_m`", HEIGHTS_M)?;
-    if top_m <= base_m {
-        return Err(format!("`top_m` is {top_m}; it must be above `base_m`, which is {base_m}"));
-    }
     let density = number(&properties["density"], "`density`", 0.0..=1.0)? as f32;
     let colour = match &properties["color"] {
         Value::Null => None,
@@ -112,16 +109,36 @@ fn bank(rings: Vec<Ring>, properties: &Value) -> Result<Bank, String> {
     if breadth.is_nan() || breadth * unit_m < 0.5 {
         return Err("its outline encloses no area; give corners that go round the bank".to_owned());
     }
+    let edges = edges(rings, breadth);
     Ok(Bank {
-        edges: edges(rings, breadth),
+        heights: heights(properties, || Coverage::new(&edges, bounds, breadth))?,
+        edges,
         bounds,
         breadth,
-        base_m,
-        top_m,
         density,
         colour,
         wind: wind_mps / unit_m,
     })
+}
+
+fn heights(properties: &Value, coverage: impl FnOnce() -> Coverage) -> Result<Heights, String> {
+    // A table of banks of both kinds is exported with empty cells.
+    let is_given = |key: &str| !properties[key].is_null() && properties[key] != "";
+    let base_m = number(&properties["base_m"], "`base_m`", HEIGHTS_M);
+    if is_given("top_asl_m") {
+        if is_given("top_m") || (is_given("base_m") && base_m != Ok(0.0)) {
+            return Err(
+                "`top_asl_m` takes the place of `base_m` and `top_m`; give it or them".to_owned()
+            );
+        }
+        let top_asl_m = number(&properties["top_asl_m"], "`top_asl_m`", LEVELS_M)?;
+        return Ok(Heights::Level(Level { top_asl_m, coverage: coverage() }));
+    }
+    let (base_m, top_m) = (base_m?, number(&properties["top_m"], "`top_m`", HEIGHTS_M)?);
+    if top_m <= base_m {
+        return Err(format!("`top_m` is {top_m}; it must be above `base_m`, which is {base_m}"));
+    }
+    Ok(Heights::AboveGround(Span { base_m, top_m }))
 }
 
 /// Simplifies until there are few enough edges that any bank costs a frame the same.
@@ -215,6 +232,8 @@ mod tests {
         for (geometry, changes, cause) in [
             (point(), json!({"density": 1.5}), "`density` is 1.5"),
             (point(), json!({"top_m": 0}), "above `base_m`"),
+            (point(), json!({"top_asl_m": 900}), "takes the place of"),
+            (point(), json!({"top_asl_m": "high", "top_m": null}), "`top_asl_m` is \"high\""),
             (point(), json!({"radius_m": null}), "`radius_m` is missing"),
             (point(), json!({"color": "grey"}), "`color`"),
             (point(), json!({"wind": [1]}), "`wind`"),

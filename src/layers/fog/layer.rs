@@ -2,10 +2,12 @@
 
 use glam::{DVec2, FloatExt, Vec2, Vec3};
 
-use super::banks::Bank;
+use super::banks::{Bank, Heights};
+use super::easing::smoothstep;
 use super::gas_buffer::GasBuffer;
 use super::gas_image::{GasImage, GasLook};
-use super::puffs::{Puffs, Scatterer, smoothstep};
+use super::puffs::{Puffs, Scatterer};
+use super::sheet::Sheet;
 use super::source::Fog;
 use crate::board::Profile;
 use crate::draw::Lighting;
@@ -41,6 +43,8 @@ pub(crate) struct FogLayer {
     /// There are both unless the profile has fog off.
     gas: Option<GasBuffer>,
     image: Option<GasImage>,
+    /// The depth at which this frame's gas ends, if there is any in view.
+    gas_far: Option<f32>,
     /// The colours of puffs whose tint is 0 and 1. `None` is the theme's.
     tints: [Option<Colour>; 2],
     /// How much fog lies over the near ground, from 0 to 1.
@@ -61,6 +65,7 @@ impl FogLayer {
             puffs: Puffs::new(),
             image: profile.gas_size().map(GasImage::new),
             gas: profile.gas_size().map(|size| GasBuffer::new(size, max_puffs)),
+            gas_far: None,
             tints: [None; 2],
             veil: 0.0,
             fogs: heapless::Vec::new(),
@@ -91,9 +96,9 @@ impl FogLayer {
         }
     }
 
-    /// The texture for this frame's gas. `None` with no puff in view, and then fog costs nothing.
+    /// The texture for this frame's gas. `None` with no fog in view, and then fog costs nothing.
     pub fn compose(&mut self, view: &View, lighting: &Lighting) -> Option<&GasImage> {
-        let gas = self.gas.as_ref().filter(|_| !self.puffs.is_empty())?;
+        let (gas, far) = self.gas.as_ref().zip(self.gas_far)?;
         let image = self.image.as_mut()?;
         let colours = self.tints.map(|tint| {
             tint.map_or(lighting.fog, |colour| colour.0 * lighting.fog / lighting.fog_by_day)
@@ -101,7 +106,8 @@ impl FogLayer {
         image.update(
             gas,
             GasLook {
-                far: view.far as f32,
+                far,
+                sky_depth: view.surface.has_terrain().then_some(view.far as f32),
                 nearness_slope: view.surface.nearness_slope() as f32,
                 colours,
             },
@@ -127,11 +133,16 @@ impl FogLayer {
         in_view.extend(banks.filter_map(|(bank, strength)| {
             let shift = view.nearest_copy(bank.bounds.centre()) - bank.bounds.centre();
             let bounds = bank.bounds.shifted(shift);
-            let is_seen = view.sees(
-                bounds.grown(bank.breadth.min(view.unit_world) / 2.0),
-                bank.top_m,
-                view.far,
-            );
+            let is_seen = match &bank.heights {
+                Heights::AboveGround(span) => {
+                    let reach = bounds.grown(bank.breadth.min(view.unit_world) / 2.0);
+                    view.sees(reach, span.top_m, view.detail_far)
+                }
+                Heights::Level(level) => {
+                    let over_peaks_m = level.top_asl_m - view.surface.heights(bounds).max_m;
+                    view.sees(bounds, over_peaks_m.max(0.0), view.far)
+                }
+            };
             is_seen.then(|| BankInView {
                 bank,
                 distance: view.distance_to(bounds),
@@ -147,19 +158,39 @@ impl FogLayer {
         let first = colours.next().flatten();
         self.tints = [first, colours.find(|&colour| colour != first).unwrap_or(first)];
         let mut scatterer = Scatterer::new(view, self.max_puffs, clock_s, &mut self.puffs);
+        let mut sheets = heapless::Vec::<Sheet, MAX_BANKS_IN_VIEW>::new();
         for BankInView { bank, shift, strength, .. } in in_view {
             let rgb = |colour: Option<Colour>| colour.map_or(Vec3::ONE, |colour| colour.0);
             let [from_first, from_second] =
                 self.tints.map(|tint| rgb(tint).distance(rgb(bank.colour)));
             let tint = f32::from(from_second < from_first);
-            scatterer.add(bank, shift, strength as f32, tint);
+            match &bank.heights {
+                Heights::AboveGround(span) => {
+                    scatterer.add(bank, *span, shift, strength as f32, tint);
+                }
+                Heights::Level(level) => {
+                    sheets.extend(Sheet::new(
+                        (bank, level),
+                        shift,
+                        (strength, tint),
+                        view,
+                        clock_s,
+                    ));
+                }
+            }
         }
         scatterer.finish(self.max_puffs);
         self.veil = 0.0;
-        if let Some(gas) = self.gas.as_mut().filter(|_| !self.puffs.is_empty()) {
-            gas.compose(&self.puffs, view.size_px.as_vec2(), view.far as f32);
-            let veils = NEAR_GROUND.map(|share| gas.opacity_at(share) / VEILING_OPACITY);
-            self.veil = veils.into_iter().fold(1.0, f32::min).into();
+        // The gas's depths have eight bits, so they reach no further than they must.
+        let far = sheets.iter().map(Sheet::far).fold(view.detail_far, f64::max) as f32;
+        self.gas_far = (!self.puffs.is_empty() || !sheets.is_empty()).then_some(far);
+        if let Some(gas) = self.gas.as_mut().filter(|_| self.gas_far.is_some()) {
+            gas.compose(&self.puffs, &sheets, view.size_px.as_vec2(), far);
+            // Terrain may stand before the gas, however thick that is.
+            if !view.surface.has_terrain() {
+                let veils = NEAR_GROUND.map(|share| gas.opacity_at(share) / VEILING_OPACITY);
+                self.veil = veils.into_iter().fold(1.0, f32::min).into();
+            }
         }
     }
 }

@@ -7,7 +7,8 @@
 use fastrand::Rng;
 use glam::{DVec2, DVec3, FloatExt, Vec3};
 
-use super::banks::{Bank, MAX_BANK_EDGES};
+use super::banks::{Bank, MAX_BANK_EDGES, Span};
+use super::easing::smoothstep;
 use crate::geo::{Rect, encloses, squared_distance};
 use crate::view::View;
 
@@ -66,20 +67,20 @@ impl<'a> Scatterer<'a> {
     }
 
     /// `shift` takes the bank to the view's copy of the world.
-    pub fn add(&mut self, bank: &Bank, shift: DVec2, strength: f32, tint: f32) {
+    pub fn add(&mut self, bank: &Bank, span: Span, shift: DVec2, strength: f32, tint: f32) {
         let view = self.view;
         let outline =
-            BankOutline::near(bank, view.centre - shift, 1.5 * view.far * view.unit_world);
+            BankOutline::near(bank, view.centre - shift, 1.5 * view.detail_far * view.unit_world);
         let level_at =
             |distance: f64| (self.coarseness * distance.max(NEAREST) * view.unit_world).log2();
         // Whole, so that a small bank has one lattice and not two.
         let coarsest = (bank.breadth / 2.5).log2().floor();
         let level_for =
             |distance: f64| coarsest.clamp(level_at(distance) - MAX_REFINEMENT, level_at(distance));
-        let reach = view.seen.extended(view.eye_world().world).shifted(-shift);
+        let reach = view.near_bounds.extended(view.eye_world().world).shifted(-shift);
 
         let levels = (level_for(0.0) - LATTICE_REACH).ceil() as i32
-            ..=(level_for(1.3 * view.far) + LATTICE_REACH) as i32;
+            ..=(level_for(1.3 * view.detail_far) + LATTICE_REACH) as i32;
         for level in levels {
             let spacing = f64::from(level).exp2();
             let refinement =
@@ -99,18 +100,15 @@ impl<'a> Scatterer<'a> {
                     Rng::with_seed((column as u64) << 36 ^ (row as u64) << 8 ^ level as u64);
                 let jitter = DVec2::new(rng.f64(), rng.f64()) * 0.7 + 0.15;
                 let world = (DVec2::new(column as f64, row as f64) + jitter) * spacing + drift;
-                let height = view.surface.eye_height()
-                    - view
-                        .surface
-                        .eye_height()
-                        .clamp(bank.base_m / view.unit_m, bank.top_m / view.unit_m);
+                let eye_m = self.eye_over_m(world + shift);
+                let height = (eye_m - eye_m.clamp(span.base_m, span.top_m)) / view.unit_m;
                 let distance =
                     (view.to_view(world + shift) - view.eye.truncate()).extend(height).length();
                 let share = smoothstep(
                     2.0 * (LATTICE_REACH - (level_for(distance) - f64::from(level)).abs()),
                 );
                 if share > 0.0
-                    && let Some(puff) = self.puff(bank, world + shift, spacing, &mut rng)
+                    && let Some(puff) = self.puff(span, world + shift, spacing, &mut rng)
                 {
                     let inside = smoothstep(outline.depth_inside(world) / spacing / 0.9);
                     let opacity = puff.opacity * strength * bank.density * (share * inside) as f32;
@@ -125,24 +123,29 @@ impl<'a> Scatterer<'a> {
         }
     }
 
+    /// How far the eye is above the ground of a place.
+    fn eye_over_m(&self, world: DVec2) -> f64 {
+        self.view.eye_world().height_m - self.view.surface.height_m(world)
+    }
+
     /// An ellipsoid as high as the bank is, drawn as its outline from the eye.
-    fn puff(&self, bank: &Bank, world: DVec2, spacing: f64, rng: &mut Rng) -> Option<Puff> {
+    fn puff(&self, span: Span, world: DVec2, spacing: f64, rng: &mut Rng) -> Option<Puff> {
         let view = self.view;
         let across = RADIUS * spacing * (0.85 + 0.3 * rng.f64());
-        let top_m = bank.top_m - (bank.top_m - bank.base_m) * 0.25 * rng.f64();
+        let top_m = span.top_m - (span.top_m - span.base_m) * 0.25 * rng.f64();
         // Around the eye, a deep bank is cut down to below it. Puffs that held the eye could not be
         // drawn, and would leave a hole in the fog on the ground.
         let under_the_eye_m =
-            (0.62 * view.eye_height_m()).clamp(bank.base_m.lerp(top_m, 0.02), top_m);
+            (0.62 * self.eye_over_m(world)).clamp(span.base_m.lerp(top_m, 0.02), top_m);
         let radii_away = world.distance(view.eye_world().world) / across;
         let top_m =
             under_the_eye_m * (top_m / under_the_eye_m).powf(smoothstep((radii_away - 1.8) / 2.0));
-        if !view.sees(Rect::square(world, 0.0).grown(across), top_m, view.far) {
+        if !view.sees(Rect::square(world, 0.0).grown(across), top_m, view.detail_far) {
             return None;
         }
         let radii = DVec2::splat(across / view.unit_world)
-            .extend((top_m - bank.base_m) / 2.0 / view.unit_m);
-        let centre = view.point_over(world, (top_m + bank.base_m) / 2.0);
+            .extend((top_m - span.base_m) / 2.0 / view.unit_m);
+        let centre = view.point_over(world, (top_m + span.base_m) / 2.0);
         // In the space where the ellipsoid is a unit sphere.
         let to_eye = (view.eye - centre) / radii;
         let sideways = to_eye.cross(DVec3::Z).normalize_or(DVec3::X);
@@ -150,7 +153,7 @@ impl<'a> Scatterer<'a> {
         let projected = view.in_pixels(centre.extend(1.0));
         let (nearness, depth) = (1.0 / to_eye.length(), f64::from(projected.z));
         let presence = smoothstep((to_eye.length() - 1.1) / 0.9)
-            * smoothstep((view.far - depth) / (0.3 * view.far));
+            * smoothstep((view.detail_far - depth) / (0.3 * view.detail_far));
         Some(Puff {
             centre: projected,
             axes: axes.map(|axis| view.in_pixels((axis * radii).extend(0.0))),
@@ -169,7 +172,7 @@ impl<'a> Scatterer<'a> {
         let cut = self
             .out
             .get(max_puffs)
-            .map_or(1.3 * self.view.far as f32, |first_lost| first_lost.distance);
+            .map_or(1.3 * self.view.detail_far as f32, |first_lost| first_lost.distance);
         self.out.truncate(max_puffs);
         for puff in self.out {
             puff.opacity *= smoothstep(f64::from((cut - puff.distance) / (0.15 * cut))) as f32;
@@ -189,12 +192,6 @@ fn keep_nearest(puffs: &mut Puffs, puff: Puff) {
     {
         *farthest = puff;
     }
-}
-
-/// Smoothly from 0 to 1, as its argument goes from 0 to 1.
-pub(crate) fn smoothstep(through: f64) -> f64 {
-    let t = through.clamp(0.0, 1.0);
-    t * t * (3.0 - 2.0 * t)
 }
 
 /// The part of a bank's outline that is near the view.

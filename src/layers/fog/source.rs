@@ -31,6 +31,9 @@ impl Fog {
 
     /// Parses polygons, and points with `radius_m`. Each has `base_m`, `top_m` and `density` from
     /// 0 to 1, and may have a `color` and a `wind` of `[east, north]` in metres a second.
+    ///
+    /// `top_asl_m`, a height above the sea, may take the place of `base_m` and `top_m`. The bank then
+    /// fills the ground within its outline up to that level.
     pub fn parse(geojson: &str) -> Result<Self, FogError> {
         Self::named(parse_banks(geojson), "fog".to_owned())
     }
