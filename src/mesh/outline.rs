@@ -119,15 +119,12 @@ impl Outline {
         self.triangles.iter().map(move |index| first + index)
     }
 
-    /// The corners of the same triangles.
-    pub fn triangle_corners(&self) -> impl Iterator<Item = [DVec2; 3]> {
-        let triangles = self.triangles.as_chunks::<3>().0.iter();
-        triangles.map(|corners| corners.map(|index| self.points[usize::from(index)]))
-    }
-
     /// By how much its triangles' area differs from that of its outer ring less its holes.
     pub fn area_mismatch(&self) -> f64 {
-        let filled: f64 = self.triangle_corners().map(|corners| area(&corners)).sum();
+        let triangles = self.triangles.as_chunks::<3>().0.iter();
+        let filled: f64 = triangles
+            .map(|corners| area(&corners.map(|index| self.points[usize::from(index)])))
+            .sum();
         (self.rings().map(area).reduce(|outer, hole| outer - hole).unwrap_or(0.0) - filled).abs()
     }
 

@@ -11,9 +11,6 @@ use crate::mesh::Full;
 /// However even the ground, a cell has this many squares a side, so that parts of it can be culled.
 const MIN_SQUARES: u32 = 8;
 
-/// What is left of a triangle that lines in up to eight directions have cut.
-pub(crate) type Convex = heapless::Vec<DVec2, 12>;
-
 #[derive(Clone, Copy)]
 pub(crate) struct Triangle {
     /// Nodes of the lattice, clockwise: the ends of the long side, and the right angle.
@@ -22,16 +19,8 @@ pub(crate) struct Triangle {
     pub id: usize,
 }
 
-impl Triangle {
-    fn halves(self) -> [Self; 2] {
-        let [a, b, c] = self.corners;
-        let middle = (a + b) / 2;
-        [
-            Self { corners: [c, a, middle], id: 2 * self.id },
-            Self { corners: [b, c, middle], id: 2 * self.id + 1 },
-        ]
-    }
-}
+/// Two triangles, each with the line between them, in cell units, such that it is to the right.
+pub(crate) type Halves = [(Triangle, [DVec2; 2]); 2];
 
 /// How far the mesh may stray from the lattice.
 #[derive(Clone, Copy)]
@@ -104,92 +93,43 @@ impl Bintree {
         &self,
         visit: &mut impl FnMut(Triangle) -> Result<(), Full>,
     ) -> Result<(), Full> {
-        let mut open = heapless::Vec::<Triangle, 32>::from_array(self.roots());
-        while let Some(triangle) = open.pop() {
-            if self.is_leaf(triangle) {
-                visit(triangle)?;
-            } else {
-                open.extend(triangle.halves());
+        let mut open = heapless::Vec::<_, 32>::from_array(self.roots());
+        while let Some((triangle, _)) = open.pop() {
+            match self.halves(triangle) {
+                Some(halves) => open.extend(halves),
+                None => visit(triangle)?,
             }
         }
         Ok(())
-    }
-
-    /// Cuts a clockwise triangle in cell units into a piece for each leaf that it meets. The pieces
-    /// reach `overlap` past their leaves.
-    pub fn cut(
-        &self,
-        corners: [DVec2; 3],
-        overlap: f64,
-        visit: &mut impl FnMut(Triangle, &[DVec2]) -> Result<(), Full>,
-    ) -> Result<(), Full> {
-        self.roots().into_iter().try_for_each(|root| {
-            let [a, b, c] = self.in_units(root);
-            let whole = Convex::from_array(corners);
-            let sides = [[a, b], [b, c], [c, a]].into_iter();
-            let piece = sides.fold(whole, |piece, side| right_of(&piece, side, overlap));
-            self.cut_within(root, &piece, overlap, visit)
-        })
-    }
-
-    fn cut_within(
-        &self,
-        triangle: Triangle,
-        piece: &[DVec2],
-        overlap: f64,
-        visit: &mut impl FnMut(Triangle, &[DVec2]) -> Result<(), Full>,
-    ) -> Result<(), Full> {
-        if piece.len() < 3 {
-            return Ok(());
-        }
-        if self.is_leaf(triangle) {
-            return visit(triangle, piece);
-        }
-        let [first, second] = triangle.halves();
-        let [apex, _, middle] = self.in_units(first);
-        self.cut_within(first, &right_of(piece, [middle, apex], overlap), overlap, visit)?;
-        self.cut_within(second, &right_of(piece, [apex, middle], overlap), overlap, visit)
     }
 
     pub fn in_units(&self, triangle: Triangle) -> [DVec2; 3] {
         triangle.corners.map(|node| node.as_dvec2() * self.lattice.square_units())
     }
 
-    fn roots(&self) -> [Triangle; 2] {
+    /// The halves of the cell.
+    pub fn roots(&self) -> Halves {
         let side = self.lattice.side;
         let (first, last) = (UVec2::ZERO, UVec2::splat(side));
+        self.parted(
+            [[first, last, UVec2::Y * side], [last, first, UVec2::X * side]],
+            1,
+            [first, last],
+        )
+    }
+
+    /// `None` for a leaf.
+    pub fn halves(&self, Triangle { corners: [a, b, c], id }: Triangle) -> Option<Halves> {
+        let middle = (a + b) / 2;
+        let splits = (a + b) % 2 == UVec2::ZERO && self.splits[self.lattice.index(middle)];
+        splits.then(|| self.parted([[c, a, middle], [b, c, middle]], id, [middle, c]))
+    }
+
+    fn parted(&self, [first, second]: [[UVec2; 3]; 2], parent: usize, line: [UVec2; 2]) -> Halves {
+        let [from, to] = line.map(|node| node.as_dvec2() * self.lattice.square_units());
         [
-            Triangle { corners: [first, last, UVec2::Y * side], id: 2 },
-            Triangle { corners: [last, first, UVec2::X * side], id: 3 },
+            (Triangle { corners: first, id: 2 * parent }, [from, to]),
+            (Triangle { corners: second, id: 2 * parent + 1 }, [to, from]),
         ]
     }
-
-    fn is_leaf(&self, Triangle { corners: [a, b, _], .. }: Triangle) -> bool {
-        (a + b) % 2 != UVec2::ZERO || !self.splits[self.lattice.index((a + b) / 2)]
-    }
-}
-
-/// The part of a convex polygon that is to the right of a line, or within `overlap` of it.
-fn right_of(polygon: &[DVec2], [from, to]: [DVec2; 2], overlap: f64) -> Convex {
-    let inward = (to - from).perp() / (to - from).abs().max_element();
-    let depth = |point: DVec2| (point - from).dot(inward) + overlap;
-    let mut kept = Convex::new();
-    let Some(mut last) = polygon.last().copied() else { return kept };
-    for &point in polygon {
-        let (before, now) = (depth(last), depth(point));
-        // With no room, a corner that rounding has doubled is lost.
-        if before * now < 0.0 {
-            let _ = kept.push(last.lerp(point, before / (before - now)));
-        }
-        if now >= 0.0 {
-            let _ = kept.push(point);
-        }
-        last = point;
-    }
-    kept
-}
-
-/// Positive for a polygon that runs clockwise.
-pub(crate) fn signed_area(polygon: &[DVec2]) -> f64 {
-    crate::geo::ring_edges(polygon).map(|(from, to)| from.perp_dot(to)).sum::<f64>() / 2.0
 }

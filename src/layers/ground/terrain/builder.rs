@@ -1,22 +1,23 @@
 //! A cell's surface, with its areas cut on the surface's own triangles.
 
-use glam::{DVec2, DVec3, UVec2, Vec2};
+use glam::{DVec2, UVec2};
 
-use super::bintree::{Bintree, Convex, Tolerance, Triangle, signed_area};
-use super::lattice::Lattice;
+use super::bintree::{Bintree, Tolerance, Triangle};
+use super::cutter::{Cutter, Rings};
+use super::decal::Decal;
+use super::lattice::{Lattice, Sample};
 use crate::layers::ground::areas::{area_fill, for_each_piece, plain_fill, select_areas};
 use crate::layers::ground::cell::{GroundHeader, HeightScale, PIXEL_UNITS, coarsening};
 use crate::layers::ground::clusters::{ClusterBuilder, ClusterTag};
-use crate::layers::ground::vertex::{FillVertex, LEVEL_LIGHT, SKIRT_RANK, TerrainVertex};
+use crate::layers::ground::vertex::{LEVEL_LIGHT, SKIRT_RANK, TerrainVertex};
 use crate::map::{AreaClass, Elevation, Importance, Kind};
-use crate::mesh::{CELL_UNITS, Full, Job, Mesh, Outline, Scratch, packed};
+use crate::mesh::{CELL_UNITS, Full, Job, Mesh, Scratch, packed, unpacked};
 
 /// For the finest lattice. A coarser one strays as much more.
 const HEIGHT_TOLERANCE_PX: f64 = 0.9;
 const LIGHT_TOLERANCE: f64 = 0.045;
 const FINEST_SIDE: f64 = 64.0;
-/// A decal reaches this far past its triangle, so that rounding opens no crack beside it.
-const OVERLAP_UNITS: f64 = 3.0;
+
 /// A quarter of a pixel, in square units. Less than this of an area, or missing from one, does not show.
 const SPECK: f64 = PIXEL_UNITS * PIXEL_UNITS / 4.0;
 /// From this level on, the depth buffer tells this many ranks of decals apart, and before it half as many.
@@ -36,29 +37,29 @@ struct Leaf {
     /// Of its lowest decal so far.
     last_decal: Option<AreaClass>,
     rank: u8,
-    /// How much of it the polygon in hand covers, in square units.
-    covered: f32,
 }
 
-/// A vertex that has been written, by its position and its other attributes.
+/// A vertex that has been written, by its node and its other attributes.
 #[derive(Clone, Copy, Default)]
 struct SharedVertex {
-    key: Option<([i16; 2], Option<AreaClass>, u8)>,
+    key: Option<(u16, Option<AreaClass>, u8)>,
     index: u16,
 }
 
 pub(crate) struct TerrainMesher {
     tree: Bintree,
     leaves: Vec<Leaf>,
-    /// The leaves that the polygon in hand meets.
-    touched: Vec<u16>,
+    cutter: Cutter,
+    decal: Decal,
     shared: Vec<SharedVertex>,
 }
 
 impl TerrainMesher {
     pub fn bytes(side: usize) -> usize {
         Lattice::bytes(side) * 9 / 8
-            + Bintree::id_count(side) * (size_of::<Leaf>() + size_of::<u16>())
+            + Bintree::id_count(side) * size_of::<Leaf>()
+            + Cutter::BYTES
+            + Decal::BYTES
             + SHARED_VERTICES * size_of::<SharedVertex>()
     }
 
@@ -66,7 +67,8 @@ impl TerrainMesher {
         Self {
             tree: Bintree::new(side),
             leaves: vec![Leaf::default(); Bintree::id_count(side)],
-            touched: Vec::with_capacity(Bintree::id_count(side)),
+            cutter: Cutter::new(),
+            decal: Decal::new(),
             shared: vec![SharedVertex::default(); SHARED_VERTICES],
         }
     }
@@ -103,8 +105,15 @@ impl TerrainMesher {
             let Kind::Area(area) = feature.kind else { continue };
             clusters.set_tag(ClusterTag::at(job.importance(feature)), writer.mesh)?;
             for_each_piece(outline, job, feature, &mut |outline| {
-                outline.triangulate();
-                writer.add_polygon(outline, area.class, &mut self.leaves, &mut self.touched)
+                self.cutter.cut(outline, &self.tree, &mut |triangle, rings| {
+                    writer.add_part(
+                        triangle,
+                        rings,
+                        area.class,
+                        &mut self.leaves[triangle.id],
+                        &mut self.decal,
+                    )
+                })
             })?;
         }
         header.patterned_end = clusters.end_section(writer.mesh)?;
@@ -129,86 +138,56 @@ struct Writer<'a> {
 }
 
 impl Writer<'_> {
-    /// Gives it the leaves that it covers, and a decal on those that it covers in part.
-    fn add_polygon(
-        &mut self,
-        outline: &Outline,
-        class: AreaClass,
-        leaves: &mut [Leaf],
-        touched: &mut Vec<u16>,
-    ) -> Result<(), Full> {
-        let tree = self.tree;
-        for id in touched.drain(..) {
-            leaves[usize::from(id)].covered = 0.0;
-        }
-        for corners in outline.triangle_corners() {
-            tree.cut(corners, 0.0, &mut |triangle, piece| {
-                let (leaf, area) = (&mut leaves[triangle.id], signed_area(piece) as f32);
-                if leaf.cover.is_some() || area <= 0.0 {
-                    return Ok(());
-                }
-                if leaf.covered == 0.0 {
-                    touched.push(triangle.id as u16);
-                }
-                leaf.covered += area;
-                let whole = signed_area(&tree.in_units(triangle));
-                if f64::from(leaf.covered) > whole / 2.0 {
-                    leaf.mostly.get_or_insert(class);
-                }
-                if f64::from(leaf.covered) > whole - SPECK {
-                    leaf.cover = Some(class);
-                }
-                Ok(())
-            })?;
-        }
-
-        let max_rank =
-            if self.job.space.level >= FIRST_NEAR_LEVEL { MAX_RANK } else { MAX_RANK / 2 };
-        for corners in outline.triangle_corners() {
-            tree.cut(corners, OVERLAP_UNITS, &mut |triangle, piece| {
-                let leaf = &mut leaves[triangle.id];
-                if leaf.cover.is_some() || f64::from(leaf.covered) < SPECK {
-                    return Ok(());
-                }
-                // Decals of one colour may fight over a pixel, and nobody sees it.
-                if leaf.last_decal.replace(class) != Some(class) {
-                    leaf.rank = (leaf.rank + 1).min(max_rank);
-                }
-                self.add_decal(triangle, piece, class, leaf.rank)
-            })?;
-        }
-        Ok(())
-    }
-
-    fn add_decal(
+    /// Gives a leaf to an area that covers it, or a decal of one that covers it in part.
+    fn add_part(
         &mut self,
         triangle: Triangle,
-        piece: &[DVec2],
+        rings: Rings,
         class: AreaClass,
-        rank: u8,
+        leaf: &mut Leaf,
+        decal: &mut Decal,
     ) -> Result<(), Full> {
-        let mut piece =
-            Convex::from_iter(piece.iter().map(|&point| crate::mesh::unpacked(packed(point))));
-        let mut last = piece.last().copied();
-        piece.retain(|&point| last.replace(point) != Some(point));
-        if signed_area(&piece) <= 0.0 {
+        if leaf.cover.is_some() {
             return Ok(());
         }
-        let [a, b, c] = self.tree.in_units(triangle);
-        let samples = triangle.corners.map(|node| self.tree.lattice.at(node));
-        let mut indices = heapless::Vec::<u16, 12>::new();
-        for &point in &piece {
-            // The legs are at right angles, so each weight is a projection on one.
-            let along = |leg: DVec2| (point - c).dot(leg) / leg.length_squared();
-            let weights =
-                DVec3::new(along(a - c), along(b - c), 1.0 - along(a - c) - along(b - c)).as_vec3();
-            let [height_m, light] = [samples.map(|it| it.height_m), samples.map(|it| it.light)]
-                .map(|at_corners| weights.dot(at_corners.into()));
-            indices.extend([self.vertex(point, Vec2::new(height_m, light), Some(class), rank)?]);
+        let [covered, bare] = decal.load(self.tree.in_units(triangle), rings)?;
+        if covered > bare {
+            leaf.mostly.get_or_insert(class);
         }
-        indices[1..]
-            .windows(2)
-            .try_for_each(|pair| self.mesh.triangles([indices[0], pair[0], pair[1]].into_iter()))
+        if bare < SPECK {
+            leaf.cover = Some(class);
+        }
+        if bare < SPECK || covered < SPECK {
+            return Ok(());
+        }
+        // Decals of one colour may fight over a pixel, and nobody sees it.
+        if leaf.last_decal.replace(class) != Some(class) {
+            let max_rank =
+                if self.job.space.level >= FIRST_NEAR_LEVEL { MAX_RANK } else { MAX_RANK / 2 };
+            leaf.rank = (leaf.rank + 1).min(max_rank);
+        }
+        decal.triangulate(rings, |points, triangles| {
+            let first = self.mesh.next_index();
+            for &point in points {
+                let vertex =
+                    self.vertex(point, self.ground_in(triangle, point), Some(class), leaf.rank);
+                self.mesh.vertex(vertex)?;
+            }
+            self.mesh.triangles(triangles.iter().map(|index| first + index))
+        })
+    }
+
+    /// The height and the light in a triangle's plane, where a vertex at `point` will be.
+    fn ground_in(&self, triangle: Triangle, point: DVec2) -> Sample {
+        let [a, b, c] = self.tree.in_units(triangle);
+        let [at_a, at_b, at_c] = triangle.corners.map(|node| self.tree.lattice.at(node));
+        // The legs are at right angles, so each weight is a projection on one.
+        let [to_a, to_b] = [a - c, b - c]
+            .map(|leg| ((unpacked(packed(point)) - c).dot(leg) / leg.length_squared()) as f32);
+        let mix = |of: fn(Sample) -> f32| {
+            of(at_c) + to_a * (of(at_a) - of(at_c)) + to_b * (of(at_b) - of(at_c))
+        };
+        Sample { height_m: mix(|it| it.height_m), light: mix(|it| it.light) }
     }
 
     fn add_leaf(&mut self, triangle: Triangle, leaf: Leaf, rank: u8) -> Result<(), Full> {
@@ -239,44 +218,38 @@ impl Writer<'_> {
         self.mesh.quad([first_top, last_top, last_foot, first_foot])
     }
 
+    /// The vertex at a node. One like it that was written lately is used again.
     fn node(&mut self, node: UVec2, class: Option<AreaClass>, rank: u8) -> Result<u16, Full> {
         let lattice = &self.tree.lattice;
-        let sample = lattice.at(node);
-        self.vertex(
-            node.as_dvec2() * lattice.square_units(),
-            Vec2::new(sample.height_m, sample.light),
-            class,
-            rank,
-        )
+        let key = Some((lattice.index(node) as u16, class, rank));
+        let slot = (lattice.index(node) + usize::from(rank)) % SHARED_VERTICES;
+        if self.shared[slot].key != key {
+            let vertex = self.vertex(
+                node.as_dvec2() * lattice.square_units(),
+                lattice.at(node),
+                class,
+                rank,
+            );
+            self.shared[slot] = SharedVertex { key, index: self.mesh.vertex(vertex)? };
+        }
+        Ok(self.shared[slot].index)
     }
 
-    /// `ground` is its height and its light. One like it that was written lately is used again.
     fn vertex(
-        &mut self,
+        &self,
         point: DVec2,
-        ground: Vec2,
+        ground: Sample,
         class: Option<AreaClass>,
         rank: u8,
-    ) -> Result<u16, Full> {
+    ) -> TerrainVertex {
+        let options = self.job.options;
+        let mut fill = class.map_or_else(
+            || plain_fill(options.style.scene.land),
+            |class| area_fill(options, class),
+        );
         let [x, y] = packed(point);
-        let key = Some(([x, y], class, rank));
-        // Fibonacci hashing.
-        let hash =
-            bytemuck::cast::<_, u32>([x, y]).wrapping_add(rank.into()).wrapping_mul(0x9e37_79b9);
-        let shared = &mut self.shared[(hash >> (u32::BITS - SHARED_VERTICES.ilog2())) as usize];
-        if shared.key != key {
-            let options = self.job.options;
-            let mut fill: FillVertex = class.map_or_else(
-                || plain_fill(options.style.scene.land),
-                |class| area_fill(options, class),
-            );
-            fill.position[..3].copy_from_slice(&[x, y, self.heights.packed(ground.x.into())]);
-            let light = (LEVEL_LIGHT * (1.0 + ground.y) + 0.5) as u8;
-            *shared = SharedVertex {
-                key,
-                index: self.mesh.vertex(TerrainVertex { fill, relief: [light, rank, 0, 0] })?,
-            };
-        }
-        Ok(shared.index)
+        fill.position[..3].copy_from_slice(&[x, y, self.heights.packed(ground.height_m.into())]);
+        let light = (LEVEL_LIGHT * (1.0 + ground.light) + 0.5) as u8;
+        TerrainVertex { fill, relief: [light, rank, 0, 0] }
     }
 }

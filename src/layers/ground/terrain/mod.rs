@@ -12,6 +12,8 @@
 
 mod bintree;
 mod builder;
+mod cutter;
+mod decal;
 mod drapes;
 mod gas;
 mod lattice;
