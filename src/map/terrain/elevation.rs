@@ -10,9 +10,9 @@ use super::sampler::HeightSampler;
 use super::source::{SamplerRoom, Terrain};
 use crate::map::storage::Storage;
 
-/// With this, the data holds right up to its edge. With 1, all the overviews would have a say there,
-/// and make a step of several texels' slope.
-const GAIN: f64 = 2.0;
+/// At a corner of the data one texel in four is known. With less gain all the overviews would have a
+/// say there, and make a step of several texels' slope.
+const GAIN: f64 = 4.0;
 
 #[derive(Clone, Copy)]
 struct Quality {

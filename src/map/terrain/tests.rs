@@ -121,7 +121,7 @@ fn a_height_does_not_depend_on_what_was_asked_before() {
 
 #[test]
 fn a_cell_on_the_corner_of_the_data_fits_in_the_smallest_cache() {
-    let fixture = Fixture::new(&with_ancestors(6), 512, |_, at| Some(hills_m(at)));
+    let fixture = Fixture::new(&with_ancestors(6), 512, |_, at| Some(2000.0 + at.x + at.y));
     let elevation = fixture.elevation(true);
     let sample_cell = || {
         let places = (0..65 * 65).map(|n| DVec2::new(f64::from(n % 65), f64::from(n / 65)));
