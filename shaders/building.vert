@@ -30,12 +30,7 @@ attribute vec2 a_ground;
 varying vec3 v_plain;
 
 #ifdef FOG
-uniform vec4 u_gas_share;
-// The share of the gas texture, from its top, that the gas buffer takes.
-#define GAS_SHARE u_gas_share.x
-
-// The place in that texture, times the depth.
-varying vec2 v_gas;
+varying vec3 v_gas;
 #endif
 
 #ifdef FACADES
@@ -67,7 +62,7 @@ void main() {
     // Parts of one building often share a wall. A nudge by number keeps them from flickering.
     gl_Position.z += fract(a_position.w * 0.382) * 6.0e-5;
 #ifdef FOG
-    v_gas = (vec2(0.5, -0.5) * clip.xy + 0.5 * clip.w) * vec2(1.0, GAS_SHARE);
+    v_gas = place_in_gas(clip);
 #endif
 
     float haze = haze_amount(through_haze(gl_Position.w));

@@ -69,6 +69,20 @@ float through_haze(float depth) {
 vec4 label_clip(vec3 pixel, vec2 scale) {
     return vec4(pixel.xy * scale + vec2(-1.0, 1.0), max(0.999 - pixel.z * 0.25, -1.0), 1.0);
 }
+
+#ifdef FOG
+uniform vec4 u_gas_share;
+// The share of the gas texture, from its top, that the gas buffer takes.
+#define GAS_SHARE u_gas_share.x
+#define GAS_CEILING u_gas_share.yzw
+
+// The place in the gas texture, times the depth. Then how far up through a level top's soft shore
+// the point is: from 1 on, it stands clear.
+vec3 place_in_gas(vec4 clip) {
+    vec2 place = (vec2(0.5, -0.5) * clip.xy + 0.5 * clip.w) * vec2(1.0, GAS_SHARE);
+    return vec3(place, dot(GAS_CEILING, vec3(clip.yw, 1.0)));
+}
+#endif
 #else
 uniform sampler2D u_atlas;
 
@@ -92,22 +106,23 @@ float within(vec2 place, vec4 corners) {
 uniform sampler2D u_gas;
 uniform vec4 u_gas_colour;
 #define GAS_COLOUR u_gas_colour.rgb
-// The depth at which the map ends.
+// The depth that the gas's own are shares of.
 #define FAR u_gas_colour.w
 // What its other tint adds to that.
 uniform vec4 u_gas_tint;
 
-varying vec2 v_gas;
+// From `place_in_gas`.
+varying vec3 v_gas;
 
 // The gas before this fragment, with premultiplied alpha. Its constants are in src/draw/gas.rs.
 vec4 gas_before() {
-    vec4 gas = texture2D(u_gas, v_gas * gl_FragCoord.w);
+    vec4 gas = texture2D(u_gas, v_gas.xy * gl_FragCoord.w);
     float dz = 1.0 / gl_FragCoord.w - gas.a * gas.a * FAR;
     float thicker = THICKENING * gas.g * max(dz, 0.0);
     float behind = max(-dz, 0.0);
     // One of `thicker` and `behind` is zero, so this serves for gas on either side.
     float hidden = (gas.g + thicker) / (1.0 + thicker + FALLOFF * behind);
-    hidden *= 1.0 - haze_amount(behind * (1.0 / BEHIND));
+    hidden *= 1.0 - haze_amount(max(behind * (1.0 / BEHIND), v_gas.z));
     return vec4((GAS_COLOUR + u_gas_tint.rgb * gas.b) * (gas.r * hidden), hidden);
 }
 #endif

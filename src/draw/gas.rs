@@ -21,6 +21,9 @@ pub(crate) struct GasUniforms {
     pub buffer_share: f32,
     /// The depth that the gas's own are shares of.
     pub far: f32,
+    /// Its dot product with a point's clip y, clip w and 1 runs from 0 to 1 as the point rises out of
+    /// the fog. It is zero unless all the gas lies under one level.
+    pub ceiling: Vec3,
     /// Of puffs whose tint is 0 and 1.
     pub colours: [Vec3; 2],
 }
@@ -29,9 +32,10 @@ impl GasUniforms {
     /// The program must be selected.
     pub fn set_on(&self, program: &Program) {
         let [first, second] = self.colours;
+        let [per_y, per_w, at_eye] = self.ceiling.to_array();
         program
             .set_gas_unit(self.unit)
-            .set(Uniform::GasShare, [self.buffer_share, 0.0, 0.0, 0.0])
+            .set(Uniform::GasShare, [self.buffer_share, per_y, per_w, at_eye])
             .set(Uniform::GasColour, (first, self.far))
             .set(Uniform::GasTint, (second - first, 0.0));
     }

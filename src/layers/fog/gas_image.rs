@@ -19,6 +19,8 @@ pub(crate) struct GasLook {
     pub sky_depth: Option<f32>,
     /// See [`crate::view::View::surface`]. It gives the ground's depth in each row.
     pub nearness_slope: f32,
+    /// See [`crate::draw::GasUniforms::ceiling`].
+    pub ceiling: Vec3,
     /// Of puffs whose tint is 0 and 1.
     pub colours: [Vec3; 2],
 }

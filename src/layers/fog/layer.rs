@@ -7,7 +7,7 @@ use super::easing::smoothstep;
 use super::gas_buffer::GasBuffer;
 use super::gas_image::{GasImage, GasLook};
 use super::puffs::{Puffs, Scatterer};
-use super::sheet::Sheet;
+use super::sheet::{Sheet, raise_ceiling};
 use super::source::Fog;
 use crate::board::Profile;
 use crate::draw::Lighting;
@@ -45,6 +45,7 @@ pub(crate) struct FogLayer {
     image: Option<GasImage>,
     /// The depth at which this frame's gas ends, if there is any in view.
     gas_far: Option<f32>,
+    ceiling: Vec3,
     /// The colours of puffs whose tint is 0 and 1. `None` is the theme's.
     tints: [Option<Colour>; 2],
     /// How much fog lies over the near ground, from 0 to 1.
@@ -66,6 +67,7 @@ impl FogLayer {
             image: profile.gas_size().map(GasImage::new),
             gas: profile.gas_size().map(|size| GasBuffer::new(size, max_puffs)),
             gas_far: None,
+            ceiling: Vec3::ZERO,
             tints: [None; 2],
             veil: 0.0,
             fogs: heapless::Vec::new(),
@@ -107,6 +109,7 @@ impl FogLayer {
             gas,
             GasLook {
                 far,
+                ceiling: self.ceiling,
                 sky_depth: view.surface.has_terrain().then_some(view.far as f32),
                 nearness_slope: view.surface.nearness_slope() as f32,
                 colours,
@@ -181,6 +184,8 @@ impl FogLayer {
         }
         scatterer.finish(self.max_puffs);
         self.veil = 0.0;
+        // Puffs may lie above any level.
+        self.ceiling = if self.puffs.is_empty() { raise_ceiling(&mut sheets) } else { Vec3::ZERO };
         // The gas's depths have eight bits, so they reach no further than they must.
         let far = sheets.iter().map(Sheet::far).fold(view.detail_far, f64::max) as f32;
         self.gas_far = (!self.puffs.is_empty() || !sheets.is_empty()).then_some(far);

@@ -39,6 +39,7 @@ impl FogPass {
             unit: self.current.unit(),
             buffer_share: gas.buffer_share(),
             far: gas.look.far,
+            ceiling: gas.look.ceiling,
             colours: gas.look.colours,
         }
     }

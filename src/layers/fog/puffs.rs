@@ -146,8 +146,15 @@ impl<'a> Scatterer<'a> {
         let radii = DVec2::splat(across / view.unit_world)
             .extend((top_m - span.base_m) / 2.0 / view.unit_m);
         let centre = view.point_over(world, (top_m + span.base_m) / 2.0);
+        // It leans with the ground, or a slope would bury one half and leave the other in the air.
+        let rise_m = |way: DVec2| {
+            view.surface.height_m(world + way * across)
+                - view.surface.height_m(world - way * across)
+        };
+        let slope = DVec2::new(rise_m(DVec2::X), rise_m(DVec2::Y)) / (2.0 * radii.x * view.unit_m);
+        let lift = |step: DVec3| DVec3::Z * slope.dot(step.truncate());
         // In the space where the ellipsoid is a unit sphere.
-        let to_eye = (view.eye - centre) / radii;
+        let to_eye = (view.eye - centre - lift(view.eye - centre)) / radii;
         let sideways = to_eye.cross(DVec3::Z).normalize_or(DVec3::X);
         let axes = [sideways, to_eye.cross(sideways).normalize_or(DVec3::Y)];
         let projected = view.in_pixels(centre.extend(1.0));
@@ -156,7 +163,7 @@ impl<'a> Scatterer<'a> {
             * smoothstep((view.detail_far - depth) / (0.3 * view.detail_far));
         Some(Puff {
             centre: projected,
-            axes: axes.map(|axis| view.in_pixels((axis * radii).extend(0.0))),
+            axes: axes.map(|axis| view.in_pixels((axis * radii + lift(axis * radii)).extend(0.0))),
             middle_depth_scale: (1.0 - nearness.min(0.8)) as f32,
             rim_depth_scale: (1.0 + 0.25 * nearness) as f32,
             opacity: (OPACITY * presence * (0.45 + 1.1 * rng.f64())) as f32,

@@ -2,8 +2,11 @@
 //!
 //! Puffs could not give it a shoreline. Here each line of sight is followed to where it enters the
 //! bank, and that is the gas's depth. Ground that is nearer stands out of the fog.
+//!
+//! That depth has eight bits, which would show as steps along the shore. So where it can, the highest
+//! top is also given to the shaders as a *ceiling*, and they draw the shore from each point's height.
 
-use glam::{DMat3, DVec2, DVec3, DVec4, FloatExt};
+use glam::{DMat3, DVec2, DVec3, DVec4, FloatExt, Vec3};
 
 use super::banks::{Bank, Level};
 use super::easing::smoothstep;
@@ -19,12 +22,16 @@ const SHARE_AT_THE_EYE: f64 = 0.3;
 const FULL_DEPTH: f64 = 1.0;
 /// Gas also veils what is a little before it. Set back by this, it is half as thick at the true level.
 const SETBACK: f64 = 0.05;
+/// Under a ceiling the gas is brought this much nearer instead, so that only the ceiling shapes the shore.
+const DEPTH_UNDER_CEILING: f64 = 0.9;
+/// The height over which ground rises out of the fog, at the least and in view units.
+const MIN_SHORE_M: f64 = 45.0;
+const SHORE: f64 = 0.008;
 /// Places looked at along a line of sight that enters by the bank's side.
 const STEPS: u32 = 6;
-/// The length of a billow, and its rise and fall along the line of sight, as shares of its depth.
+/// The length of a billow, as a share of its depth.
 const BILLOW_SIZE: f64 = 0.085;
-const BILLOW_RELIEF: f64 = 0.02;
-const LUMINANCE: [f64; 2] = [0.9, 1.0];
+const LUMINANCE: [f64; 2] = [0.92, 1.0];
 
 /// What a line of sight meets.
 #[derive(Clone, Copy)]
@@ -40,6 +47,7 @@ pub(crate) struct Sheet<'a> {
     /// Which of the frame's two colours it has: 0 or 1.
     pub tint: f32,
     opacity: f64,
+    is_ceiling: bool,
     /// From a pixel and 1 to the step along its line of sight to depth 1.
     to_ray: DMat3,
     /// The bank's box, from the lowest ground under it up to its top.
@@ -69,6 +77,7 @@ impl<'a> Sheet<'a> {
             level,
             tint,
             opacity: OPACITY * strength * f64::from(bank.density),
+            is_ceiling: false,
             to_ray: DMat3::from_cols(x, y, z).inverse(),
             min: corner(bounds.min, floor_m),
             max: corner(bounds.max, level.top_asl_m),
@@ -82,7 +91,7 @@ impl<'a> Sheet<'a> {
         let depth_of = |step: DVec3| f64::from(self.view.in_pixels(DVec4::from((step, 0.0))).z);
         let reaches =
             DVec3::AXES.map(|axis| depth_of(axis * self.min).max(depth_of(axis * self.max)));
-        (reaches.iter().sum::<f64>() * (1.0 + BILLOW_RELIEF) + SETBACK).min(self.view.far)
+        (reaches.iter().sum::<f64>() + SETBACK).min(self.view.far)
     }
 
     /// A line of sight that misses the bank still has a depth, which keeps the filter from cutting
@@ -99,9 +108,11 @@ impl<'a> Sheet<'a> {
         } else {
             (if to_max.z > 0.0 { to_max.z.min(far) } else { far }, 0.0)
         };
+        let gas_depth =
+            if self.is_ceiling { depth * DEPTH_UNDER_CEILING } else { depth + SETBACK } as f32;
         if coverage == 0.0 {
             let luminance = LUMINANCE[0].midpoint(LUMINANCE[1]) as f32;
-            return SheetSample { depth: (depth + SETBACK) as f32, opacity: 0.0, luminance };
+            return SheetSample { depth: gas_depth, opacity: 0.0, luminance };
         }
 
         // Billows are lost from within the bank, and where a texel spans several of them.
@@ -112,7 +123,7 @@ impl<'a> Sheet<'a> {
             * SHARE_AT_THE_EYE.lerp(1.0, smoothstep(depth / FULL_DEPTH))
             * smoothstep((far - depth) / (0.3 * far));
         SheetSample {
-            depth: (depth * (1.0 - BILLOW_RELIEF * billow) + SETBACK) as f32,
+            depth: gas_depth,
             opacity: (self.opacity * share * coverage * (1.0 + 0.3 * billow)) as f32,
             luminance: LUMINANCE[0].lerp(LUMINANCE[1], 0.5 + 0.5 * billow) as f32,
         }
@@ -145,6 +156,20 @@ impl<'a> Sheet<'a> {
         let coarse = air * (1_u64 << (octave as u32).min(40)) as f64;
         value_noise(coarse).lerp(value_noise(2.0 * coarse), octave.fract())
     }
+}
+
+/// Makes the highest top the ceiling, if the eye is above it. See [`crate::draw::GasUniforms::ceiling`].
+pub(crate) fn raise_ceiling(sheets: &mut [Sheet]) -> Vec3 {
+    let highest = sheets.iter().max_by(|a, b| a.max.z.total_cmp(&b.max.z));
+    let Some(&Sheet { min, max, to_ray, view, .. }) = highest.filter(|it| it.max.z < 0.0) else {
+        return Vec3::ZERO;
+    };
+    sheets.iter_mut().for_each(|sheet| sheet.is_ceiling = sheet.max.z == max.z);
+    let shore = SHORE.max(MIN_SHORE_M / view.unit_m).min(0.6 * (max.z - min.z));
+    let rise_in_row = |y_px: f64| (to_ray * DVec3::new(view.size_px.x / 2.0, y_px, 1.0)).z;
+    let (top, middle) = (rise_in_row(0.0), rise_in_row(view.size_px.y / 2.0));
+    // A shore too thin for the shaders' precision is widened.
+    (DVec3::new(top - middle, middle, -max.z) / shore.max(1e-3) + DVec3::Z).as_vec3()
 }
 
 /// From -1 to 1, with a random value at each whole point.

@@ -84,7 +84,7 @@ fn reference(discs: &[Disc], pixel: Vec2, depth: f32) -> f32 {
 fn in_gas(discs: &[Disc], nearness_slope: f32) -> (Headless, FogPass, GasUniforms) {
     let board = Board::load("pi3").unwrap();
     let (display, size) = (Headless::new(&board).unwrap(), board.profile.gas_size().unwrap());
-    let look = GasLook { far: FAR, sky_depth: None, nearness_slope, colours: [Vec3::ONE; 2] };
+    let look = GasLook { far: FAR, nearness_slope, colours: [Vec3::ONE; 2], ..GasLook::default() };
     let mut buffer = GasBuffer::new(size, discs.len());
     buffer.compose(&Vec::from_iter(discs.iter().map(Disc::puff)), &[], SIZE, FAR);
     let mut pass = FogPass::new(display.gl(), size).unwrap();

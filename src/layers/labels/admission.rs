@@ -22,6 +22,7 @@ const GAP_PX: f32 = 7.0;
 const INTEREST_GAP_PX: f32 = 22.0;
 const MAX_INTERESTS: usize = 7;
 const MAX_OF_ONE_INTEREST: usize = 2;
+const MAX_PEAKS: usize = 5;
 /// A hidden label is shown as a ghost only if it is on the route, or there are fewer labels than
 /// this: names written across the towers that hide their streets tell a driver nothing.
 const SPARSE_LABELS: usize = 4;
@@ -216,9 +217,11 @@ impl Labels {
             self.shown.iter().filter(|other| is_alike(other)).count() as f32
                 >= most as f32 * area_share
         };
+        let most_alike =
+            if label.class == LabelClass::Peak { MAX_PEAKS } else { MAX_OF_ONE_INTEREST };
         label.class.is_poi()
             && (reaches(MAX_INTERESTS, &|other| other.class.is_poi())
-                || reaches(MAX_OF_ONE_INTEREST, &|other| other.class == label.class))
+                || reaches(most_alike, &|other| other.class == label.class))
     }
 
     /// Takes the label in if there is room for all of it. If not, the least important gives way
