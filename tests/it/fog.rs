@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use fogline::{Fog, Look, Route, Terrain, TerrainEncoding, Vehicle};
+use fogline::{Camera, Fog, Look, Route, Terrain, TerrainEncoding, Vehicle};
 use serde_json::json;
 
 use crate::command::Folder;
@@ -159,9 +159,8 @@ fn without_terrain_a_level_bank_stands_on_the_ground_within_its_outline() {
     assert_eq!(fog_at(&rig.settled(camera), [0.0; 2]), 0);
 }
 
-#[test]
-fn a_level_bank_fills_a_valley_to_its_top_and_hides_neither_route_nor_vehicle() {
-    // The floor runs north at 1,000 m, and the sides rise 1 m in 2.
+/// The floor runs north at 1,000 m, and the sides rise 1 m in 2.
+fn valley() -> Rig {
     let [middle, _] = HOME.world([0.0; 2]);
     let world_m = metres_per_world(HOME.place([0.0; 2]));
     let (column, row) = (HOME.0 >> 3, HOME.1 >> 3);
@@ -172,28 +171,49 @@ fn a_level_bank_fills_a_valley_to_its_top_and_hides_neither_route_nor_vehicle() 
     let file = MapFile::new(&[((11, column, row), tile)]);
     let mut rig = Rig::of(&Sketch::new().road("service", &[[-700.0, 700.0], [-690.0, 700.0]]));
     rig.renderer.set_terrain(Some(&Terrain::open(&file.path).unwrap())).unwrap();
+    rig
+}
+
+/// The view in clear air, and then with magenta fog up to 150 m above the valley's floor.
+fn without_and_with_valley_fog(rig: &mut Rig, camera: Camera) -> [Shot; 2] {
+    let top = json!({"base_m": null, "top_m": null, "top_asl_m": 1150, "color": "#ff00ff"});
+    [Fog::default(), bank([0.0; 2], 4000.0, top)].map(|fog| {
+        rig.renderer.set_fog(&fog);
+        rig.settled(camera)
+    })
+}
+
+#[test]
+fn a_level_bank_fills_a_valley_to_its_top_and_no_higher() {
+    let mut rig = valley();
+    for (zoom, pitch_deg) in [(14.5, 0.0), (14.5, 45.0), (13.0, 60.0)] {
+        let camera = HOME.camera([0.0; 2], zoom, pitch_deg);
+        let shots = without_and_with_valley_fog(&mut rig, camera);
+        // The shore is 300 m to either side, all along the valley.
+        for (side, north) in [(-1.0, -100.0), (1.0, 0.0), (-1.0, 250.0)] {
+            let changes = [60.0, 190.0, 330.0].map(|east| {
+                let [clear, foggy] =
+                    shots.each_ref().map(|it| it.colour([side * east, north], 0.5 * east));
+                distance(clear, foggy)
+            });
+            assert!(changes[0] > 80 && changes[1] > 80 && changes[2] < 3, "{changes:?} at {zoom}");
+        }
+        assert!(largest_change(&shots[1], &rig.step(camera, FRAME)) < 4);
+    }
+}
+
+#[test]
+fn valley_fog_hides_neither_route_nor_vehicle_from_above_or_within() {
+    let mut rig = valley();
     let line = [[0.0, -400.0], [0.0, 400.0]].map(|at| HOME.place(at));
     rig.renderer.set_route(Some(&Route::from_points(line).unwrap()));
     rig.renderer.set_vehicle(Some(Vehicle::new(HOME.place([0.0; 2]), 0.0)));
-
-    for pitch_deg in [0.0, 45.0] {
-        let camera = HOME.camera([0.0; 2], 14.5, pitch_deg);
-        rig.renderer.set_fog(&Fog::default());
-        let clear = rig.settled(camera);
-        let top = json!({"base_m": null, "top_m": null, "top_asl_m": 1150, "color": "#ff00ff"});
-        rig.renderer.set_fog(&bank([0.0; 2], 4000.0, top));
-        let foggy = rig.settled(camera);
-        let change = |[east, north]: Metres| {
-            let [before, after] =
-                [&clear, &foggy].map(|it| it.colour([east, north], 0.5 * east.abs()));
-            distance(before, after)
-        };
-        // The shore is 300 m to either side, all along the valley.
-        for (side, north) in [(-1.0, -100.0), (1.0, 0.0), (-1.0, 250.0)] {
-            let changes = [100.0, 220.0, 600.0].map(|east| change([side * east, north]));
-            assert!(changes[0] > 80 && changes[1] > 60 && changes[2] < 12, "{changes:?}");
-        }
-        assert!(change([0.0; 2]) < 4 && change([0.0, 200.0]) < 4);
-        assert!(largest_change(&foggy, &rig.step(camera, FRAME)) < 4);
+    for (zoom, ahead_m) in [(14.5, 300.0), (17.5, 60.0)] {
+        let camera = HOME.camera([0.0; 2], zoom, 60.0);
+        let [clear, foggy] = without_and_with_valley_fog(&mut rig, camera);
+        let change = |place| distance(clear.colour(place, 0.0), foggy.colour(place, 0.0));
+        assert!(change([0.4 * ahead_m, 0.0]) > 60, "there is fog at {zoom}");
+        assert!(change([0.0; 2]) < 4, "the vehicle at {zoom}");
+        assert!(change([0.0, ahead_m]) < 4, "the route at {zoom}");
     }
 }

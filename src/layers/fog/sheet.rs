@@ -165,7 +165,8 @@ pub(crate) fn raise_ceiling(sheets: &mut [Sheet]) -> Vec3 {
         return Vec3::ZERO;
     };
     sheets.iter_mut().for_each(|sheet| sheet.is_ceiling = sheet.max.z == max.z);
-    let shore = SHORE.max(MIN_SHORE_M / view.unit_m).min(0.6 * (max.z - min.z));
+    // It narrows to nothing as the eye sinks to the top, where the ceiling is taken away.
+    let shore = SHORE.max(MIN_SHORE_M / view.unit_m).min(0.6 * (max.z - min.z)).min(-max.z);
     let rise_in_row = |y_px: f64| (to_ray * DVec3::new(view.size_px.x / 2.0, y_px, 1.0)).z;
     let (top, middle) = (rise_in_row(0.0), rise_in_row(view.size_px.y / 2.0));
     // A shore too thin for the shaders' precision is widened.
