@@ -11,7 +11,7 @@ use crate::view::View;
 /// Haze starts this share of the way to the map's far edge, and never before the picture's centre.
 const CLEAR_SHARE: f64 = 0.2;
 /// Among mountains it starts behind the eye, so that even near ridges stand apart.
-const RIDGE_HAZE_SHARE: f64 = 0.25;
+const RIDGE_HAZE_SHARE: f64 = 0.08;
 
 #[derive(Clone, Copy)]
 pub(crate) struct Lighting {

@@ -223,6 +223,12 @@ impl Renderer {
         self.scene.view.surface.height_m(self.scene.camera.centre.to_world())
     }
 
+    /// The camera that the last frame was drawn with, and the height above the sea that it looks at.
+    #[doc(hidden)]
+    pub fn viewpoint(&self) -> (Camera, f64) {
+        (self.scene.view.camera, self.scene.view.altitude_m)
+    }
+
     pub(crate) fn has_terrain(&self) -> bool {
         self.scene.terrain.is_some()
     }

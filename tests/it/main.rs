@@ -50,6 +50,8 @@ mod navigation_rig;
 mod navigation_route;
 mod real_data;
 mod released;
+mod relief;
+mod relief_camera;
 mod replay;
 mod rest;
 mod rotation;

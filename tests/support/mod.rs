@@ -6,6 +6,7 @@
 pub mod archives;
 pub mod city;
 pub mod han;
+pub mod hills;
 pub mod huge;
 pub mod ink;
 pub mod labels;

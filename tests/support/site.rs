@@ -52,7 +52,7 @@ pub fn to_world(place: LonLat) -> [f64; 2] {
     [place.lon / 360.0 + 0.5, 0.5 - place.lat.to_radians().tan().asinh() / (2.0 * PI)]
 }
 
-fn from_world([x, y]: [f64; 2]) -> LonLat {
+pub fn from_world([x, y]: [f64; 2]) -> LonLat {
     LonLat::new(
         x.rem_euclid(1.0) * 360.0 - 180.0,
         (PI * (1.0 - 2.0 * y)).sinh().atan().to_degrees(),

@@ -13,6 +13,8 @@ const TILE_NOISE_M: f64 = 0.2;
 /// What each simplification level multiplies the tolerance by.
 const TOLERANCE_FACTORS: [f64; 5] = [1.0, 2.0, 3.0, 4.0, 6.0];
 
+const FINEST_LATTICE: f64 = 64.0;
+
 /// The sections of a ground mesh, which follow each other. Their ends count triangle clusters.
 #[derive(Clone, Copy, Debug, Default, Pod, Zeroable)]
 #[repr(C)]
@@ -69,7 +71,17 @@ pub(crate) fn tolerance(job: &Job) -> f64 {
     (0.45 * PIXEL_UNITS).max(TILE_NOISE_M / job.space.unit_m) * coarsening(job)
 }
 
+/// The same for a board's lattice of heights: 1 for the finest.
+pub(crate) fn lattice_coarsening(job: &Job) -> f64 {
+    job.options.terrain_grid.map_or(1.0, |side| FINEST_LATTICE / side as f64)
+}
+
+/// As [`tolerance`], for an area. On terrain each of its edges is cut many times, and costs more.
+pub(crate) fn area_tolerance(job: &Job) -> f64 {
+    tolerance(job) * job.elevation.map_or(1.0, |_| 2.0 * lattice_coarsening(job))
+}
+
 pub(crate) fn is_visible_area(job: &Job, feature: &Feature) -> bool {
     let bounds = job.space.bounds(feature);
-    bounds.meets(CELL) && bounds.size().max_element() > 6.0 * tolerance(job)
+    bounds.meets(CELL) && bounds.size().max_element() > 6.0 * area_tolerance(job)
 }

@@ -11,8 +11,8 @@ use crate::geo::{BoundingBox, Rect};
 use crate::view::{CellOcclusion, Frustum, OcclusionMask, Placement, View};
 
 const MAX_COVERS: usize = 16;
-/// A decal reaches a little past its triangle.
-const COVER_SLACK_UNITS: f64 = 4.0;
+/// A cluster that ends on a cell's edge is still within it.
+const COVER_SLACK_UNITS: f64 = 1.0;
 
 pub(crate) struct GroundCuller<'a> {
     resident: Resident<'a>,

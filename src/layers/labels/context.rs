@@ -1,7 +1,8 @@
 //! The limits of placement, and what it works in during one frame.
 
 use super::route_ahead::RouteAhead;
-use crate::theme::{LabelStyle, Style};
+use crate::map::LabelClass;
+use crate::theme::Style;
 use crate::view::{View, turn_deg};
 
 pub(crate) const MAX_LABELS: usize = 64;
@@ -20,8 +21,13 @@ pub(crate) const OFF_ROUTE: u32 = 1 << 24;
 pub(crate) const PRIORITY_CLASS_SHIFT: u32 = 18;
 
 /// The depth that labels are placed out to: about where haze has taken a third of the map.
-pub(crate) fn label_far_depth(view: &View) -> f64 {
+fn label_far_depth(view: &View) -> f64 {
     (0.52 * view.detail_far).max(1.2)
+}
+
+/// The same for peaks and the names of places, which on terrain show much further off.
+pub(crate) fn landmark_far_depth(view: &View) -> f64 {
+    label_far_depth(view).max(view.road_far.min(0.52 * view.far))
 }
 
 /// What one frame's placement works in.
@@ -41,10 +47,14 @@ impl LayoutContext<'_> {
         })
     }
 
-    /// Whether the scale at `depth` is one that a style is shown at. `slack` is up to 1.
-    pub fn shows(&self, style: &LabelStyle, depth: f32, slack: f32) -> bool {
+    /// Whether the scale at `depth` is one that a class is shown at. `slack` is up to 1.
+    pub fn shows(&self, class: LabelClass, depth: f32, slack: f32) -> bool {
+        let is_landmark = class <= LabelClass::Village || class == LabelClass::Peak;
+        let far =
+            if is_landmark { landmark_far_depth(self.view) } else { label_far_depth(self.view) };
+        let style = &self.style.labels[&class];
         let (zoom, leeway) = (self.view.camera.zoom as f32, 0.3 * slack);
-        let is_near_enough = depth <= label_far_depth(self.view) as f32 * (1.0 + leeway);
+        let is_near_enough = depth <= far as f32 * (1.0 + leeway);
         is_near_enough
             && zoom - leeway < style.until_zoom
             && depth.max(1.0) <= (zoom + leeway - style.from_zoom).exp2() + 1e-3

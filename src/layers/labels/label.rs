@@ -225,7 +225,7 @@ impl Label {
         // A road taken from a coarse cell strays from the finer one that is drawn later.
         let is_stale =
             self.follows_a_line() && context.view.camera.zoom - self.placed_at_zoom > 1.5;
-        context.shows(&self.style, self.layout.depth, slack)
+        context.shows(self.class, self.layout.depth, slack)
             && overhang <= 0.28 + 0.2 * slack
             && self.layout.straightness >= 0.83 - 0.16 * slack
             && !is_stale
@@ -239,7 +239,11 @@ impl Label {
         }
         let slack_px = f64::from(RIDGE_SLACK_PX * (1.0 + slack) * self.layout.depth);
         let point = view.surface.point_over(self.path.anchor(), self.height_m);
-        view.surface.ridge_hides(point, slack_px / view.unit_px() * view.unit_m, false)
+        view.surface.ridge_hides(
+            point,
+            slack_px / view.unit_px() * view.unit_m,
+            self.class == LabelClass::Peak,
+        )
     }
 
     pub fn leave(&mut self) {

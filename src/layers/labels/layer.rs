@@ -1,6 +1,6 @@
 //! The labels of this frame, from the cells that they come from to the quads that are drawn.
 
-use super::context::label_far_depth;
+use super::context::landmark_far_depth;
 use super::glyph_cache::GlyphCache;
 use super::glyph_quads::GlyphQuads;
 use super::mesh::LABEL_CELLS;
@@ -55,7 +55,7 @@ impl CellLayer for LabelLayer {
 
     fn cover(&self, view: &View, _: SourceBounds, ground: &TileCover) -> TileCover {
         let is_labelled = |cell: &PlacedCell| {
-            self.is_enabled && view.sees(cell.rect(), 0.0, label_far_depth(view))
+            self.is_enabled && view.sees(cell.rect(), 0.0, landmark_far_depth(view))
         };
         ground.iter().copied().filter(is_labelled).collect()
     }

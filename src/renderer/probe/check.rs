@@ -138,7 +138,9 @@ mod tests {
         for samples in ["1", "5", "29"] {
             board.set("blur.samples", samples).unwrap();
             let display = Headless::new(&board).unwrap();
-            Renderer::new(display.gl(), &board, &Theme::load("day").unwrap()).unwrap();
+            let mut renderer =
+                Renderer::new(display.gl(), &board, &Theme::load("day").unwrap()).unwrap();
+            renderer.gpu.set_terrain(&board, true).unwrap();
         }
         let used = COMPILED.take();
         let checks = GlReport::gather(true).unwrap().shaders;

@@ -5,7 +5,7 @@ use glam::DVec2;
 use super::coverage_mask::CoverageMask;
 use crate::geo::Rect;
 use crate::image::DayNight;
-use crate::layers::ground::cell::{GroundHeader, is_visible_area, tolerance};
+use crate::layers::ground::cell::{GroundHeader, area_tolerance, is_visible_area};
 use crate::layers::ground::clusters::{ClusterBuilder, ClusterTag};
 use crate::layers::ground::vertex::FillVertex;
 use crate::map::{Area, AreaClass, Feature, Importance, Kind};
@@ -155,7 +155,7 @@ fn visit_square(
     let rings = job.tile.rings(feature).map(|ring| ring.map(|point| reach(job.space.point(point))));
     let (bounds, rect) = (job.space.bounds(feature), square.grown(OVERLAP_UNITS));
     let half = square.size().x / 2.0;
-    match outline.load_polygon(rings, bounds, rect, tolerance(job)) {
+    match outline.load_polygon(rings, bounds, rect, area_tolerance(job)) {
         Ok(false) => Ok(()),
         Ok(true) => visit(outline),
         Err(Full) if half >= CELL.size().x / f64::from(1 << MAX_QUARTERINGS) => {

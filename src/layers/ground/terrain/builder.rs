@@ -7,7 +7,9 @@ use super::cutter::{Cutter, Rings};
 use super::decal::Decal;
 use super::lattice::{Lattice, Sample};
 use crate::layers::ground::areas::{area_fill, for_each_piece, plain_fill, select_areas};
-use crate::layers::ground::cell::{GroundHeader, HeightScale, PIXEL_UNITS, coarsening};
+use crate::layers::ground::cell::{
+    GroundHeader, HeightScale, PIXEL_UNITS, coarsening, lattice_coarsening,
+};
 use crate::layers::ground::clusters::{ClusterBuilder, ClusterTag};
 use crate::layers::ground::vertex::{LEVEL_LIGHT, SKIRT_RANK, TerrainVertex};
 use crate::map::{AreaClass, Elevation, Importance, Kind};
@@ -15,8 +17,7 @@ use crate::mesh::{CELL_UNITS, Full, Job, Mesh, Scratch, packed, unpacked};
 
 /// For the finest lattice. A coarser one strays as much more.
 const HEIGHT_TOLERANCE_PX: f64 = 0.9;
-const LIGHT_TOLERANCE: f64 = 0.045;
-const FINEST_SIDE: f64 = 64.0;
+const LIGHT_TOLERANCE: f64 = 0.06;
 
 /// A quarter of a pixel, in square units. Less than this of an area, or missing from one, does not show.
 const SPECK: f64 = PIXEL_UNITS * PIXEL_UNITS / 4.0;
@@ -25,7 +26,7 @@ const FIRST_NEAR_LEVEL: u8 = 14;
 const MAX_RANK: u8 = SKIRT_RANK - 2;
 /// Enough for a neighbour that is three levels coarser.
 const SKIRT_UNITS: f64 = CELL_UNITS / 16.0;
-const SHARED_VERTICES: usize = 2048;
+const SHARED_VERTICES: usize = 8192;
 
 /// What lies on one triangle of the surface.
 #[derive(Clone, Copy, Default)]
@@ -39,10 +40,10 @@ struct Leaf {
     rank: u8,
 }
 
-/// A vertex that has been written, by its node and its other attributes.
+/// A vertex that has been written, by its position and its other attributes.
 #[derive(Clone, Copy, Default)]
 struct SharedVertex {
-    key: Option<(u16, Option<AreaClass>, u8)>,
+    key: Option<([i16; 2], Option<AreaClass>, u8)>,
     index: u16,
 }
 
@@ -83,7 +84,7 @@ impl TerrainMesher {
         mesh: &mut Mesh,
     ) -> Result<(), Full> {
         self.tree.lattice.fill(job, elevation);
-        let slack = coarsening(job) * FINEST_SIDE / f64::from(self.tree.lattice.side);
+        let slack = coarsening(job) * lattice_coarsening(job);
         self.tree.refine(Tolerance {
             height_m: (HEIGHT_TOLERANCE_PX * PIXEL_UNITS * job.space.unit_m * slack) as f32,
             light: (LIGHT_TOLERANCE * slack) as f32,
@@ -167,23 +168,29 @@ impl Writer<'_> {
             leaf.rank = (leaf.rank + 1).min(max_rank);
         }
         decal.triangulate(rings, |points, triangles| {
-            let first = self.mesh.next_index();
-            for &point in points {
-                let vertex =
-                    self.vertex(point, self.ground_in(triangle, point), Some(class), leaf.rank);
-                self.mesh.vertex(vertex)?;
+            for &corners in triangles.as_chunks::<3>().0 {
+                let [a, b, c] = corners.map(|index| packed(points[usize::from(index)]));
+                if a != b && b != c && c != a {
+                    let mut corner = |at| {
+                        self.vertex(at, Some(class), leaf.rank, |it| {
+                            it.ground_in(triangle, unpacked(at))
+                        })
+                    };
+                    let indices = [corner(a)?, corner(b)?, corner(c)?];
+                    self.mesh.triangles(indices.into_iter())?;
+                }
             }
-            self.mesh.triangles(triangles.iter().map(|index| first + index))
+            Ok(())
         })
     }
 
-    /// The height and the light in a triangle's plane, where a vertex at `point` will be.
+    /// The height and the light in a triangle's plane.
     fn ground_in(&self, triangle: Triangle, point: DVec2) -> Sample {
         let [a, b, c] = self.tree.in_units(triangle);
         let [at_a, at_b, at_c] = triangle.corners.map(|node| self.tree.lattice.at(node));
         // The legs are at right angles, so each weight is a projection on one.
-        let [to_a, to_b] = [a - c, b - c]
-            .map(|leg| ((unpacked(packed(point)) - c).dot(leg) / leg.length_squared()) as f32);
+        let [to_a, to_b] =
+            [a - c, b - c].map(|leg| ((point - c).dot(leg) / leg.length_squared()) as f32);
         let mix = |of: fn(Sample) -> f32| {
             of(at_c) + to_a * (of(at_a) - of(at_c)) + to_b * (of(at_b) - of(at_c))
         };
@@ -218,38 +225,41 @@ impl Writer<'_> {
         self.mesh.quad([first_top, last_top, last_foot, first_foot])
     }
 
-    /// The vertex at a node. One like it that was written lately is used again.
     fn node(&mut self, node: UVec2, class: Option<AreaClass>, rank: u8) -> Result<u16, Full> {
-        let lattice = &self.tree.lattice;
-        let key = Some((lattice.index(node) as u16, class, rank));
-        let slot = (lattice.index(node) + usize::from(rank)) % SHARED_VERTICES;
-        if self.shared[slot].key != key {
-            let vertex = self.vertex(
-                node.as_dvec2() * lattice.square_units(),
-                lattice.at(node),
-                class,
-                rank,
-            );
-            self.shared[slot] = SharedVertex { key, index: self.mesh.vertex(vertex)? };
-        }
-        Ok(self.shared[slot].index)
+        let at = packed(node.as_dvec2() * self.tree.lattice.square_units());
+        self.vertex(at, class, rank, |it| it.tree.lattice.at(node))
     }
 
+    /// Writes a vertex, unless one like it was written lately.
     fn vertex(
-        &self,
-        point: DVec2,
-        ground: Sample,
+        &mut self,
+        [x, y]: [i16; 2],
         class: Option<AreaClass>,
         rank: u8,
-    ) -> TerrainVertex {
-        let options = self.job.options;
-        let mut fill = class.map_or_else(
-            || plain_fill(options.style.scene.land),
-            |class| area_fill(options, class),
-        );
-        let [x, y] = packed(point);
-        fill.position[..3].copy_from_slice(&[x, y, self.heights.packed(ground.height_m.into())]);
-        let light = (LEVEL_LIGHT * (1.0 + ground.light) + 0.5) as u8;
-        TerrainVertex { fill, relief: [light, rank, 0, 0] }
+        ground: impl FnOnce(&Self) -> Sample,
+    ) -> Result<u16, Full> {
+        let key = Some(([x, y], class, rank));
+        // Fibonacci hashing.
+        let hash = (bytemuck::cast::<_, u32>([x, y])
+            ^ u32::from(rank) << 4
+            ^ class.map_or(0, |it| it as u32))
+        .wrapping_mul(0x9e37_79b9);
+        let slot = (hash >> (u32::BITS - SHARED_VERTICES.ilog2())) as usize;
+        if self.shared[slot].key != key {
+            let (options, ground) = (self.job.options, ground(self));
+            let mut fill = class.map_or_else(
+                || plain_fill(options.style.scene.land),
+                |class| area_fill(options, class),
+            );
+            fill.position[..3].copy_from_slice(&[
+                x,
+                y,
+                self.heights.packed(ground.height_m.into()),
+            ]);
+            let relief = [(LEVEL_LIGHT * (1.0 + ground.light) + 0.5) as u8, rank, 0, 0];
+            self.shared[slot] =
+                SharedVertex { key, index: self.mesh.vertex(TerrainVertex { fill, relief })? };
+        }
+        Ok(self.shared[slot].index)
     }
 }

@@ -5,9 +5,8 @@ use glam::DVec2;
 use super::bintree::{Bintree, Halves, Triangle};
 use crate::mesh::{Full, Outline};
 
-/// What is kept reaches this far past a triangle. That is beyond the corners of a decal, so the edges
-/// that clipping adds are never in one.
-const MARGIN_UNITS: f64 = 7.5;
+/// What is kept reaches this far past a triangle. The edges that clipping adds are then never in it.
+const MARGIN_UNITS: f64 = 0.5;
 /// For the rings at all the depths of the tree together.
 const MAX_POINTS: usize = 14_000;
 const RING_END: DVec2 = DVec2::INFINITY;

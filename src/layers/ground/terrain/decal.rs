@@ -13,9 +13,9 @@ use super::cutter::Rings;
 use crate::geo::{encloses, ring_edges};
 use crate::mesh::Full;
 
-/// A decal reaches this far past its triangle, so that rounding opens no crack beside it. It is not a
-/// whole number, so no vertex of a polygon is ever on a side.
-const OVERLAP_UNITS: f64 = 2.37;
+/// Moves the triangle off the whole numbers, so that no vertex of a polygon is on a side. Rounding
+/// takes it back, and so neighbouring decals meet in the same vertices.
+const NUDGE_UNITS: DVec2 = DVec2::new(0.0137, 0.0391);
 const MAX_POINTS: usize = 2048;
 const MAX_CHAINS: usize = 128;
 
@@ -59,17 +59,13 @@ impl Decal {
         }
     }
 
-    /// Finds its outlines in a triangle that has its right angle last. Returns the areas that it covers
+    /// Finds its outlines in a clockwise triangle. Returns the areas that it covers
     /// and leaves bare.
-    pub fn load(&mut self, [a, b, c]: [DVec2; 3], rings: Rings) -> Result<[f64; 2], Full> {
+    pub fn load(&mut self, corners: [DVec2; 3], rings: Rings) -> Result<[f64; 2], Full> {
         if rings.iter().map(|ring| 2 * ring.len()).sum::<usize>() > MAX_POINTS {
             return Err(Full);
         }
-        // Scaling about the middle of the inscribed circle moves every side out alike.
-        let inradius_share = 1.0 - std::f64::consts::FRAC_1_SQRT_2;
-        let middle = c + (a - c + b - c) * inradius_share;
-        let scale = 1.0 + OVERLAP_UNITS / (a.distance(c) * inradius_share);
-        self.corners = [a, b, c].map(|corner| middle.lerp(corner, scale));
+        self.corners = corners.map(|corner| corner + NUDGE_UNITS);
         self.chains.clear();
         self.chain_points.clear();
         self.outer_points.clear();

@@ -11,7 +11,7 @@ const SUN: DVec3 = DVec3::new(-0.62, -0.36, 0.697);
 /// How much a slope darkens for being steep, whichever way it faces.
 const STEEPNESS_SHADE: f64 = 0.55;
 /// A slope is measured this many of the model's pixels to each side, which evens out its facets.
-const SLOPE_REACH_PX: f64 = 1.5;
+const SLOPE_REACH_PX: f64 = 1.25;
 
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Sample {

@@ -13,8 +13,8 @@ pub(crate) const TERRAIN_FORMAT: VertexFormat =
 
 /// The share of its colour that a slope loses in deep shade, and gains in full light, by day and by
 /// night. Shade is bluer. Day colours are pale and have little to gain, and night's the opposite.
-const SHADE: [Vec3; 2] = [Vec3::new(0.56, 0.50, 0.40), Vec3::new(0.62, 0.60, 0.54)];
-const SHINE: [Vec3; 2] = [Vec3::new(0.26, 0.23, 0.15), Vec3::new(2.2, 2.3, 2.3)];
+const SHADE: [Vec3; 2] = [Vec3::new(0.50, 0.45, 0.36), Vec3::new(0.62, 0.60, 0.54)];
+const SHINE: [Vec3; 2] = [Vec3::new(0.26, 0.23, 0.15), Vec3::new(1.9, 2.0, 2.1)];
 
 pub(crate) struct TerrainPass {
     plain: Program,
