@@ -49,12 +49,13 @@ uniform vec4 u_push;
 // In view units.
 #define PUSH_DEPTH u_push.y
 #define FIRST_RANK u_push.z
+#define LAST_RANK u_push.w
 
 // A position on terrain. It stays where it is in the picture, but its depth is pushed back, so that
 // what lies on it is not buried. Each rank goes further by a share of the depth, and by a step or two
 // of a 16-bit depth buffer.
 vec4 on_terrain(vec4 clip, float rank) {
-    float ranks = FIRST_RANK + rank;
+    float ranks = min(FIRST_RANK + rank, LAST_RANK);
     float share = 0.012 + 0.003 * ranks + PUSH_DEPTH / max(clip.w, 0.25);
     clip.z += Z_PER_NEARNESS * share / (1.0 + share) + 7.0e-5 * (ranks + 1.0) * clip.w;
     return oriented(clip);

@@ -29,7 +29,7 @@ pub(crate) struct Lighting {
     pub route_casing: Vec3,
     /// How much fog lies over the near ground, from 0 to 1.
     pub fog_veil: f64,
-    haze_ramp: Vec2,
+    pub haze_ramp: Vec2,
     /// The haze of clear air, which is all that the route is ever drawn with.
     pub clear_ramp: Vec2,
 }

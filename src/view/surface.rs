@@ -20,7 +20,7 @@ use crate::geo::{Rect, metres_per_world_unit};
 /// A ray is followed in steps of this share of the way that it has come.
 const RAY_STEP_SHARE: f64 = 0.02;
 const SIGHT_SAMPLES: u32 = 40;
-/// A map's peak may be this far from the top of the elevation model's.
+/// A map's peak may be this far from the top of the elevation model's. Its own hill reaches twice as far.
 const SUMMIT_RADIUS_M: f64 = 250.0;
 
 /// The terrain under a view.
@@ -147,7 +147,7 @@ impl Surface {
         });
         samples
             .skip_while(|&(share, clearance_m)| {
-                is_summit && (share < own_share || clearance_m < 0.0)
+                is_summit && share < own_share * if clearance_m < 0.0 { 2.0 } else { 1.0 }
             })
             .any(|(_, clearance_m)| clearance_m < -slack_m)
     }
@@ -165,12 +165,11 @@ impl Surface {
     pub fn visible_bounds(&self, far: f64) -> Rect {
         let corners =
             [DVec2::ZERO, DVec2::X, DVec2::Y, DVec2::ONE].map(|it| it * self.rays.size_px);
-        let Some(relief) = &self.relief else {
+        if !self.has_terrain() {
             return Rect::around(corners.map(|corner| self.datum_under(corner)));
-        };
+        }
         let eye = self.rays.eye();
-        let floor =
-            (relief.field.borrow().whole().min_m - relief.altitude_m).min(0.0) / self.unit_m();
+        let floor = self.floor();
         let ends = corners.map(|corner| {
             let ray = self.rays.through(corner, f64::MAX);
             eye + ray * ((eye.z - floor) / (-ray.z).max(1e-9)).min(far)
@@ -214,6 +213,18 @@ impl Surface {
     /// How much the ground's depth grows with each view unit ahead of the eye.
     pub fn depth_per_ahead(&self) -> f64 {
         self.rays.eye().truncate().length()
+    }
+
+    /// How much further off the lowest ground is than the datum, in any row.
+    pub fn floor_depth_scale(&self) -> f64 {
+        1.0 - self.floor() / self.eye_height()
+    }
+
+    /// The height of the lowest ground, in view units, or of the datum if that is lower.
+    fn floor(&self) -> f64 {
+        self.relief.as_ref().map_or(0.0, |it| {
+            (it.field.borrow().whole().min_m - it.altitude_m).min(0.0) / self.unit_m()
+        })
     }
 
     /// The row in which the map ends and the sky begins. It is over 1 if that is out of the picture.

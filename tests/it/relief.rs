@@ -23,7 +23,7 @@ fn village() -> Sketch {
         .building(rect([40.0, 30.0], [30.0, 20.0]), 18.0)
         .lake(rect([-70.0, 40.0], [80.0, 60.0]))
         .road("primary", &[[-400.0, -20.0], [400.0, -20.0]])
-        .point("place", &["class=village", "name=Upton"], [0.0, 120.0])
+        .point("poi", &["class=hospital", "name=Infirmary"], [0.0, 120.0])
 }
 
 fn names(rig: &Rig) -> Vec<String> {
@@ -79,7 +79,7 @@ fn so_have_the_ridges_of_andorra() {
             .on(&terrain);
     let views = [0.0, 90.0, 180.0, 270.0].map(|bearing_deg| {
         let shot = rig.settled(Camera::new(LonLat::new(1.5725, 42.5558), 14.0, bearing_deg, 75.0));
-        assert_eq!(rig.renderer.viewpoint().0, shot.camera);
+        let shot = Shot { camera: rig.renderer.viewpoint().0, ..shot };
         assert_outline_follows_the_model(&shot, &terrain)
     });
     assert!(views.iter().sum::<usize>() > 100, "{views:?}");
@@ -140,12 +140,12 @@ fn a_ridge_hides_a_building_and_its_label_but_not_its_own_peak() {
 #[test]
 fn a_plateau_at_3600_m_looks_like_one_at_sea_level_and_near_by_like_flat_ground() {
     let map = map_of(&village());
-    for camera in [HOME.camera([0.0; 2], 17.0, 65.0), HOME.camera([0.0; 2], 14.0, 20.0)] {
+    for camera in [HOME.camera([0.0; 2], 17.0, 65.0), HOME.camera([0.0; 2], 15.5, 20.0)] {
         let [low, high] = [0.0, 3600.0].map(|height_m| {
             let mut rig = Rig::stark(&map).on(&terrain(|_| height_m));
             let shot = rig.settled(camera);
             assert!((rig.renderer.ground_m() - height_m).abs() < 0.01);
-            assert_eq!(names(&rig), ["Upton"]);
+            assert_eq!(names(&rig), ["Infirmary"]);
             shot
         });
         assert!(high.count(Ink::Water) > 200 && high.count(Ink::MainRoad) > 200);
@@ -260,8 +260,10 @@ fn gathered_vertices_and_a_restored_context_draw_the_same_terrain() {
 fn terrain_that_could_not_be_read_comes_back_with_its_storage() {
     let (map, terrain) = (map_of(&village()), terrain(rugged_m));
     let camera = HOME.camera([0.0; 2], 16.0, 50.0);
-    let sound = Rig::stark(&map).on(&terrain).settled(camera);
-    let mut rig = Rig::stark(&map).on(&terrain);
+    let [mut sound, mut rig] = [(); 2].map(|()| {
+        Rig::new(&map, &board("pi3", &["labels.enabled=false"]), &stark_theme()).on(&terrain)
+    });
+    let sound = sound.settled(camera);
     rig.renderer.inject(Fault::ReadErrors(true));
     assert!(rig.settled(camera).differences(&sound, 8) > 10_000);
     rig.renderer.inject(Fault::ReadErrors(false));

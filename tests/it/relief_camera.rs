@@ -67,7 +67,7 @@ fn dragging_keeps_the_place_under_the_finger() {
         let to = [finger[0] - 55.0, finger[1] + 35.0];
         let camera = rig.renderer.drag(finger, to);
         let found = roof(&rig.settled(camera));
-        assert!((found[0] - to[0]).hypot(found[1] - to[1]) < 4.0, "{found:?} is not at {to:?}");
-        finger = to;
+        assert!((found[0] - to[0]).hypot(found[1] - to[1]) < 2.0, "{found:?} is not at {to:?}");
+        finger = found;
     }
 }

@@ -3,6 +3,8 @@
 //! It has no data, only a pass. That is one quad, drawn after all that is opaque, so that only what
 //! shows is shaded. It starts at the map's far edge unless the ground has gaps.
 
+use glam::Vec2;
+
 use crate::draw::{Frame, depth, shader_files};
 use crate::gl::{DepthTest, DrawState, GlContext, GlError, Program, Shader, Uniform};
 
@@ -26,7 +28,11 @@ impl BackdropPass {
         let state = DrawState { depth_write: false, ..DrawState::OPAQUE };
         frame.gl.set_state(state.at_depth(depth::BACKDROP, DepthTest::LessOrEqual));
         let program = frame.lighting.select(&self.0);
+        // On terrain, the bare land lies as low as the lowest valley.
+        let haze_ramp =
+            frame.lighting.haze_ramp * Vec2::new(surface.floor_depth_scale() as f32, 1.0);
         program
+            .set(Uniform::Haze, (haze_ramp, frame.lighting.night, 0.0))
             .set(Uniform::Sky, (frame.lighting.sky, 1.0))
             .set(Uniform::Screen, [lower_edge, surface.nearness_slope() as f32, sky_from, 0.0]);
         frame.quad.draw();

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::vertex::SKIRT_RANK;
+use super::vertex::{RANKS_A_LEVEL, SKIRT_RANK};
 use crate::draw::{Frame, VertexSource, depth};
 use crate::geo::Rect;
 use crate::gl::{Cull, DepthTest, DrawState, Program, Uniform};
@@ -40,10 +40,11 @@ impl GroundDraw {
     pub fn place_on_terrain(&self, frame: &Frame, program: &Program, state: DrawState) {
         frame.gl.set_state(DrawState { depth_range: depth::BUILDINGS, cull: Cull::Back, ..state });
         let push = (PUSH_M / frame.view.unit_m).min(MAX_PUSH) as f32;
-        let first_rank = self.levels_under.min(MAX_LEVELS_UNDER) * (SKIRT_RANK + 1);
-        program
-            .set_matrix(frame.view.matrix(self.placement))
-            .set(Uniform::Push, [View::Z_PER_NEARNESS as f32, push, first_rank.into(), 0.0]);
+        let first_rank = self.levels_under.min(MAX_LEVELS_UNDER) * RANKS_A_LEVEL;
+        program.set_matrix(frame.view.matrix(self.placement)).set(
+            Uniform::Push,
+            [View::Z_PER_NEARNESS as f32, push, first_rank.into(), SKIRT_RANK.into()],
+        );
     }
 
     /// `state` at the cell's own depth, and within its scissor.

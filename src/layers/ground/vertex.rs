@@ -16,8 +16,11 @@ pub(crate) struct FillVertex {
 
 /// The light on level ground.
 pub(crate) const LEVEL_LIGHT: f32 = 128.0;
-/// Drapes have rank 0, decals those from 1, and then come the surface and its skirts.
-pub(crate) const SKIRT_RANK: u8 = 9;
+/// Drapes have rank 0, decals those from 1, and then comes the surface. A stand-in has
+/// this many more for each level that it is under.
+pub(crate) const RANKS_A_LEVEL: u8 = 10;
+/// Skirts are behind everything, or they would show through a stand-in beside them.
+pub(crate) const SKIRT_RANK: u8 = 3 * RANKS_A_LEVEL;
 
 /// The same on terrain, where its height is in its cell's [`super::cell::HeightScale`].
 #[derive(Clone, Copy, Debug, Pod, Zeroable)]

@@ -11,7 +11,7 @@ use crate::layers::ground::cell::{
     GroundHeader, HeightScale, PIXEL_UNITS, coarsening, lattice_coarsening,
 };
 use crate::layers::ground::clusters::{ClusterBuilder, ClusterTag};
-use crate::layers::ground::vertex::{LEVEL_LIGHT, SKIRT_RANK, TerrainVertex};
+use crate::layers::ground::vertex::{LEVEL_LIGHT, RANKS_A_LEVEL, SKIRT_RANK, TerrainVertex};
 use crate::map::{AreaClass, Elevation, Importance, Kind};
 use crate::mesh::{CELL_UNITS, Full, Job, Mesh, Scratch, packed, unpacked};
 
@@ -23,7 +23,7 @@ const LIGHT_TOLERANCE: f64 = 0.06;
 const SPECK: f64 = PIXEL_UNITS * PIXEL_UNITS / 4.0;
 /// From this level on, the depth buffer tells this many ranks of decals apart, and before it half as many.
 const FIRST_NEAR_LEVEL: u8 = 14;
-const MAX_RANK: u8 = SKIRT_RANK - 2;
+const MAX_RANK: u8 = RANKS_A_LEVEL - 3;
 /// Enough for a neighbour that is three levels coarser.
 const SKIRT_UNITS: f64 = CELL_UNITS / 16.0;
 const SHARED_VERTICES: usize = 8192;
