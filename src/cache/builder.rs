@@ -99,7 +99,7 @@ impl GuardedBuilder {
         }
         let mesher = self.mesher.get_or_insert_with(|| self.source.new_mesher());
         let source_tile = if key.kind.reads_tiles {
-            self.source.store.source_tile(key.cell)
+            self.source.store.profiled_tile(key.cell, self.source.elevation.as_ref())
         } else {
             SourceTile::default()
         };

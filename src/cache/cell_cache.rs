@@ -144,6 +144,11 @@ impl CellCache {
         self.residents.need(key, STAND_IN_RANK);
     }
 
+    /// Has a loaded cell that has no vertices built again.
+    pub fn discard(&mut self, key: CellKey) {
+        self.residents.remove(key);
+    }
+
     pub fn get(&self, key: CellKey) -> Option<Resident<'_>> {
         self.residents.get(key)
     }

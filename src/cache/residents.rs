@@ -276,7 +276,7 @@ impl Residents {
         Some(())
     }
 
-    fn remove(&mut self, key: CellKey) {
+    pub fn remove(&mut self, key: CellKey) {
         if let Some(entry) = self.entries.swap_remove(&key) {
             self.gpu.give_back(entry.gpu);
             self.word_pool.give_back(entry.words);

@@ -45,6 +45,11 @@ impl TileId {
         1.0 / f64::from(1_u32 << self.z)
     }
 
+    /// The world position of a point that is given in shares of its side.
+    pub fn to_world(self, shares: DVec2) -> DVec2 {
+        self.world_rect().min + shares * self.side()
+    }
+
     pub fn world_rect(self) -> Rect {
         Rect::square(DVec2::new(self.x.into(), self.y.into()) * self.side(), self.side())
     }

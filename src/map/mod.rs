@@ -16,6 +16,7 @@
 //! | `repair` | Infers what the data leaves out, such as the heights of buildings |
 //! | `decode` | Runs those stages, and writes the result into buffers of fixed size |
 //! | `terrain` | Reads the ground's height from raster tiles |
+//! | `ways` | Infers the heights of roads, bridges and tunnels |
 
 pub(crate) mod archive;
 mod decode;
@@ -33,6 +34,7 @@ mod terrain;
 mod tests;
 mod tile;
 mod vector_map;
+mod ways;
 
 pub use error::{MapError, MapFault};
 pub use imagery::Imagery;
@@ -44,9 +46,10 @@ pub(crate) use terrain::Elevation;
 pub use terrain::{Terrain, TerrainEncoding};
 pub(crate) use tile::{
     Area, AreaClass, Building, EXTENT, Feature, Importance, Kind, Label, LabelClass, Line,
-    LineClass, Tile,
+    LineClass, Profile, Rise, Tile,
 };
 pub use vector_map::Map;
+pub(crate) use ways::FIRST_ZOOM_WITH_HEIGHTS;
 #[cfg(feature = "fuzzing")]
 pub(crate) use {
     decode::{DecodeBuffers, Decoder, decode_stream},

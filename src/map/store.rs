@@ -10,8 +10,10 @@ use super::archive::ArchiveError;
 use super::decode::{Counts, DecodeBuffers, DecodeLosses, Decoder, TileError, decode_stream};
 use super::mvt::{AttributeIndex, DecodeError};
 use super::storage::{RetryEpoch, Storage};
-use super::tile::Tile;
+use super::terrain::Elevation;
+use super::tile::{Point, Tile};
 use super::vector_map::Map;
+use super::ways::{self, Ground, Spans};
 use crate::board::Budget;
 use crate::geo::TileId;
 
@@ -24,6 +26,16 @@ struct Entry {
     end: Counts,
     last_use: u64,
     is_partial: bool,
+    /// There are none until a cell needs them.
+    profiles: Option<Profiles>,
+}
+
+/// The heights of a tile's ways, which follow its points.
+#[derive(Clone, Copy)]
+struct Profiles {
+    point_count: usize,
+    /// When terrain or a neighbour that they depend on could not be read.
+    failed_in: Option<RetryEpoch>,
 }
 
 /// When a tile that failed is read again.
@@ -81,6 +93,31 @@ impl TileStore {
     /// The deepest readable tile that contains `cell`. An ancestor stands in for one that is absent
     /// or damaged.
     pub fn source_tile(&mut self, cell: TileId) -> SourceTile<'_> {
+        let (slot, is_fallback) = self.find_source(cell);
+        self.lend(slot, is_fallback)
+    }
+
+    /// As [`Self::source_tile`], with the heights of its ways. A store is given one terrain, or none.
+    pub fn profiled_tile(&mut self, cell: TileId, elevation: Option<&Elevation>) -> SourceTile<'_> {
+        let epoch = self.storage.epoch();
+        let failed_in = |entry: &Entry| entry.profiles.and_then(|profiles| profiles.failed_in);
+        while let Some(slot) =
+            self.entries.iter().position(|entry| failed_in(entry).is_some_and(|it| it != epoch))
+        {
+            self.evict(slot);
+        }
+        let (found, is_fallback) = self.find_source(cell);
+        let slot = found.and_then(|slot| match self.entries[slot].profiles {
+            Some(_) => Some(slot),
+            None => self.add_profiles(slot, elevation),
+        });
+        let is_unsure =
+            slot.map_or(found.is_some(), |slot| failed_in(&self.entries[slot]).is_some());
+        self.lend(slot, is_fallback || is_unsure)
+    }
+
+    /// The slot of the tile for a cell, and whether a deeper one has failed.
+    fn find_source(&mut self, cell: TileId) -> (Option<usize>, bool) {
         let zooms = self.map.min_zoom()..=self.map.max_zoom().min(cell.z);
         let mut is_fallback = false;
         let slot = zooms.rev().find_map(|z| {
@@ -88,14 +125,90 @@ impl TileStore {
             is_fallback |= matches!(found, Err(Retry::After(_)));
             found.ok().flatten()
         });
+        (slot, is_fallback)
+    }
+
+    fn lend(&mut self, slot: Option<usize>, is_fallback: bool) -> SourceTile<'_> {
         self.storage.decoded_bytes.store(self.decoded.used_bytes(), Relaxed);
         let tile = slot.map(|slot| {
-            self.use_count += 1;
-            self.entries[slot].last_use = self.use_count;
-            let Entry { id, end, is_partial, .. } = self.entries[slot];
-            Tile { is_partial, ..self.decoded.tile(id, self.start_of(slot), end) }
+            self.touch(slot);
+            self.tile(slot)
         });
         SourceTile { tile, is_fallback }
+    }
+
+    fn touch(&mut self, slot: usize) {
+        self.use_count += 1;
+        self.entries[slot].last_use = self.use_count;
+    }
+
+    fn tile(&self, slot: usize) -> Tile<'_> {
+        let Entry { id, end, is_partial, profiles, .. } = self.entries[slot];
+        let tile = self.decoded.tile(id, self.start_of(slot), end);
+        let own_count = tile.points.len() - profiles.map_or(0, |it| it.point_count);
+        let (points, profiles) = tile.points.split_at(own_count);
+        Tile { is_partial, points, profiles, ..tile }
+    }
+
+    /// Returns the tile's slot from now on, unless its neighbours pushed it out and it then failed.
+    fn add_profiles(&mut self, mut slot: usize, elevation: Option<&Elevation>) -> Option<usize> {
+        let id = self.entries[slot].id;
+        if !ways::has_profiles(&self.tile(slot), elevation.is_some()) {
+            self.entries[slot].profiles = Some(Profiles { point_count: 0, failed_in: None });
+            return Some(slot);
+        }
+        self.touch(slot);
+        let mut spans = elevation.map(|_| Spans::leaving(&self.tile(slot))).unwrap_or_default();
+        let mut has_failed = !self.follow(&mut spans);
+        slot = self.find_or_load(id).ok().flatten()?;
+        self.touch(slot);
+
+        self.inflated.resize(ways::SCRATCH_BYTES.min(self.inflated.capacity()), 0);
+        let tile = self.decoded.tile(id, self.start_of(slot), self.entries[slot].end);
+        let height_m =
+            |world| elevation.map_or(0.0, |it| it.height_m(world, ways::terrain_level(id)));
+        let ground = elevation.map(|_| Ground { height_m: &height_m, spans: &spans });
+        let length = ways::write_profiles(&tile, ground, &mut self.inflated);
+        has_failed |= elevation.is_some_and(Elevation::take_failure);
+
+        let room = Counts { points: length / size_of::<Point>(), ..Counts::default() };
+        while !self.decoded.has_room_for(room) && self.entries.len() > 1 {
+            self.evict_oldest();
+        }
+        slot = self.entries.iter().position(|entry| entry.id == id)?;
+        let fits = self.decoded.has_room_for(room);
+        let point_count = if fits { room.points } else { 0 };
+        let packed = &self.inflated[..point_count * size_of::<Point>()];
+        self.decoded.insert_points(self.entries[slot].end.points, packed);
+        self.inflated.clear();
+        self.entries[slot..].iter_mut().for_each(|entry| entry.end.points += point_count);
+        let failed_in = has_failed.then(|| self.storage.epoch());
+        self.entries[slot].profiles = Some(Profiles { point_count, failed_in });
+        self.entries[slot].is_partial |= !fits;
+        self.hide_footprints(slot);
+        Some(slot)
+    }
+
+    /// Takes each span to its ends. Returns whether no tile on the way is worth another try.
+    fn follow(&mut self, spans: &mut Spans) -> bool {
+        let mut is_final = true;
+        while let Some(id) = spans.next_tile() {
+            match self.find_or_load(id) {
+                Ok(Some(slot)) => spans.follow(&self.tile(slot)),
+                failure => {
+                    is_final &= !matches!(failure, Err(Retry::After(_)));
+                    spans.stop_at(id);
+                }
+            }
+        }
+        is_final
+    }
+
+    fn hide_footprints(&mut self, slot: usize) {
+        let (tile, first) = (self.tile(slot), self.start_of(slot).features);
+        for index in ways::footprints(&tile) {
+            self.decoded.hide_feature(first + index as usize);
+        }
     }
 
     /// Decodes the tiles of `cells` in turn, and stops before it would forget one.
@@ -168,7 +281,13 @@ impl TileStore {
             }
         }
         let end = self.decoded.counts();
-        let entry = Entry { id, end, last_use: self.use_count, is_partial: losses.is_partial };
+        let entry = Entry {
+            id,
+            end,
+            last_use: self.use_count,
+            is_partial: losses.is_partial,
+            profiles: None,
+        };
         self.entries.extend([entry]);
         self.entries.len() - 1
     }
@@ -218,15 +337,26 @@ impl TileStore {
     }
 
     fn make_room(&mut self, room: Counts) {
-        while self.entries.is_full() || !self.decoded.has_room_for(room) {
-            let oldest = (0..self.entries.len()).min_by_key(|&slot| self.entries[slot].last_use);
-            let Some(slot) = oldest else { return };
-            let start = self.start_of(slot);
-            let end = self.entries.remove(slot).end;
-            self.decoded.remove(start, end);
-            for later in &mut self.entries[slot..] {
-                later.end = later.end - (end - start);
-            }
+        while !self.entries.is_empty()
+            && (self.entries.is_full() || !self.decoded.has_room_for(room))
+        {
+            self.evict_oldest();
+        }
+    }
+
+    fn evict_oldest(&mut self) {
+        if let Some(slot) = (0..self.entries.len()).min_by_key(|&slot| self.entries[slot].last_use)
+        {
+            self.evict(slot);
+        }
+    }
+
+    fn evict(&mut self, slot: usize) {
+        let start = self.start_of(slot);
+        let end = self.entries.remove(slot).end;
+        self.decoded.remove(start, end);
+        for later in &mut self.entries[slot..] {
+            later.end = later.end - (end - start);
         }
     }
 

@@ -42,6 +42,14 @@ impl CellSpace {
         self.origin_world + in_cell * self.unit_world
     }
 
+    pub fn to_tile(self, in_cell: DVec2) -> DVec2 {
+        (in_cell - self.offset) / self.scale
+    }
+
+    pub fn units_per_tile_unit(&self) -> f64 {
+        self.scale
+    }
+
     pub fn bounds(&self, feature: &Feature) -> Rect {
         let Rect { min, max } = feature.bounds();
         Rect { min: self.point(min), max: self.point(max) }

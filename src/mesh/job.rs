@@ -6,6 +6,7 @@ use glam::DVec2;
 
 use super::cell_space::CellSpace;
 use super::detail::Detail;
+use super::shared_route::SharedRoute;
 use super::water_levels::WaterLevels;
 use crate::atlas::Placements;
 use crate::board::Units;
@@ -25,6 +26,7 @@ pub(crate) struct MeshOptions {
     pub ground_patterns: bool,
     /// The most squares of heights across a cell, if there is terrain.
     pub terrain_grid: Option<usize>,
+    pub route: SharedRoute,
 }
 
 impl MeshOptions {
@@ -39,6 +41,7 @@ impl MeshOptions {
             facades: true,
             ground_patterns: true,
             terrain_grid: None,
+            route: SharedRoute::default(),
         }
     }
 }

@@ -16,8 +16,10 @@ mod job;
 mod kind;
 mod mesher;
 mod outline;
+mod shared_route;
 mod stroke;
 mod tables;
+mod track;
 mod water_levels;
 
 pub(crate) use buffer::{Full, Mesh};
@@ -32,4 +34,5 @@ pub(crate) use mesher::Mesher;
 pub(crate) use outline::Outline;
 pub(crate) use stroke::{LineVertex, MAX_MITRE, NORMAL_STEPS, Pen};
 pub(crate) use tables::{Header, Table, Tables};
+pub(crate) use track::TrackWindow;
 pub(crate) use water_levels::WaterLevels;

@@ -20,6 +20,7 @@ use crate::layers::fog::Fog;
 use crate::layers::heights::HEIGHT_CELLS;
 use crate::layers::imagery::{ImageryLayer, ImagerySlots};
 use crate::layers::labels::{GlyphCache, write_icons};
+use crate::layers::route::{PROFILE_CELLS, WAY_CELLS};
 use crate::map::{Elevation, Imagery, Map, Storage, Terrain, TileStore};
 use crate::mesh::MeshOptions;
 use crate::navigation::guidance::{Guidance, PositionState, Vehicle};
@@ -137,7 +138,7 @@ impl Renderer {
             .as_ref()
             .map(|terrain| Elevation::new(terrain, storage.clone(), quality.has_coarse_terrain()));
         let mut kinds = self.scene.layers.kinds().to_vec();
-        kinds.push(&HEIGHT_CELLS);
+        kinds.extend([&HEIGHT_CELLS, &PROFILE_CELLS, &WAY_CELLS]);
         let source = CellSource { store, elevation, storage, kinds, options };
         self.cache.restart(source, &budget).map_err(RenderError::Worker)?;
         // The draw list is left empty by a resize that failed.
@@ -277,7 +278,7 @@ impl Renderer {
 
     /// Shows a route line, or none.
     pub fn set_route(&mut self, route: Option<&Route>) {
-        self.scene.route.set_route(route.cloned());
+        self.scene.route.set_route(route.cloned(), self.options.route.replace(route.cloned()));
         self.scene.layers.labels.labels.set_route(route.cloned());
         self.scene.overlay.panel.set_route(route);
     }
@@ -310,6 +311,15 @@ impl Renderer {
         self.scene.overlay.state = guidance.map_or(PositionState::Live, |guidance| guidance.state);
         self.scene.overlay.panel.set_guidance(guidance);
         self.scene.route.set_progress(guidance.and_then(|guidance| guidance.progress));
+    }
+
+    /// The vehicle's height, on its deck or in its tunnel: above the sea with terrain, and above the flat
+    /// ground without. `None` if there is no vehicle.
+    ///
+    /// The route tells which of several decks it is on, or with no route, the way that it came. Off every
+    /// road, and until the map round it has loaded, this is the ground's height.
+    pub fn elevation_m(&self) -> Option<f64> {
+        self.scene.vehicle_point().map(|point| point.height_m)
     }
 
     /// Whether the profile or the theme flips the picture left to right.

@@ -10,7 +10,9 @@ use crate::layers::backdrop::BackdropPass;
 use crate::layers::blur::BlurPass;
 use crate::layers::buildings::BuildingPass;
 use crate::layers::fog::FogPass;
-use crate::layers::ground::{AreaPass, Drapes, GasDrapePass, GroundDraw, TerrainPass, draw_roads};
+use crate::layers::ground::{
+    AreaPass, DeckPass, Drapes, GasDrapePass, GroundDraw, TerrainPass, draw_roads,
+};
 use crate::layers::imagery::{ImageryLayer, ImageryPass};
 use crate::layers::labels::LabelPass;
 use crate::layers::overlay::SpritePass;
@@ -27,6 +29,7 @@ pub(crate) struct Passes {
     /// A profile can turn these two off.
     blur: Option<BlurPass>,
     pub fog: Option<FogPass>,
+    decks: DeckPass,
     pub route: RoutePass,
     pub labels: LabelPass,
     pub overlay: SpritePass,
@@ -59,6 +62,7 @@ impl Passes {
             lines: LineProgram::new(gl)?,
             blur: (profile.blur.samples > 0).then(blur).transpose()?,
             fog: profile.gas_size().map(|size| FogPass::new(gl, size)).transpose()?,
+            decks: DeckPass::new(gl, profile.gas_size().is_some())?,
             route: RoutePass::new(gl)?,
             labels: LabelPass::new(gl)?,
             overlay: SpritePass::new(gl)?,
@@ -82,6 +86,7 @@ impl Passes {
         if let (Some(fog), Some(gas)) = (&self.fog, &frame.gas) {
             fog.draw_on_ground(frame.gl, frame.quad, gas);
         }
+        self.decks.draw(frame, &scene.layers.ground.decks);
 
         // These come last, so that the map cannot hide what the driver steers by.
         self.route.draw(frame, &self.lines, &scene.route);

@@ -17,7 +17,7 @@ use crate::layers::ground::GroundLayer;
 use crate::layers::imagery::ImageryLayer;
 use crate::layers::labels::{LOOK_AHEAD_S, LabelQuad, Surroundings};
 use crate::layers::overlay::OverlayLayer;
-use crate::layers::route::{RouteLayer, SPINE_POINTS};
+use crate::layers::route::{FreeDrive, RouteLayer, SPINE_POINTS};
 use crate::layers::{CullContext, UpdateContext};
 use crate::mesh::{CellKey, CellKind};
 use crate::theme::Style;
@@ -46,11 +46,12 @@ pub(crate) struct Scene {
     pub terrain: Option<Box<TerrainScene>>,
     pub fog: Box<FogLayer>,
     pub route: RouteLayer,
+    pub free_drive: FreeDrive,
     pub overlay: OverlayLayer,
     pub draw_list: DrawList,
     /// The cells that the draw list had no room for, or not for all of.
     pub shed: usize,
-    map: Option<MapCover>,
+    pub(super) map: Option<MapCover>,
     covers: Covers,
     predictor: CameraPredictor,
     last_time: Option<Duration>,
@@ -76,6 +77,7 @@ impl Scene {
             imagery: None,
             fog: Box::new(FogLayer::new(profile)),
             route: RouteLayer::new(),
+            free_drive: FreeDrive::default(),
             overlay: OverlayLayer::new(profile, atlas_px)?,
             draw_list: DrawList::with_bytes(0),
             shed: 0,
@@ -100,6 +102,7 @@ impl Scene {
     pub fn set_map(&mut self, bounds: SourceBounds) {
         self.map = Some(MapCover::new(bounds));
         self.is_new_view = true;
+        self.free_drive = FreeDrive::default();
         for layer in self.layers.each() {
             layer.reset();
         }
@@ -155,8 +158,12 @@ impl Scene {
     /// Holds the view over the terrain, if there is any, as far as its heights are known. Returns
     /// whether the view may now need other cells.
     pub fn aim(&mut self, cache: &CellCache, elapsed_s: f64) -> bool {
-        let Some(terrain) = &mut self.terrain else { return false };
+        let has_new_profile = self.place_vehicle(cache);
+        let Some(terrain) = &mut self.terrain else { return has_new_profile };
         let has_new_heights = terrain.receive(self.camera, &self.view, cache);
+        if has_new_heights {
+            self.route.invalidate();
+        }
         let followed = self.followed();
         let Some(terrain) = &mut self.terrain else { return false };
         if self.is_new_view {
@@ -169,7 +176,7 @@ impl Scene {
         if has_changed {
             self.cover_view();
         }
-        has_changed
+        has_changed || has_new_profile
     }
 
     /// Whether there is a map, and none of it is in view.
@@ -235,6 +242,7 @@ impl Scene {
         if self.map.as_mut().is_some_and(|map| map.receive_answers(false)) {
             self.cover_view();
         }
+        self.choose_way_cells(cache);
         let kinds = self.layers.kinds();
         let Some(map) = &mut self.map else { return };
         let previews = wants_preview.then(|| GroundLayer::previews(map, cache));
@@ -244,8 +252,12 @@ impl Scene {
         });
         map.ask_index();
         let heights = self.terrain.iter().flat_map(|terrain| terrain.heights.wanted());
+        let ways = self.route.profile.wanted().chain(self.free_drive.wanted());
         cache.want(
-            heights.chain(previews.into_iter().flatten()).chain(keys(kinds, &self.covers)),
+            heights
+                .chain(previews.into_iter().flatten())
+                .chain(ways)
+                .chain(keys(kinds, &self.covers)),
             ahead.iter().flat_map(|covers| keys(kinds, covers)),
         );
         self.for_each_drawn_cell(|key| cache.keep_as_stand_in(key));
@@ -273,7 +285,8 @@ impl Scene {
     }
 
     pub fn sink_buildings(&mut self, cache: &CellCache, elapsed_s: f64) {
-        let vehicle = self.vehicle_world();
+        let vehicle = self.vehicle_point();
+        self.overlay.vehicle_point = vehicle;
         self.layers.buildings.sink(&self.view, vehicle, cache, elapsed_s);
     }
 

@@ -40,4 +40,4 @@ pub(crate) use placement::{Placement, WorldPoint};
 pub(crate) use prediction::{CameraPredictor, is_jump};
 pub(crate) use projection::View;
 pub(crate) use rig::{CameraRig, Followed, MAX_AHEAD};
-pub(crate) use surface::Relief;
+pub(crate) use surface::{Relief, Surface};

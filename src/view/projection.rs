@@ -123,6 +123,15 @@ impl View {
         Self::over(relief, camera, self.size_px.as_uvec2().into(), view_distance)
     }
 
+    /// How much a point's z in the depth buffer's terms falls with its nearness.
+    pub fn z_per_nearness(&self) -> f64 {
+        if self.surface.has_terrain() {
+            Self::Z_PER_NEARNESS
+        } else {
+            2.0 * self.far * NEAR / (self.far - NEAR)
+        }
+    }
+
     /// How many pixels a view unit spans at the centre of the picture.
     pub fn unit_px(&self) -> f64 {
         self.size_px.y * FOCAL / 2.0
@@ -195,8 +204,14 @@ impl View {
     }
 
     /// Where a point on the ground is in the picture, unless it is behind the camera or the haze.
+    #[cfg(test)]
     pub fn pixel_of(&self, world: DVec2) -> Option<DVec2> {
-        let projected = self.project(world, 0.0).as_dvec3();
+        self.pixel_of_point(self.surface.point_over(world, 0.0))
+    }
+
+    /// The same for a point in the air.
+    pub fn pixel_of_point(&self, point: WorldPoint) -> Option<DVec2> {
+        let projected = self.project_point(point).as_dvec3();
         (NEAR..self.far).contains(&projected.z).then(|| projected.truncate() / projected.z)
     }
 

@@ -3,6 +3,7 @@
 mod archive_forms;
 mod bad_input;
 mod bad_tiles;
+mod bridges;
 mod buildings;
 mod command;
 mod commands;

@@ -41,6 +41,7 @@ pub fn of(session: &Session, clock: &mut Clock) -> Value {
         "lon": vehicle.map(|it| it.position.lon),
         "lat": vehicle.map(|it| it.position.lat),
         "heading_deg": vehicle.map(|it| it.heading_deg),
+        "elevation_m": renderer.elevation_m(),
         "speed_kmh": guidance.speed_mps * 3.6,
         "unix_ms": guidance.time.map(unix_ms),
         "along_m": progress.map(|it| it.along_m),

@@ -18,7 +18,7 @@ const EVENTS: &[&str] = &[
 const NUMBERS: &str = "time_s lon lat heading_deg speed_kmh unix_ms along_m left_m left_s maneuver \
     to_maneuver_m position_error_m fixes void_fixes bad_checksums skipped_bytes zoom bearing_deg \
     pitch_deg from_centre_m label_count frames frame_ms wait_ms draw_calls triangles loading shed \
-    used_mib peak_mib limit_mib budget_share rss_mib tile_errors worker_restarts context_restores";
+    elevation_m used_mib peak_mib limit_mib budget_share rss_mib tile_errors worker_restarts context_restores";
 
 #[derive(Clone, Copy)]
 enum Kind {

@@ -1,7 +1,5 @@
 //! The buildings' cells in this frame, and how far each has risen.
 
-use glam::DVec2;
-
 use super::cell::{BuildingCell, BuildingInstance, rising_depths};
 use super::culler::Shading;
 use super::draws::BuildingDraws;
@@ -17,7 +15,8 @@ use crate::geo::{Rect, TileId};
 use crate::layers::cell_layer::{CellLayer, CullContext, UpdateContext};
 use crate::mesh::CellKind;
 use crate::view::{
-    CoverRule, MAX_DRAWN, OcclusionMask, Prism, SourceBounds, TileCover, View, tile_cover,
+    CoverRule, MAX_DRAWN, OcclusionMask, Prism, SourceBounds, TileCover, View, WorldPoint,
+    tile_cover,
 };
 
 const MAX_CELL_PX: f64 = 720.0;
@@ -63,8 +62,14 @@ impl BuildingLayer {
     }
 
     /// Lowers the buildings that hide the vehicle, and raises those that no longer do.
-    pub fn sink(&mut self, view: &View, vehicle: Option<DVec2>, cache: &CellCache, elapsed_s: f64) {
-        let in_view = |&world: &DVec2| view.sees(Rect::square(world, 0.0), 0.0, view.far);
+    pub fn sink(
+        &mut self,
+        view: &View,
+        vehicle: Option<WorldPoint>,
+        cache: &CellCache,
+        elapsed_s: f64,
+    ) {
+        let in_view = |point: &WorldPoint| view.sees(Rect::square(point.world, 0.0), 0.0, view.far);
         let cells = resident_cells(&self.instances, cache);
         self.sinkings.update(view, vehicle.filter(in_view), cells, elapsed_s);
     }

@@ -55,7 +55,7 @@ impl SinkingBuildings {
     pub fn update<'a>(
         &mut self,
         view: &View,
-        vehicle: Option<DVec2>,
+        vehicle: Option<WorldPoint>,
         cells: impl Iterator<Item = BuildingCell<'a>>,
         elapsed_s: f64,
     ) {
@@ -68,7 +68,7 @@ impl SinkingBuildings {
                 world: eye.world + right * by.x,
                 height_m: eye.height_m + by.y * view.unit_m,
             });
-            let target = view.surface.point_over(vehicle, VEHICLE_HEIGHT_M);
+            let target = WorldPoint { height_m: vehicle.height_m + VEHICLE_HEIGHT_M, ..vehicle };
             for cell in cells {
                 for eye in eyes {
                     self.note_blockers(&cell, target, eye);

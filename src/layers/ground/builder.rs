@@ -2,6 +2,7 @@
 
 use super::areas::add_areas;
 use super::cell::GroundHeader;
+use super::decks::add_decks;
 use super::roads::{LineMask, add_lines};
 use super::terrain::TerrainMesher;
 use crate::map::{Importance, LineClass};
@@ -44,6 +45,7 @@ impl CellBuilder for GroundBuilder {
             None => add_areas(job, scratch, &mut header, mesh)?,
         }
         add_lines(job, scratch, &mut self.line_mask, &mut header, mesh)?;
+        header.decks = add_decks(job, mesh)?;
         mesh.header = Some(Header::new(header));
         Ok(())
     }

@@ -1,13 +1,19 @@
 //! The layout of a ground cell, and the tolerance that it is built to.
 
+use std::ops::Range;
+
 use bytemuck::{Pod, Zeroable};
 
+use crate::geo::Rect;
 use crate::map::Feature;
-use crate::mesh::{CELL, CELL_UNITS, Job};
+use crate::mesh::{CELL, CELL_UNITS, Job, TrackWindow};
 use crate::view::{PlacedCell, Placement};
 
 /// A pixel, when the cell is at its usual 1024 pixels.
 pub(crate) const PIXEL_UNITS: f64 = CELL_UNITS / 1024.0;
+/// Up to this lift a way is drawn on the ground, where it merges with the streets that it meets. Its deck
+/// fades in over that.
+pub(crate) const GROUNDED_M: f64 = 0.8;
 /// Tiles round their points to about twice this. A smaller wiggle is noise.
 const TILE_NOISE_M: f64 = 0.2;
 /// What each simplification level multiplies the tolerance by.
@@ -30,6 +36,21 @@ pub(crate) struct GroundHeader {
     /// The most that the shader widens any line by, on each side.
     pub spread_px: f32,
     pub heights: HeightScale,
+    pub decks: DeckHeader,
+}
+
+/// The section of bridges and ramps, which has vertices and clusters of its own.
+#[derive(Clone, Copy, Debug, Default, Pod, Zeroable)]
+#[repr(C)]
+pub(crate) struct DeckHeader {
+    /// In bytes.
+    pub vertex_offset: u32,
+    /// The height above the sea of a vertex at zero.
+    pub base_m: f32,
+    /// The clusters before this are shadows.
+    pub shadows_end: u32,
+    /// The most that the shader widens anything by, on each side.
+    pub spread_px: f32,
 }
 
 /// What the heights in a cell's vertices mean. All are zero on flat ground.
@@ -79,6 +100,12 @@ pub(crate) fn lattice_coarsening(job: &Job) -> f64 {
 /// As [`tolerance`], for an area. On terrain each of its edges is cut many times, and costs more.
 pub(crate) fn area_tolerance(job: &Job) -> f64 {
     tolerance(job) * job.elevation.map_or(1.0, |_| 2.0 * lattice_coarsening(job))
+}
+
+/// For the part of a way with a profile that is within `rect` and is lifted by `lifts_m`.
+pub(crate) fn way_window(job: &Job, rect: Rect, lifts_m: Range<f64>) -> TrackWindow {
+    let tolerance = tolerance(job);
+    TrackWindow { rect, lifts_m, tolerance, tolerance_m: tolerance * job.space.unit_m }
 }
 
 pub(crate) fn is_visible_area(job: &Job, feature: &Feature) -> bool {

@@ -1,6 +1,7 @@
 //! The ground's cells in this frame: which are drawn, how strongly, and which of their triangles.
 
 use super::builder::GROUND_CELLS;
+use super::decks::Decks;
 use super::draw_lister::DrawLister;
 use super::draws::{GroundDraw, GroundDraws};
 use super::vertex::{FillVertex, TerrainVertex};
@@ -17,11 +18,17 @@ pub(crate) struct GroundLayer {
     pub has_gaps: bool,
     /// The finest first. Those are nearest in depth, so a stand-in shows only where they leave a hole.
     pub draws: GroundDraws,
+    pub decks: Box<Decks>,
 }
 
 impl GroundLayer {
     pub fn new() -> Self {
-        Self { stack: FadeStack::default(), has_gaps: true, draws: GroundDraws::new() }
+        Self {
+            stack: FadeStack::default(),
+            has_gaps: true,
+            draws: GroundDraws::new(),
+            decks: Box::default(),
+        }
     }
 
     pub fn opaque_draws(&self) -> impl DoubleEndedIterator<Item = &GroundDraw> + Clone {
@@ -70,10 +77,12 @@ impl CellLayer for GroundLayer {
 
     fn cull(&mut self, context: &CullContext, list: &mut DrawList) -> usize {
         self.draws.clear();
-        DrawLister { cells: &self.stack.drawn, context }.list(&mut self.draws, list)
+        let shed_decks = self.decks.cull(&GROUND_CELLS, &self.stack.drawn, context, list);
+        shed_decks + DrawLister { cells: &self.stack.drawn, context }.list(&mut self.draws, list)
     }
 
     fn gather(&mut self, stream: &mut GatherStream) -> Result<(), StreamFull> {
+        self.decks.gather(stream)?;
         for draw in &mut self.draws {
             let areas = draw.patterned.start..draw.plain.end;
             if draw.area_vertices.stride == size_of::<TerrainVertex>() {

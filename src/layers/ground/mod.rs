@@ -16,6 +16,7 @@ mod builder;
 mod cell;
 mod clusters;
 mod culler;
+mod decks;
 mod draw_lister;
 mod draws;
 mod layer;
@@ -32,6 +33,9 @@ pub(crate) use builder::GROUND_CELLS;
 pub(crate) use cell::GroundHeader;
 #[cfg(test)]
 pub(crate) use clusters::TriangleCluster;
+pub(crate) use decks::DeckPass;
+#[cfg(feature = "headless")]
+pub(crate) use decks::{DECK_FORMAT, DECK_SHADER};
 pub(crate) use draws::GroundDraw;
 pub(crate) use layer::GroundLayer;
 pub(crate) use roads::draw_roads;

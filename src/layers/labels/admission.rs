@@ -88,7 +88,7 @@ impl Labels {
         let record = table.record(anchor);
         let placement = cell.placement();
         let world = placement.to_world(anchor.point());
-        let height_m = f64::from(record.height_dm) / 10.0;
+        let height_m = anchor.height_m(record);
         let pixel = on_screen(context.view.project(world, height_m)).xy();
         let spot = CollisionBox {
             identity: record.identity,

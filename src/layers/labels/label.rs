@@ -113,7 +113,7 @@ impl Label {
             has_left_the_picture: false,
             placed_at_zoom: context.view.camera.zoom,
             size_em: Vec2::from_array(record.size.map(f32::from)) / EM,
-            height_m: f64::from(record.height_dm) / 10.0,
+            height_m: anchor.height_m(record),
             path: WorldPath { points, anchor: after - first },
         }
     }
@@ -184,7 +184,9 @@ impl Label {
 
         let mut clearance_px = 1.0;
         if self.follows_a_line() {
-            let Some(screen_path) = ScreenPath::upright(&mut self.path, view, text_half.x) else {
+            let Some(screen_path) =
+                ScreenPath::upright(&mut self.path, self.height_m, view, text_half.x)
+            else {
                 return false;
             };
             (self.layout.quad, self.layout.straightness) = screen_path.quad(text_half);

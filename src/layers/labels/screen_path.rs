@@ -3,7 +3,7 @@
 use glam::{DVec2, Vec2, Vec3, Vec3Swizzles};
 
 use super::quad::LabelQuad;
-use crate::view::View;
+use crate::view::{View, WorldPoint};
 
 pub(crate) const MAX_PATH_POINTS: usize = 17;
 /// A road is followed no closer to the camera than this depth.
@@ -64,39 +64,39 @@ pub(crate) struct ScreenPath {
 
 impl ScreenPath {
     /// Follows `path` for `half_px` each way, turning it round first if it would read backwards.
-    pub fn upright(path: &mut WorldPath, view: &View, half_px: f32) -> Option<Self> {
-        let screen_path = Self::new(path, view, half_px)?;
+    /// Its anchor is `height_m` over the ground.
+    pub fn upright(path: &mut WorldPath, height_m: f64, view: &View, half_px: f32) -> Option<Self> {
+        let screen_path = Self::new(path, height_m, view, half_px)?;
         if screen_path.chord(half_px).x >= -LEAN {
             return Some(screen_path);
         }
         path.reverse();
-        Self::new(path, view, half_px)
+        Self::new(path, height_m, view, half_px)
     }
 
-    fn new(path: &WorldPath, view: &View, half_px: f32) -> Option<Self> {
-        let anchor = view.project(path.anchor(), 0.0);
+    fn new(path: &WorldPath, height_m: f64, view: &View, half_px: f32) -> Option<Self> {
+        // On a deck it is level, whatever the ground does below.
+        let deck_m = (height_m > 0.0).then(|| view.surface.height_m(path.anchor()) + height_m);
+        let project = |&world: &DVec2| match deck_m {
+            Some(height_m) => view.project_point(WorldPoint { world, height_m }),
+            None => view.project(world, 0.0),
+        };
+        let anchor = project(&path.anchor());
         if anchor.z < NEAREST_DEPTH {
             return None;
         }
         let mut screen_path = Self::default();
         let (behind, ahead) = (&path.points[..path.anchor], &path.points[path.anchor + 1..]);
-        screen_path.follow(anchor, behind.iter().rev(), view, -half_px);
+        screen_path.follow(anchor, behind.iter().rev().map(project), -half_px);
         screen_path.points.reverse();
         screen_path.points.extend([PathPoint { along_px: 0.0, at: on_screen(anchor) }]);
-        screen_path.follow(anchor, ahead.iter(), view, half_px);
+        screen_path.follow(anchor, ahead.iter().map(project), half_px);
         (screen_path.points.len() >= 2).then_some(screen_path)
     }
 
-    fn follow<'a>(
-        &mut self,
-        mut from: Vec3,
-        points: impl Iterator<Item = &'a DVec2>,
-        view: &View,
-        reach_px: f32,
-    ) {
+    fn follow(&mut self, mut from: Vec3, points: impl Iterator<Item = Vec3>, reach_px: f32) {
         let mut along_px = 0.0;
-        for &point in points {
-            let mut to = view.project(point, 0.0);
+        for mut to in points {
             let is_cut = to.z < NEAREST_DEPTH;
             if is_cut {
                 to = from.lerp(to, (from.z - NEAREST_DEPTH) / (from.z - to.z));

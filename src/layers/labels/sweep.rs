@@ -59,7 +59,7 @@ impl Sweep {
             for (index, anchor) in (0..).zip(table.anchors) {
                 let (record, point) = (table.record(anchor), anchor.point().as_vec2());
                 let ground_dm = 10.0 * surface.height_m(placement.to_world(anchor.point())) as f32;
-                let height_dm = ground_dm + f32::from(record.height_dm);
+                let height_dm = ground_dm + 10.0 * anchor.height_m(record) as f32;
                 let projected = x * point.x + y * point.y + up * height_dm + zero;
                 let pixel = on_screen(projected).xy();
                 let is_in_view =

@@ -17,7 +17,7 @@ use crate::map::Map;
 use crate::navigation::guidance::{PositionState, Vehicle};
 use crate::text::Fonts;
 use crate::theme::Style;
-use crate::view::View;
+use crate::view::{View, WorldPoint};
 
 const MARKER_PX: f32 = 64.0;
 /// The marker leans with the ground only this far, so that it stays easy to read.
@@ -30,6 +30,8 @@ const SHADOW_OPACITY: f32 = 0.22;
 pub(crate) struct OverlayLayer {
     pub panel: Panel,
     pub vehicle: Option<Vehicle>,
+    /// Where the vehicle is in this frame, on its deck or in its tunnel.
+    pub vehicle_point: Option<WorldPoint>,
     /// How far the marker can be trusted.
     pub state: PositionState,
     pub sprites: Sprites,
@@ -51,6 +53,7 @@ impl OverlayLayer {
         Ok(Self {
             panel: Panel::new(profile, atlas_px)?,
             vehicle: None,
+            vehicle_point: None,
             state: PositionState::Live,
             sprites: Sprites::default(),
             atlas_px,
@@ -128,7 +131,7 @@ impl OverlayLayer {
     }
 
     fn marker_in(&self, view: &View) -> Option<(Region, Affine2)> {
-        self.marker.zip(marker_pose(view, self.vehicle?))
+        self.marker.zip(marker_pose(view, self.vehicle?, self.vehicle_point?))
     }
 
     pub fn update(
@@ -227,8 +230,8 @@ fn marker_colours(state: PositionState, style: &Style, night: f32) -> ChannelCol
 }
 
 /// From the marker's own pixels, about its middle, to the picture's.
-fn marker_pose(view: &View, vehicle: Vehicle) -> Option<Affine2> {
-    let pixel = view.pixel_of(view.nearest_copy(vehicle.position.to_world()))?;
+fn marker_pose(view: &View, vehicle: Vehicle, point: WorldPoint) -> Option<Affine2> {
+    let pixel = view.pixel_of_point(point)?;
     let lean = view.camera.pitch_deg.min(MARKER_MAX_PITCH_DEG).to_radians().cos();
     let turn = (vehicle.heading_deg - view.camera.bearing_deg).to_radians();
     let leaning =

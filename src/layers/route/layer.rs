@@ -4,17 +4,25 @@ use std::ops::Range;
 
 use glam::{DVec2, Vec2};
 
+use super::profile::{RouteProfile, TUNNEL_LIFT_M};
+use super::stroker::{Cover, Stroker, WINDOW_UNITS};
 use super::turn_arrow::{SPINE_POINTS, TurnArrow};
+use crate::cache::CellCache;
 use crate::geo::{Rect, metres_per_world_unit};
 use crate::layers::labels::LabelQuad;
 use crate::mesh::{Full, Mesh, Outline, Pen};
 use crate::navigation::guidance::Progress;
 use crate::navigation::route::Route;
 use crate::theme::{LineStyle, Style};
-use crate::view::{Placement, View};
+use crate::view::{MapCover, Placement, Surface, View, WorldPoint};
 
-/// The window's side in vertex units, centred on zero.
-const WINDOW_UNITS: f64 = 64_000.0;
+/// From further off, no deck is drawn.
+const FIRST_RAISED_ZOOM: f64 = 12.0;
+const MIN_HEIGHT_UNIT_M: f64 = 0.1;
+/// A vehicle is on the route if it is this near the place that guidance gives, or with no guidance,
+/// this near the line.
+const GUIDED_REACH_M: f64 = 40.0;
+const UNGUIDED_REACH_M: f64 = 12.0;
 const MAX_COARSENINGS: i32 = 8;
 /// The vehicle's marker hides a split that is this far from its middle.
 const SPLIT_SLACK_PX: f64 = 4.0;
@@ -29,8 +37,20 @@ struct LineProgress {
     maneuver: Option<usize>,
 }
 
+/// A place on the route, or on another road.
+#[derive(Clone, Copy)]
+pub(crate) struct RoutePlace {
+    /// In the copy of the world that is in view.
+    pub point: WorldPoint,
+    pub is_in_tunnel: bool,
+}
+
 pub(crate) struct RouteLayer {
     route: Option<Route>,
+    pub profile: RouteProfile,
+    progress: Option<Progress>,
+    /// Where along the route the vehicle last was.
+    vehicle_m: f64,
     wanted: LineProgress,
     meshed: LineProgress,
     /// The line's width when it was meshed, if it has an arrow.
@@ -39,10 +59,14 @@ pub(crate) struct RouteLayer {
     window: Rect,
     outline: Outline,
     mesh: Mesh,
-    /// The indices of the line ahead without its casing. Those after them are the arrow's.
+    /// The indices of the line ahead without its casing. Its tunnels follow, and then the arrow.
     pub ahead: Range<u32>,
+    pub tunnels_end: u32,
+    /// Whether the mesh has heights, and the height above the sea that they count from.
+    pub is_raised: bool,
+    base_m: f64,
     /// Where the arrow lies, for labels to keep off it.
-    arrow_spine: Option<[DVec2; SPINE_POINTS]>,
+    arrow_spine: Option<[WorldPoint; SPINE_POINTS]>,
 }
 
 impl RouteLayer {
@@ -53,6 +77,9 @@ impl RouteLayer {
     pub fn new() -> Self {
         Self {
             route: None,
+            profile: RouteProfile::new(),
+            progress: None,
+            vehicle_m: 0.0,
             wanted: LineProgress::default(),
             meshed: LineProgress::default(),
             arrow_width_m: None,
@@ -60,12 +87,18 @@ impl RouteLayer {
             outline: Outline::new(),
             mesh: Mesh::with_bytes(Self::HEAP_BYTES),
             ahead: 0..0,
+            tunnels_end: 0,
+            is_raised: false,
+            base_m: 0.0,
             arrow_spine: None,
         }
     }
 
-    pub fn set_route(&mut self, route: Option<Route>) {
+    /// `number` is the one that the worker knows it by.
+    pub fn set_route(&mut self, route: Option<Route>, number: u32) {
         self.route = route;
+        self.profile.reset(number);
+        (self.progress, self.vehicle_m) = (None, 0.0);
         self.wanted = LineProgress::default();
         self.invalidate();
     }
@@ -75,6 +108,7 @@ impl RouteLayer {
     }
 
     pub fn set_progress(&mut self, progress: Option<Progress>) {
+        self.progress = progress;
         self.wanted = progress.map_or_else(LineProgress::default, |progress| LineProgress {
             along_m: progress.along_m.max(0.0),
             maneuver: progress
@@ -83,10 +117,56 @@ impl RouteLayer {
         });
     }
 
+    /// How far along the route a vehicle is, unless it is off it.
+    pub fn locate(&self, vehicle: DVec2) -> Option<f64> {
+        let route =
+            self.route.as_ref().filter(|_| !self.progress.is_some_and(|it| it.is_off_route))?;
+        let is_within = |along_m: &f64, reach_m: f64| {
+            let offset = route.world_at(*along_m) - vehicle;
+            (offset - DVec2::X * offset.x.round()).length() * metres_per_world_unit(vehicle.y)
+                < reach_m
+        };
+        let guided_m =
+            self.progress.map(|it| it.along_m).filter(|it| is_within(it, GUIDED_REACH_M));
+        guided_m.or_else(|| {
+            Some(route.locate(vehicle, self.vehicle_m)).filter(|it| is_within(it, UNGUIDED_REACH_M))
+        })
+    }
+
+    pub fn place(&self, view: &View, along_m: f64) -> Option<RoutePlace> {
+        let route = self.route.as_ref()?;
+        let rise = self.profile.rise_at(route, &view.surface, along_m);
+        Some(RoutePlace {
+            point: WorldPoint {
+                world: view.nearest_copy(route.world_at(along_m)),
+                height_m: rise.height_m,
+            },
+            is_in_tunnel: rise.lift_m < TUNNEL_LIFT_M / 2.0,
+        })
+    }
+
+    /// Settles which tiles the profile needs. `vehicle_m` is from [`Self::locate`].
+    pub fn choose_tiles(&mut self, vehicle_m: Option<f64>, map: &MapCover, cache: &mut CellCache) {
+        self.vehicle_m = vehicle_m.unwrap_or(self.vehicle_m);
+        if let Some(route) = &self.route {
+            self.profile.choose_tiles(route, vehicle_m, map, cache);
+        }
+    }
+
+    /// Takes in the heights that have come. Returns whether they have changed, or are about to.
+    pub fn receive(&mut self, cache: &CellCache) -> bool {
+        let has_changed =
+            self.route.as_ref().is_some_and(|route| self.profile.receive(route, cache));
+        if has_changed && (self.is_raised || !self.profile.is_level()) {
+            self.invalidate();
+        }
+        has_changed || self.profile.has_outdated_cell(cache)
+    }
+
     /// Has the next update mesh it afresh.
     pub fn invalidate(&mut self) {
         self.window = Rect::EMPTY;
-        self.ahead = 0..0;
+        (self.ahead, self.tunnels_end) = (0..0, 0);
         self.arrow_spine = None;
         self.mesh.clear();
     }
@@ -96,12 +176,17 @@ impl RouteLayer {
     }
 
     pub fn placement(&self) -> Placement {
-        Placement::new(self.window.centre(), self.window.size().x / WINDOW_UNITS)
+        let (centre, unit_world) = (self.window.centre(), self.window.size().x / WINDOW_UNITS);
+        let unit_m = unit_world * metres_per_world_unit(centre.y);
+        Placement::new(centre, unit_world).with_heights(self.base_m, unit_m.max(MIN_HEIGHT_UNIT_M))
     }
 
     /// The parts of the screen that the turn arrow takes, which labels must keep off.
     pub fn reserved(&self, view: &View, pixel_scale: f32) -> impl Iterator<Item = LabelQuad> {
-        let pixel = |world| view.pixel_of(view.nearest_copy(world)).map(|pixel| pixel.as_vec2());
+        let pixel = |point: WorldPoint| {
+            let point = WorldPoint { world: view.nearest_copy(point.world), ..point };
+            view.pixel_of_point(point).map(|pixel| pixel.as_vec2())
+        };
         let spine = self.arrow_spine.map(|spine| spine.map(pixel)).unwrap_or_default();
         (1..spine.len()).filter_map(move |index| {
             let (from, to) = (spine[index - 1]?, spine[index]?);
@@ -137,11 +222,21 @@ impl RouteLayer {
         }
         self.meshed = self.wanted;
         self.arrow_width_m = arrow.as_ref().map(|_| width_m);
-        self.arrow_spine = arrow.as_ref().map(|arrow| arrow.spine(&route));
+        self.is_raised = view.surface.has_terrain()
+            || (view.camera.zoom >= FIRST_RAISED_ZOOM && !self.profile.is_level());
+        self.base_m = view.altitude_m;
+        let spine = arrow.as_ref().map(|arrow| arrow.spine(&route));
+        self.arrow_spine = spine.map(|spine| {
+            spine.map(|(along_m, world)| WorldPoint {
+                world,
+                height_m: self.profile.rise_at(&route, &view.surface, along_m).height_m,
+            })
+        });
         let tolerance = 0.15 * world_per_px / self.placement().unit_world;
         // A route too tangled for the buffers is drawn coarser rather than cut short.
         for step in 0..MAX_COARSENINGS {
-            if self.stroke(&route, arrow.as_ref(), style, tolerance * 2.0_f64.powi(step)).is_ok() {
+            let tolerance = tolerance * 2.0_f64.powi(step);
+            if self.stroke(&route, &view.surface, arrow.as_ref(), style, tolerance).is_ok() {
                 break;
             }
         }
@@ -152,76 +247,50 @@ impl RouteLayer {
     fn stroke(
         &mut self,
         route: &Route,
+        surface: &Surface,
         arrow: Option<&TurnArrow>,
         style: &Style,
         tolerance: f64,
     ) -> Result<(), Full> {
         self.mesh.clear();
-        self.ahead = 0..0;
-        let Placement { origin: centre, unit_world, .. } = self.placement();
-        let unit_m = metres_per_world_unit(centre.y) * unit_world;
+        (self.ahead, self.tunnels_end) = (0..0, 0);
+        let (placement, profile) = (self.placement(), self.is_raised.then_some(&self.profile));
+        let (outline, mesh) = (&mut self.outline, &mut self.mesh);
+        let mut stroker = Stroker { route, profile, surface, placement, tolerance, outline, mesh };
+        let unit_m = stroker.unit_m();
         let pens = |style: &LineStyle| [Pen::casing(style, unit_m), Pen::fill(style, unit_m)];
         let (along_m, passed) = (self.meshed.along_m, style.guidance.passed);
         for pen in pens(&LineStyle { fill: passed.fill, casing: passed.casing, ..style.route }) {
-            self.stretch(route, 0.0..along_m, pen, tolerance)?;
+            stroker.stretch(0.0..along_m, Cover::Open, pen)?;
         }
         for pen in pens(&style.route) {
-            let first = self.mesh.index_count();
-            let stroked = self.stretch(route, along_m..route.length_m(), pen, tolerance);
-            self.ahead = first..self.mesh.index_count();
+            let first = stroker.mesh.index_count();
+            let stroked = stroker.stretch(along_m..route.length_m(), Cover::Open, pen);
+            self.ahead = first..stroker.mesh.index_count();
+            self.tunnels_end = self.ahead.end;
             stroked?;
         }
+        let stroked = stroker.stretch(
+            along_m..route.length_m(),
+            Cover::Tunnel,
+            Pen::fill(&style.route, unit_m),
+        );
+        self.tunnels_end = stroker.mesh.index_count();
+        stroked?;
         let Some(arrow) = arrow else { return Ok(()) };
         let (shaft, thinner) = (arrow_style(style), TurnArrow::HEAD_PEN as f32);
         let (width_m, width_px) = (shaft.width_m * thinner, shaft.width_px * thinner);
         let head = LineStyle { width_m, width_px, ..shaft };
         for (shaft_pen, head_pen) in pens(&shaft).into_iter().zip(pens(&head)) {
-            self.stretch(route, arrow.shaft_m.clone(), shaft_pen, tolerance)?;
+            stroker.stretch(arrow.shaft_m.clone(), Cover::Any, shaft_pen)?;
             for line in arrow.head_lines() {
-                let shift = DVec2::X * (centre.x - line[0].x).round();
-                self.line(line.into_iter().map(|point| point + shift), head_pen, 0.0)?;
+                let shift = DVec2::X * (placement.origin.x - line[0].x).round();
+                let points =
+                    line.map(|point| (point + shift, stroker.height_m(arrow.along_m(point))));
+                stroker.figure(points.into_iter(), head_pen)?;
             }
         }
         Ok(())
-    }
-
-    fn stretch(
-        &mut self,
-        route: &Route,
-        stretch_m: Range<f64>,
-        pen: Pen,
-        tolerance: f64,
-    ) -> Result<(), Full> {
-        if stretch_m.is_empty() {
-            return Ok(());
-        }
-        let line = route.line();
-        let (first, last) = (line.segment_at(stretch_m.start), line.segment_at(stretch_m.end) + 1);
-        let point = |index| match index {
-            _ if index == first => line.world_at(stretch_m.start),
-            _ if index == last => line.world_at(stretch_m.end),
-            _ => line.point(index),
-        };
-        // The route's longitudes are unwrapped, so it may show in a neighbouring world.
-        for shift in (-2..=2).map(|world| DVec2::X * f64::from(world)) {
-            for run in route.runs_in(self.window.shifted(-shift)) {
-                let indices = run.start.max(first)..run.end.min(last + 1);
-                self.line(indices.map(|index| point(index) + shift), pen, tolerance)?;
-            }
-        }
-        Ok(())
-    }
-
-    fn line(
-        &mut self,
-        world: impl Iterator<Item = DVec2>,
-        pen: Pen,
-        tolerance: f64,
-    ) -> Result<(), Full> {
-        let placement = self.placement();
-        let rect = Rect::square(DVec2::splat(-WINDOW_UNITS / 2.0), WINDOW_UNITS);
-        let line = world.map(|point| placement.to_mesh(point));
-        self.outline.for_each_run(line, rect, tolerance, |run| pen.stroke(run, &mut self.mesh))
     }
 }
 

@@ -48,13 +48,25 @@ impl TurnArrow {
         })
     }
 
-    /// Points from its tail to its tip.
-    pub fn spine(&self, route: &Route) -> [DVec2; SPINE_POINTS] {
+    /// How far along the route a point of its head is, were the route to go straight on.
+    pub fn along_m(&self, point: DVec2) -> f64 {
+        let base = self.head[0].midpoint(self.head[2]);
+        let ahead = (self.head[1] - base).normalize_or_zero();
+        self.shaft_m.end + (point - base).dot(ahead) * metres_per_world_unit(base.y)
+    }
+
+    /// Points from its tail to its tip, each after its distance along the route.
+    pub fn spine(&self, route: &Route) -> [(f64, DVec2); SPINE_POINTS] {
         let step_m = (self.shaft_m.end - self.shaft_m.start) / (SPINE_POINTS - 2) as f64;
-        let on_shaft = |index: usize| route.world_at(self.shaft_m.start + step_m * index as f64);
-        std::array::from_fn(
-            |index| if index + 1 < SPINE_POINTS { on_shaft(index) } else { self.head[1] },
-        )
+        std::array::from_fn(|index| {
+            let along_m = self.shaft_m.start + step_m * index as f64;
+            let is_tip = index + 1 == SPINE_POINTS;
+            if is_tip {
+                (self.along_m(self.head[1]), self.head[1])
+            } else {
+                (along_m, route.world_at(along_m))
+            }
+        })
     }
 
     /// Triangles one within another, so that the line shader can fill the head and smooth its edge.

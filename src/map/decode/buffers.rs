@@ -96,7 +96,22 @@ impl DecodeBuffers {
             features: &self.features[start.features..end.features],
             points: &self.points[start.points..end.points],
             text: &self.text[start.text_bytes..end.text_bytes],
+            profiles: &[],
         }
+    }
+
+    /// Puts packed points before the point at `at`. There must be room for them.
+    pub fn insert_points(&mut self, at: usize, bytes: &[u8]) {
+        let points =
+            bytes.chunks_exact(size_of::<Point>()).map(bytemuck::pod_read_unaligned::<Point>);
+        let count = points.len();
+        self.points.extend(points);
+        self.points[at..].rotate_right(count);
+    }
+
+    /// Has the feature at `index` of all the tiles' lie nowhere, so that no cell draws it.
+    pub fn hide_feature(&mut self, index: usize) {
+        self.features[index].discard();
     }
 
     pub fn remove(&mut self, start: Counts, end: Counts) {

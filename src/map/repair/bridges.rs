@@ -29,7 +29,7 @@ pub(crate) fn assign_levels(TileMut { features, points, scratch: order }: TileMu
     let bridges = (0..).zip(&*features).filter(|(_, feature)| bridge(feature).is_some());
     order.extend(bridges.map(|(index, _)| index).take(MAX_BRIDGES));
     order.sort_unstable_by_key(|&index| {
-        (bridge(&features[index as usize]).map(|line| (line.level, line.has_layer)), index)
+        (bridge(&features[index as usize]).map(|line| (line.level, line.layer > 0)), index)
     });
     let mut pairs_left = MAX_SEGMENT_PAIRS;
     for (place, &index) in order.iter().enumerate() {
@@ -39,7 +39,7 @@ pub(crate) fn assign_levels(TileMut { features, points, scratch: order }: TileMu
         for lower in order[..place].iter().map(|&index| &features[index as usize]) {
             let Some(under) = bridge(lower) else { continue };
             let is_said_to_be_level =
-                line.has_layer && under.has_layer && under.level == stated_level;
+                line.layer > 0 && under.layer > 0 && under.level == stated_level;
             if under.level < line.level
                 || is_said_to_be_level
                 || !lower.bounds().meets(upper.bounds())

@@ -29,7 +29,7 @@ pub(super) fn line(class: LineClass, tags: &Tags, shape: Shape) -> Option<Kind> 
         Kind::Line(Line {
             class,
             level,
-            has_layer: level > 0 && tags.number(Key::Layer).is_some_and(|layer| layer >= 1.0),
+            layer: if level > 0 && tags.number(Key::Layer) >= Some(1.0) { level } else { 0 },
             is_link: is_link(tags),
             is_disputed: tags.flag(Key::Disputed)
                 || tags.text(Key::Class) == "unrecognized_country",

@@ -4,6 +4,7 @@ use glam::DVec2;
 
 use super::feature::{Feature, Label};
 use super::point::{Point, PointBounds, edges, to_vector};
+use super::profile::Profile;
 use crate::geo::{TileId, encloses};
 
 /// A decoded tile, borrowed from the store.
@@ -15,11 +16,22 @@ pub(crate) struct Tile<'a> {
     pub features: &'a [Feature],
     pub(in crate::map) points: &'a [Point],
     pub(in crate::map) text: &'a [u8],
+    /// The heights of its ways, packed as `profile` describes.
+    pub(in crate::map) profiles: &'a [Point],
 }
 
 impl<'a> Tile<'a> {
     pub fn empty(id: TileId) -> Self {
-        Self { id, is_partial: false, features: &[], points: &[], text: &[] }
+        Self { id, is_partial: false, features: &[], points: &[], text: &[], profiles: &[] }
+    }
+
+    pub fn has_profiles(&self) -> bool {
+        !self.profiles.is_empty()
+    }
+
+    /// The heights along a line. One that has none lies on the ground.
+    pub fn profile(&self, line: &Feature) -> Option<Profile<'a>> {
+        Profile::find(self.profiles, line.first_point, line.points(self.points))
     }
 
     /// A label's name, and the Latin form to fall back on. Either may be empty.

@@ -48,8 +48,8 @@ pub(crate) struct Line {
     pub class: LineClass,
     /// -1 in a tunnel, 0 on the ground, and from 1 up on bridges.
     pub level: i8,
-    /// Whether the map gave the level of this bridge.
-    pub(in crate::map) has_layer: bool,
+    /// The level that the map gave this bridge, or 0. Repairs may raise `level` above it.
+    pub(in crate::map) layer: i8,
     /// A slip road.
     pub is_link: bool,
     /// A border that is not agreed on.
@@ -61,9 +61,8 @@ impl Line {
 
     /// A key that is equal for lines that are drawn alike.
     pub(in crate::map) fn style_key(self) -> u32 {
-        let is_link = self.is_link.into();
-        let is_disputed = self.is_disputed.into();
-        u32::from_le_bytes([self.class as u8, self.level as u8, is_link, is_disputed])
+        let flags = u8::from(self.is_link) | u8::from(self.is_disputed) << 1;
+        u32::from_le_bytes([self.class as u8, self.level as u8, self.layer.max(1) as u8, flags])
     }
 }
 

@@ -12,6 +12,7 @@ mod class;
 mod feature;
 mod importance;
 mod point;
+mod profile;
 
 pub(crate) use borrowed::Tile;
 pub(crate) use class::{AreaClass, LabelClass, LineClass};
@@ -19,3 +20,5 @@ pub(crate) use feature::{Area, Building, Feature, Kind, Label, Line};
 pub(crate) use importance::Importance;
 pub(crate) use point::EXTENT;
 pub(super) use point::{Point, PointBounds, RING_BREAK, metres_per_unit, signed_area, to_vector};
+pub(super) use profile::{Entry, Knot};
+pub(crate) use profile::{Profile, Rise};

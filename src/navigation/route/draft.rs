@@ -6,6 +6,7 @@ use super::line::{Line, turn_deg};
 use super::maneuver::{Maneuver, ManeuverKind, Side};
 use super::route_data::RouteData;
 use super::timetable::Timetable;
+use super::tunnels::{self, TunnelMark};
 use super::{ferries, turns};
 use crate::geo::LonLat;
 
@@ -23,6 +24,8 @@ pub(crate) struct Draft {
     pub durations: Vec<StretchDuration>,
     /// Where each of the router's steps starts and whether it is by ferry, in order.
     pub ferry_steps: Vec<FerryStep>,
+    /// In order.
+    pub tunnel_marks: Vec<TunnelMark>,
     /// A choice that was made in an ambiguous file.
     pub note: Option<String>,
 }
@@ -113,6 +116,7 @@ impl Draft {
         let steps = self.ferry_steps.iter().map(|step| (along_m(step.point), step.is_ferry));
         Ok(RouteData {
             ferries: ferries::stretches(steps, &maneuvers, line.length_m()),
+            tunnels: tunnels::stretches(&self.tunnel_marks, &self.points, &alongs_m),
             stops: stops(&maneuvers),
             has_durations: timetable.is_some(),
             timetable: timetable.unwrap_or_else(|| Timetable::assumed(line.length_m())),

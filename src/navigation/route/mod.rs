@@ -20,6 +20,7 @@ mod route_data;
 #[cfg(test)]
 mod tests;
 mod timetable;
+mod tunnels;
 mod turns;
 
 use std::ops::Range;
@@ -121,7 +122,8 @@ impl Route {
 
     /// The memory that it and all its clones hold between them.
     pub fn heap_bytes(&self) -> usize {
-        let RouteData { line, index, maneuvers, stops, ferries, timetable, note, .. } = &*self.0;
+        let RouteData { line, index, maneuvers, stops, ferries, tunnels, timetable, note, .. } =
+            &*self.0;
         let arc_counts_bytes = 2 * size_of::<usize>();
         arc_counts_bytes
             + size_of::<RouteData>()
@@ -131,6 +133,7 @@ impl Route {
             + maneuvers.iter().map(Maneuver::heap_bytes).sum::<usize>()
             + size_of_val(&**stops)
             + size_of_val(&**ferries)
+            + size_of_val(&**tunnels)
             + timetable.heap_bytes()
             + note.as_deref().map_or(0, str::len)
     }
@@ -175,6 +178,13 @@ impl Route {
     /// The stretches that are by ferry, in order, as distances along the route.
     pub(crate) fn ferries(&self) -> &[Range<f64>] {
         &self.0.ferries
+    }
+
+    /// The stretch round `along_m` that the router says is in a tunnel, if there is one.
+    pub(crate) fn tunnel_at(&self, along_m: f64) -> Option<Range<f64>> {
+        let tunnels = &self.0.tunnels;
+        let next = tunnels.get(tunnels.partition_point(|tunnel| tunnel.end <= along_m))?;
+        next.contains(&along_m).then(|| next.clone())
     }
 
     /// How far along it the point nearest to `world` is. The stretch round `last_m` is preferred,

@@ -18,6 +18,8 @@ pub(super) struct RouteData {
     pub stops: Box<[usize]>,
     /// The stretches that are by ferry, in order.
     pub ferries: Box<[Range<f64>]>,
+    /// The same for those that the router says are in tunnels.
+    pub tunnels: Box<[Range<f64>]>,
     pub timetable: Timetable,
     pub has_durations: bool,
     /// The ends as given, free of the projection's rounding.

@@ -12,7 +12,8 @@ use crate::layers::buildings::{
 };
 use crate::layers::fog::GAS_OVER_SHADER;
 use crate::layers::ground::{
-    DRAPE_FORMAT, FILL_FORMAT, FILL_SHADER, GAS_DRAPE_SHADER, TERRAIN_FORMAT,
+    DECK_FORMAT, DECK_SHADER, DRAPE_FORMAT, FILL_FORMAT, FILL_SHADER, GAS_DRAPE_SHADER,
+    TERRAIN_FORMAT,
 };
 use crate::layers::imagery::IMAGERY_SHADER;
 use crate::layers::labels::{LABEL_FORMAT, LABEL_SHADER, OCCLUDER_FORMAT, OCCLUDER_SHADER};
@@ -109,7 +110,7 @@ fn fog() -> Uniforms {
 }
 
 pub(crate) fn all() -> Vec<Case> {
-    [buildings(), ground(), terrain(), overlays()].into_iter().flatten().collect()
+    [buildings(), ground(), decks(), terrain(), overlays()].into_iter().flatten().collect()
 }
 
 fn buildings() -> Vec<Case> {
@@ -173,6 +174,21 @@ fn ground() -> Vec<Case> {
             .blending(Blend::Premultiplied)
             .gives([128, 0, 96]),
     ]
+}
+
+fn decks() -> Vec<Case> {
+    let wide_deck: Vertex = |x, y| {
+        let extrusion = [0.0, 64.0, 2.0 * y - 1.0, 0.0];
+        vec![[x, 0.0, 0.0, 1.0], extrusion, paint(0.0), NONE, [0.0, 255.0, 0.0, 0.0]]
+    };
+    let uniforms = [
+        (Uniform::HazeColour, [0.0, 0.0, 0.0, 1.0]),
+        (Uniform::Screen, [0.5 / PIXEL, 0.5 / PIXEL, 1.0, 0.0]),
+        (Uniform::Rise, [0.0, 1.0, 0.0, 0.0]),
+    ];
+    let deck = Case::new(DECK_SHADER, DECK_FORMAT, wide_deck, [&uniforms[..], &fog()].concat())
+        .blending(Blend::Premultiplied);
+    vec![deck.clone(), deck.with(&["FOG"]).gives([69, 202, 17])]
 }
 
 /// The variants for terrain, each of which should draw what its flat twin does.

@@ -213,6 +213,10 @@ impl LineWriter<'_> {
                 self.mask.clear();
             }
             self.clusters.set_tag(ClusterTag::at(Importance::of_line(line)), self.mesh)?;
+            if let Some(profile) = self.job.tile.profile(feature) {
+                self.draper.stroke_grounded(&pen, profile, self.reach, self.mesh)?;
+                continue;
+            }
             for_each_run(self.outline, self.job, feature, self.reach, |run| {
                 if line.is_disputed {
                     stroke_dashes(self.draper, &pen, run, self.mesh)

@@ -2,7 +2,9 @@
 
 use glam::DVec2;
 
-use crate::layers::ground::cell::{HeightScale, PIXEL_UNITS};
+use crate::geo::Rect;
+use crate::layers::ground::cell::{GROUNDED_M, HeightScale, PIXEL_UNITS, way_window};
+use crate::map::Profile;
 use crate::mesh::{Full, Job, Mesh, Pen};
 
 /// A longer segment may pass over a whole hill and be right at both ends and the middle.
@@ -27,8 +29,28 @@ impl Draper<'_> {
         }
     }
 
+    /// Strokes the parts of a way with a profile that no deck has taken off the ground.
+    pub fn stroke_grounded(
+        &self,
+        pen: &Pen,
+        profile: Profile,
+        reach: Rect,
+        mesh: &mut Mesh,
+    ) -> Result<(), Full> {
+        let job = self.job;
+        let points = profile.points().map(|(point, rise)| (job.space.point(point), rise));
+        way_window(job, reach, f64::MIN..GROUNDED_M).for_each_run(points, |run, rises| {
+            match job.elevation {
+                None => pen.stroke(run, mesh),
+                Some(_) => {
+                    pen.stroke_at(run, |index| self.heights.packed(rises[index].height_m), mesh)
+                }
+            }
+        })
+    }
+
     /// Strokes a run at the heights above the sea that `height_m` gives its points.
-    pub fn stroke_at(
+    fn stroke_at(
         &self,
         pen: &Pen,
         run: &[DVec2],

@@ -9,8 +9,8 @@ mod draping;
 mod greens;
 mod line_mask;
 mod pass;
-mod pens;
+pub(super) mod pens;
 
 pub(crate) use builder::add_lines;
 pub(crate) use line_mask::LineMask;
-pub(crate) use pass::draw_roads;
+pub(crate) use pass::{draw_roads, width_scales};

@@ -5,18 +5,23 @@
 use crate::draw::{Frame, LINE_FORMAT, LineProgram, WidthScales, depth, ramp};
 use crate::gl::{DepthTest, DrawState, Uniform};
 use crate::layers::ground::draws::GroundDraw;
+use crate::view::View;
+
+/// Widths given in pixels thin out as the map shrinks, or a town would be all road.
+pub(crate) fn width_scales(view: &View) -> WidthScales {
+    let zoom = view.camera.zoom as f32;
+    WidthScales {
+        fill: ((zoom - 2.0) / 12.0).clamp(0.45, 1.0),
+        casing: ((zoom - 4.0) / 11.5).clamp(0.35, 1.0),
+    }
+}
 
 pub(crate) fn draw_roads<'a>(
     frame: &Frame,
     lines: &LineProgram,
     draws: impl IntoIterator<Item = &'a GroundDraw>,
 ) {
-    // Widths given in pixels thin out as the map shrinks, or a town would be all road.
-    let zoom = frame.view.camera.zoom as f32;
-    let scales = WidthScales {
-        fill: ((zoom - 2.0) / 12.0).clamp(0.45, 1.0),
-        casing: ((zoom - 4.0) / 11.5).clamp(0.35, 1.0),
-    };
+    let scales = width_scales(frame.view);
     frame.mesh_pool.bind();
     let (view, program) = (frame.view, lines.select(frame));
     if view.surface.has_terrain() {

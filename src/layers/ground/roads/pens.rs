@@ -24,16 +24,22 @@ pub(crate) fn fill(style: &Style, line: Line, unit_m: f64) -> Pen {
 pub(crate) fn casing(style: &Style, line: Line, unit_m: f64) -> Option<Pen> {
     let pen = narrowed(Pen::casing(&style.lines[&line.class], unit_m), line);
     match line.level {
-        // Square ends, or the casing would cut across the road that the bridge continues.
-        1.. => Some(Pen {
-            colour: pen.colour.scaled(0.8),
-            casing_px: pen.casing_px * 1.2 + 0.5,
-            round_ends: false,
-            ..pen
-        }),
+        1.. => Some(parapet(style, line, unit_m)),
         _ if pen.casing_px == 0.0 => None,
         -1 => Some(Pen { colour: pen.colour.towards(style.scene.land, 0.55), ..pen }),
         _ => Some(pen),
+    }
+}
+
+/// The casing of a bridge or a ramp.
+pub(crate) fn parapet(style: &Style, line: Line, unit_m: f64) -> Pen {
+    let pen = narrowed(Pen::casing(&style.lines[&line.class], unit_m), line);
+    // Square ends, or it would cut across the road that the bridge continues.
+    Pen {
+        colour: pen.colour.scaled(0.8),
+        casing_px: pen.casing_px * 1.2 + 0.5,
+        round_ends: false,
+        ..pen
     }
 }
 

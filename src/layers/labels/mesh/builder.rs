@@ -7,6 +7,7 @@ use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
 use glam::DVec2;
 
 use super::chains::Pieces;
+use super::decks::LiftedRoads;
 use super::table::{LabelEntry, label_count};
 use crate::board::Units;
 use crate::geo::Rect;
@@ -108,6 +109,7 @@ fn add_all(
         _ => None,
     });
     let mut pieces = Pieces::new(job.tile, named_lines);
+    let decks = LiftedRoads::new(job);
     let mut of_class = [0; LabelClass::ALL.len()];
     for (_, feature) in order.iter(&job.tile) {
         let Kind::Label(label) = feature.kind else { continue };
@@ -133,7 +135,14 @@ fn add_all(
                         path: run,
                         height_dm: 0,
                     };
-                    entry.write(anchors_along(run), mesh)
+                    let anchors = anchors_along(run).map(|(point, segment)| {
+                        let direction = (run[segment + 1] - run[segment]).normalize_or_zero();
+                        let is_road = label.class.is_street() || label.class.is_shield();
+                        let lift_m =
+                            is_road.then(|| decks.height_m(point, direction, PATH_TOLERANCE_UNITS));
+                        (point, segment, lift_m.unwrap_or(0.0))
+                    });
+                    entry.write(anchors, mesh)
                 })
             })?;
         }
@@ -175,7 +184,7 @@ fn add_point(
         LabelClass::Neighbourhood => PLACE_HEIGHT_DM,
         _ => 0,
     };
-    let anchor = (job.space.point(place), 0);
+    let anchor = (job.space.point(place), 0, 0.0);
     LabelEntry { label, identity, text: &text, path: &[], height_dm }
         .write([anchor].into_iter(), mesh)
 }

@@ -5,6 +5,7 @@
 
 mod builder;
 mod chains;
+mod decks;
 mod table;
 
 pub(crate) use builder::{ANCHOR_SPACING_UNITS, LABEL_CELLS};

@@ -11,6 +11,7 @@ const RECORD_TABLE: Table = Table::Features;
 const ANCHOR_TABLE: Table = Table::Points;
 /// Each label's glyphs, then its path, then its text.
 const BODY_TABLE: Table = Table::Large;
+const LIFT_STEP_M: f64 = 0.5;
 
 #[derive(Clone, Copy, Debug, Pod, Zeroable)]
 #[repr(C)]
@@ -39,7 +40,9 @@ impl LabelRecord {
 #[repr(C)]
 pub(crate) struct Anchor {
     point: [i16; 2],
-    record: u16,
+    record: u8,
+    /// The height of the deck that it is on.
+    lift_steps: u8,
     /// The segment of the label's path that it is on.
     pub segment: u16,
 }
@@ -47,6 +50,11 @@ pub(crate) struct Anchor {
 impl Anchor {
     pub fn point(&self) -> DVec2 {
         unpacked(self.point)
+    }
+
+    /// Over the ground. `record` is its label's.
+    pub fn height_m(&self, record: &LabelRecord) -> f64 {
+        f64::from(record.height_dm) / 10.0 + f64::from(self.lift_steps) * LIFT_STEP_M
     }
 }
 
@@ -65,11 +73,11 @@ pub(crate) struct LabelEntry<'a> {
 }
 
 impl LabelEntry<'_> {
-    /// Each anchor has the segment of the path that it is on. They are written last, so a label that
-    /// does not fit is never referred to.
+    /// Each anchor has the segment of the path that it is on, and the height of its deck. They are written
+    /// last, so a label that does not fit is never referred to.
     pub fn write(
         self,
-        mut anchors: impl Iterator<Item = (DVec2, usize)>,
+        mut anchors: impl Iterator<Item = (DVec2, usize, f64)>,
         mesh: &mut Mesh,
     ) -> Result<(), Full> {
         let Self { label, identity, text, path, height_dm } = self;
@@ -96,11 +104,12 @@ impl LabelEntry<'_> {
                 std::array::from_fn::<u8, 4, _>(|i| bytes.get(i).copied().unwrap_or(0)),
             )?;
         }
-        let record = mesh.record(RECORD_TABLE, record)? as u16;
-        anchors.try_for_each(|(point, segment)| {
+        let record = u8::try_from(mesh.record(RECORD_TABLE, record)?).map_err(|_| Full)?;
+        anchors.try_for_each(|(point, segment, lift_m)| {
+            let lift_steps = (lift_m / LIFT_STEP_M).round() as u8;
             mesh.record(
                 ANCHOR_TABLE,
-                Anchor { point: packed(point), record, segment: segment as u16 },
+                Anchor { point: packed(point), record, lift_steps, segment: segment as u16 },
             )
             .map(drop)
         })

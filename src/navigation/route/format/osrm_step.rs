@@ -10,6 +10,7 @@ use crate::formats::geojson::Position;
 use crate::geo::LonLat;
 use crate::navigation::route::draft::{Cue, Draft};
 use crate::navigation::route::maneuver::{Lane, ManeuverKind, Side, Turn};
+use crate::navigation::route::tunnels::TunnelMark;
 
 #[derive(Deserialize)]
 pub(super) struct Step<'a> {
@@ -50,6 +51,9 @@ impl Place {
 #[derive(Deserialize)]
 struct Intersection {
     lanes: Option<Vec<StepLane>>,
+    location: Option<Position>,
+    /// Of the road that leaves it.
+    classes: Option<Vec<String>>,
 }
 
 #[derive(Deserialize)]
@@ -68,6 +72,10 @@ impl Step<'_> {
         let point = draft.points.len();
         draft.add_duration(point, self.duration_s);
         draft.add_ferry_step(point, self.is_ferry());
+        draft.tunnel_marks.extend(self.intersections.iter().flatten().filter_map(|it| {
+            let is_tunnel = it.classes.iter().flatten().any(|class| class == "tunnel");
+            Some(TunnelMark { step_start: point, position: it.location?.0, is_tunnel })
+        }));
         let Some(place @ Place { kind: Some(kind), .. }) = &self.maneuver else { return };
         draft.names_turns = true;
         // A ramp has no name, but its sign says where it leads.

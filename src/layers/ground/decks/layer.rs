@@ -1,0 +1,107 @@
+//! The decks of this frame: which of their triangles may show, and in which draws.
+
+use std::ops::Range;
+
+use glam::DVec2;
+
+use super::cell::{CLUSTER_TABLE, DeckCluster, DeckVertex, HEIGHT_UNIT_M};
+use crate::draw::{DrawList, GatherStream, StreamFull, VertexSource};
+use crate::geo::Rect;
+use crate::layers::cell_layer::CullContext;
+use crate::layers::ground::cell::GroundHeader;
+use crate::mesh::{CELL, CellKind};
+use crate::view::{FadingCell, MAX_DRAWN, Placement};
+
+pub(super) struct DeckDraw {
+    pub placement: Placement,
+    pub opacity: f32,
+    pub vertices: VertexSource,
+    /// Shadows, and then from `solids_start` the rest.
+    pub indices: Range<u32>,
+    pub solids_start: u32,
+}
+
+/// The nearest first.
+#[derive(Default)]
+pub(crate) struct Decks {
+    pub(super) draws: heapless::Vec<DeckDraw, MAX_DRAWN>,
+}
+
+impl Decks {
+    /// Appends to the list, but leaves most of it for the ground. Returns how many cells had no room.
+    pub fn cull(
+        &mut self,
+        kind: &'static CellKind,
+        cells: &[FadingCell],
+        context: &CullContext,
+        list: &mut DrawList,
+    ) -> usize {
+        let CullContext { view, cache, pixel_scale, .. } = *context;
+        let eye = view.eye_world().world;
+        // A cell that is fading in comes before the one that it replaces, and so is drawn over it.
+        let mut order = heapless::Vec::<u8, MAX_DRAWN>::from_iter(0..cells.len() as u8);
+        let distance = |index: u8| cells[usize::from(index)].placed.rect().distance_to(eye);
+        order.sort_unstable_by(|&a, &b| distance(a).total_cmp(&distance(b)).then(a.cmp(&b)));
+
+        self.draws.clear();
+        let (least_room, mut shed) = (list.room() / 3 * 2, 0);
+        for FadingCell { placed, opacity, .. } in order.into_iter().map(|at| cells[usize::from(at)])
+        {
+            let Some(resident) = cache.get(kind.key(placed.cell)) else { continue };
+            let clusters = resident.tables.get::<DeckCluster>(CLUSTER_TABLE);
+            let header = resident.header::<GroundHeader>().filter(|_| !clusters.is_empty());
+            let Some(GroundHeader { decks: header, .. }) = header else { continue };
+            let placement = placed.placement().with_heights(header.base_m.into(), HEIGHT_UNIT_M);
+            let frustum = view.frustum(placement, view.road_far);
+            let units_per_px = (view.camera.world_per_px() / placement.unit_world) as f32;
+            let finer =
+                heapless::Vec::<Rect, MAX_DRAWN>::from_iter(cells.iter().filter_map(|other| {
+                    let is_over = other.opacity == 1.0 && other.placed.cell.z > placed.cell.z;
+                    (is_over && placed.holds(&other.placed)).then(|| other.placed.rect())
+                }));
+            let may_show = |cluster: &&DeckCluster| {
+                let [min, max] =
+                    [cluster.min, cluster.max].map(|[x, y, _]| DVec2::new(x.into(), y.into()));
+                let own = || placed.to_world(Rect { min, max }.intersection(CELL.grown(-1.0)));
+                frustum.meets(cluster.bounding_box(header.spread_px * pixel_scale * units_per_px))
+                    && (finer.is_empty() || !is_covered(own(), &finer))
+            };
+            let indices =
+                |cluster: &DeckCluster| cluster.first_index as usize..cluster.end_index as usize;
+            let (shadows, solids) = clusters.split_at(header.shadows_end as usize);
+            let [shadow_count, solid_count] = [shadows, solids].map(|part| {
+                part.iter().filter(may_show).map(|it| indices(it).len()).sum::<usize>()
+            });
+            let room = list.room().saturating_sub(least_room);
+            shed += usize::from(shadow_count + solid_count > room);
+            if solid_count > room || shadow_count + solid_count == 0 {
+                continue;
+            }
+            let shadows = if shadow_count + solid_count > room { &[] } else { shadows };
+            let [start, solids_start] = [shadows, solids].map(|part| {
+                let start = list.end();
+                part.iter()
+                    .filter(may_show)
+                    .for_each(|it| list.add(&resident.indices[indices(it)]));
+                start
+            });
+            let offset = resident.vertex_offset + header.vertex_offset as usize;
+            let vertices = VertexSource { offset, stride: size_of::<DeckVertex>() };
+            let indices = start..list.end();
+            self.draws.extend([DeckDraw { placement, opacity, vertices, indices, solids_start }]);
+        }
+        shed
+    }
+
+    pub fn gather(&mut self, stream: &mut GatherStream) -> Result<(), StreamFull> {
+        self.draws.iter_mut().try_for_each(|draw| {
+            stream.add::<{ size_of::<DeckVertex>() }>(&mut draw.vertices, draw.indices.clone())
+        })
+    }
+}
+
+/// Whether the corners of a rectangle are all in cells that have taken its own cell's place.
+fn is_covered(Rect { min, max }: Rect, finer: &[Rect]) -> bool {
+    let corners = [min, max, min.with_x(max.x), min.with_y(max.y)];
+    corners.into_iter().all(|corner| finer.iter().any(|rect| rect.contains(corner)))
+}

@@ -1,0 +1,55 @@
+//! How high a street's name is, where the street is on a deck.
+
+use glam::DVec2;
+
+use crate::map::{Feature, Kind, Profile};
+use crate::mesh::{CELL, Job};
+
+const MAX_WAYS: usize = 128;
+/// A name's line is the way's own, but simplified again.
+const SAME_LINE_M: f64 = 2.0;
+/// The cosine of 25°. A street that only passes under a deck crosses it more sharply.
+const MIN_PARALLEL_COSINE: f64 = 0.9;
+
+/// The roads of a cell that leave the ground.
+pub(crate) struct LiftedRoads<'a> {
+    job: &'a Job<'a>,
+    ways: heapless::Vec<(&'a Feature, Profile<'a>), MAX_WAYS>,
+}
+
+impl<'a> LiftedRoads<'a> {
+    pub fn new(job: &'a Job<'a>) -> Self {
+        let features = if job.tile.has_profiles() { job.tile.features } else { &[] };
+        let roads = features.iter().filter(|feature| {
+            matches!(feature.kind, Kind::Line(line) if line.class.is_road())
+                && job.space.bounds(feature).meets(CELL)
+        });
+        let lifted = roads
+            .filter_map(|road| Some((road, job.tile.profile(road).filter(Profile::is_lifted)?)));
+        Self { job, ways: lifted.take(MAX_WAYS).collect() }
+    }
+
+    /// The height over the ground of the deck that runs through a point in this direction, or 0. `slack`
+    /// is how far the point may have been moved, in cell units as it is.
+    pub fn height_m(&self, point: DVec2, direction: DVec2, slack: f64) -> f64 {
+        let space = &self.job.space;
+        let reach = SAME_LINE_M / space.unit_m + slack;
+        let near =
+            self.ways.iter().filter(|(way, _)| space.bounds(way).grown(reach).contains(point));
+        let passing = near.flat_map(|&(way, profile)| {
+            let points = || self.job.tile.line(way).map(|point| space.point(point));
+            let segments = points().zip(points().skip(1)).scan(0.0, |end, (from, to)| {
+                Some((from, to, std::mem::replace(end, *end + from.distance(to))))
+            });
+            segments.filter_map(move |(from, to, start)| {
+                let heading = (to - from).try_normalize()?;
+                let along = (point - from).dot(heading).clamp(0.0, from.distance(to));
+                let stray = point.distance(from + heading * along);
+                (stray < reach && heading.dot(direction).abs() > MIN_PARALLEL_COSINE)
+                    .then(|| (stray, profile.at((start + along) / space.units_per_tile_unit())))
+            })
+        });
+        let nearest = passing.min_by(|a, b| a.0.total_cmp(&b.0));
+        nearest.map_or(0.0, |(_, rise)| (rise.height_m - self.job.ground_m(point)).max(0.0))
+    }
+}
