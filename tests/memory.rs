@@ -13,7 +13,7 @@ use std::time::Duration;
 
 use fogline::{
     Camera, ChaseCamera, Display, Fog, Headless, Image, Imagery, LonLat, Look, Map, Navigator,
-    Renderer, Route, SimulatedDrive, Theme, Vehicle,
+    Renderer, Route, SimulatedDrive, Terrain, Theme, Vehicle,
 };
 use support::archives::write_mbtiles;
 use support::city::BLOCK_M;
@@ -21,7 +21,7 @@ use support::han::{self, NAMED_CITY, Seen};
 use support::pictures::{png, tiles};
 use support::rig::{MapFile, Rig, board};
 use support::site::HOME;
-use support::{huge, ink, shared, spy};
+use support::{hills, huge, ink, shared, spy};
 
 /// Imagery takes its memory from the pool for meshes, which never shrinks below this.
 const MIN_MESH_BYTES: usize = 1536 * 1024;
@@ -88,6 +88,15 @@ fn paris_route() -> Route {
 
 /// Returns the labels that the drive showed.
 fn assert_drive_never_allocates(board_name: &str, map: &Map, route: &Route) -> Seen {
+    assert_drive_on_never_allocates(None, board_name, map, route)
+}
+
+fn assert_drive_on_never_allocates(
+    terrain: Option<&Terrain>,
+    board_name: &str,
+    map: &Map,
+    route: &Route,
+) -> Seen {
     const STEPS: u32 = 240;
     let board = board(board_name, &[]);
     let mut rig = Rig::new(map, &board, &Theme::load("day").expect("the theme is built in"));
@@ -96,6 +105,7 @@ fn assert_drive_never_allocates(board_name: &str, map: &Map, route: &Route) -> S
     renderer.set_route(Some(route));
     let mut seen = Seen::new();
     renderer.set_imagery(Some(&imagery())).expect("the imagery fits");
+    renderer.set_terrain(terrain).expect("the terrain fits");
     renderer.set_fog(&fog_over(route.position_at(1000.0)));
     let mut navigator = Navigator::new();
     navigator.set_route(Some(route));
@@ -289,6 +299,63 @@ fn a_tour_with_large_imagery_and_fog_stays_in_budget() {
         renderer.set_fog(&fog_over(HOME.place([0.0; 2])));
         tour(renderer, display, &city_route(), &mut Seen::new())
     });
+}
+
+#[test]
+fn a_drive_on_terrain_never_allocates_on_the_frame_thread() {
+    let _turn = alone();
+    let (terrain, map) = (hills::terrain(hills::rugged_m), MapFile::new(&NAMED_CITY).open());
+    assert_drive_on_never_allocates(Some(&terrain), "mali400", &map, &city_route());
+}
+
+#[test]
+#[ignore = "needs FOGLINE_TEST_DATA: see docs/test-data.md"]
+fn a_drive_through_andorra_never_allocates_on_the_frame_thread() {
+    let _turn = alone();
+    let terrain = Terrain::open(shared::data("terrain/andorra.terrain-rgb.mbtiles")).unwrap();
+    let map = Map::open(shared::data("maps/andorra.omt.mbtiles")).unwrap();
+    let route = Route::open(shared::data("trips/andorra.osrm.polyline6.json")).unwrap();
+    assert_drive_on_never_allocates(Some(&terrain), "pi3", &map, &route);
+}
+
+#[test]
+fn a_tour_on_terrain_stays_in_budget() {
+    let _turn = alone();
+    let file = MapFile::written(|path| write_mbtiles(path, &NAMED_CITY));
+    let hills = hills::terrain_file(hills::rugged_m);
+    assert_tour_stays_in_budget("terrain", &BOARDS, &file.path, |renderer, display| {
+        renderer.set_terrain(Some(&Terrain::open(&hills.path).unwrap())).unwrap();
+        tour(renderer, display, &city_route(), &mut Seen::new())
+    });
+}
+
+#[test]
+#[ignore = "needs FOGLINE_TEST_DATA: see docs/test-data.md"]
+fn tours_of_andorra_and_monaco_on_terrain_stay_in_budget() {
+    let _turn = alone();
+    for [map, terrain, route] in [
+        ["andorra.omt.mbtiles", "andorra.terrain-rgb.mbtiles", "trips/andorra.osrm.polyline6.json"],
+        ["monaco.omt.mbtiles", "monaco.terrarium.pmtiles", "routes/monaco.osrm.polyline6.json"],
+    ] {
+        assert_tour_stays_in_budget(
+            map,
+            &BOARDS,
+            &shared::data("maps").join(map),
+            |renderer, display| {
+                renderer
+                    .set_terrain(Some(
+                        &Terrain::open(shared::data("terrain").join(terrain)).unwrap(),
+                    ))
+                    .unwrap();
+                tour(
+                    renderer,
+                    display,
+                    &Route::open(shared::data(route)).unwrap(),
+                    &mut Seen::new(),
+                )
+            },
+        );
+    }
 }
 
 #[test]

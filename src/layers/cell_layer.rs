@@ -6,7 +6,7 @@ use crate::draw::{DrawList, GatherStream, StreamFull};
 use crate::geo::TileId;
 use crate::mesh::CellKind;
 use crate::theme::Style;
-use crate::view::{MapCover, OcclusionMask, SourceBounds, TileCover, View};
+use crate::view::{MapCover, OcclusionMask, RidgeMask, SourceBounds, TileCover, View};
 
 /// A frame calls `update`, `add_occluders`, `cull` and `gather`, in that order.
 pub(crate) trait CellLayer {
@@ -50,6 +50,8 @@ pub(crate) struct CullContext<'a> {
     pub cache: &'a CellCache,
     /// There is none where the view is too steep for occlusion culling to pay.
     pub occlusion: Option<&'a OcclusionMask<'a>>,
+    /// The same for terrain, of which flat ground has none.
+    pub ridges: Option<&'a RidgeMask<'a>>,
     /// Widens lines.
     pub pixel_scale: f32,
     pub has_imagery: bool,

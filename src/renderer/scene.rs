@@ -22,7 +22,8 @@ use crate::layers::{CullContext, UpdateContext};
 use crate::mesh::{CellKey, CellKind};
 use crate::theme::Style;
 use crate::view::{
-    Camera, CameraPredictor, MapCover, OcclusionMask, SourceBounds, TileCover, View, is_jump,
+    Camera, CameraPredictor, MapCover, OcclusionMask, RidgeMask, SourceBounds, TileCover, View,
+    is_jump,
 };
 
 /// Long enough for every fade to end.
@@ -298,7 +299,9 @@ impl Scene {
                 layer.add_occluders(cache, mask);
             }
         }
+        let ridges = RidgeMask::new(&self.view);
         let context = CullContext {
+            ridges: ridges.as_ref(),
             view: &self.view,
             cache,
             occlusion: occlusion.as_ref(),

@@ -5,8 +5,9 @@
 //! where the ground is.
 //!
 //! The layers share the rest. `cover` chooses the cells that a view needs, and `prediction` the view
-//! to prefetch for. `fade_stack` cross-fades between levels of detail. `frustum` and `occlusion` tell
-//! which boxes cannot show.
+//! to prefetch for. `fade_stack` cross-fades between levels of detail. `frustum`, `occlusion` and
+//! `ridges` tell which boxes cannot show. On terrain, the surface reads a `height_field`, and the `rig`
+//! keeps the camera over it.
 
 mod camera;
 mod chase;
@@ -21,6 +22,7 @@ mod placement;
 mod prediction;
 mod projection;
 mod rays;
+mod ridges;
 mod rig;
 mod spring;
 mod surface;
@@ -39,5 +41,6 @@ pub(crate) use occlusion::{CellOcclusion, OcclusionMask, Prism};
 pub(crate) use placement::{Placement, WorldPoint};
 pub(crate) use prediction::{CameraPredictor, is_jump};
 pub(crate) use projection::View;
+pub(crate) use ridges::{CellRidges, RidgeMask};
 pub(crate) use rig::{CameraRig, Followed, MAX_AHEAD};
 pub(crate) use surface::{Relief, Surface};

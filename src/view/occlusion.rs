@@ -7,7 +7,7 @@
 //! ground is surely hidden there. Boxes with a height are tested against the *horizon*, which keeps
 //! the top of the best occluder in each column.
 
-use glam::{Affine2, DVec2, I16Vec2, Mat2, Vec2, Vec4};
+use glam::{Affine2, DVec2, I16Vec2, Vec2, Vec4};
 
 use super::camera::direction;
 use super::placement::Placement;
@@ -88,7 +88,7 @@ impl<'a> OcclusionMask<'a> {
     }
 
     /// Adds an upright solid, unless it reaches the near plane or `max_depth`. `to_eye` is from
-    /// [`Self::to_eye_space`], and `height_share` gives the share of its heights that it has now.
+    /// [`View::to_eye_space`], and `height_share` gives the share of its heights that it has now.
     #[inline]
     pub fn add_prism(
         &mut self,
@@ -168,22 +168,13 @@ impl<'a> OcclusionMask<'a> {
         self.hidden.iter().any(|&row| row != 0).then(|| CellOcclusion {
             mask: self,
             eye_dm: self.eye_dm as f32,
-            to_eye_space: self.to_eye_space(placement),
+            to_eye_space: self.view.to_eye_space(placement),
             columns_per_tangent: (COLUMNS / 2.0 / self.max_tangent) as f32,
             depth_per_ahead: self.depth_per_ahead as f32,
             depth_under_eye: self.depth_at(0.0) as f32,
             vanishing_row: (rows_per_nearness + self.row_height.recip()) as f32,
             rows_per_nearness: rows_per_nearness as f32,
         })
-    }
-
-    /// From a cell's units to distances right and ahead of the eye.
-    pub fn to_eye_space(&self, Placement { origin, unit_world, .. }: Placement) -> Affine2 {
-        let turn = Mat2::from_cols(self.ahead.perp().as_vec2(), self.ahead.as_vec2()).transpose();
-        Affine2::from_mat2_translation(
-            turn * (unit_world / self.view.unit_world) as f32,
-            turn * (self.view.to_view(origin) - self.view.eye.truncate()).as_vec2(),
-        )
     }
 
     fn depth_at(&self, ahead: f64) -> f64 {

@@ -3,9 +3,9 @@
 //! *View units* put the centre of the picture at the origin and the eye at distance 1, with x east,
 //! y south and z up. Matrices are composed in them in `f64`, so what reaches the GPU is small.
 
-use glam::{DMat4, DVec2, DVec3, DVec4, Mat4, Vec3};
+use glam::{Affine2, DMat4, DVec2, DVec3, DVec4, Mat2, Mat4, Vec3};
 
-use super::camera::Camera;
+use super::camera::{Camera, direction};
 use super::frustum::Frustum;
 use super::placement::{Placement, WorldPoint};
 use super::rays::{FOCAL, Rays};
@@ -242,6 +242,16 @@ impl View {
         let shrink = (self.size_px / (self.size_px + 2.0 * FRINGE_PX)).extend(1.0).as_vec3();
         let columns = self.matrix(placement).to_cols_array_2d();
         Frustum::new(columns.map(|[x, y, _, w]| Vec3::new(x, y, w) * shrink), Vec3::Z / far as f32)
+    }
+
+    /// From a cell's units to distances right and ahead of the eye.
+    pub fn to_eye_space(&self, Placement { origin, unit_world, .. }: Placement) -> Affine2 {
+        let ahead = direction(self.camera.bearing_deg);
+        let turn = Mat2::from_cols(ahead.perp().as_vec2(), ahead.as_vec2()).transpose();
+        Affine2::from_mat2_translation(
+            turn * (unit_world / self.unit_world) as f32,
+            turn * (self.to_view(origin) - self.eye.truncate()).as_vec2(),
+        )
     }
 
     /// From the eye to the nearest point of a rectangle of ground, in view units.

@@ -2,11 +2,12 @@
 
 use std::time::Duration;
 
-use fogline::{Camera, Vehicle};
+use fogline::{Camera, Display, Drive, Headless, Map, PositionSource, Route, Terrain, Vehicle};
 
 use crate::support::hills::{bell, eye_of, rugged_m, terrain};
-use crate::support::ink::Ink;
-use crate::support::rig::{Rig, Shot};
+use crate::support::ink::{Ink, stark_theme_with};
+use crate::support::rig::{Rig, Shot, board};
+use crate::support::shared::data;
 use crate::support::site::HOME;
 use crate::support::tiles::{Sketch, rect};
 
@@ -70,4 +71,89 @@ fn dragging_keeps_the_place_under_the_finger() {
         assert!((found[0] - to[0]).hypot(found[1] - to[1]) < 2.0, "{found:?} is not at {to:?}");
         finger = found;
     }
+}
+
+#[test]
+#[ignore = "needs FOGLINE_TEST_DATA: see docs/test-data.md"]
+fn over_the_andorra_trip_the_camera_is_never_in_the_ground_nor_the_road_ahead_buried() {
+    let terrain = Terrain::open(data("terrain/andorra.terrain-rgb.mbtiles")).unwrap();
+    let route = Route::open(data("trips/andorra.osrm.polyline6.json")).unwrap();
+    let board = board("pi3", &["labels.enabled=false", "guidance.panel=false"]);
+    let mut display = Headless::new(&board).unwrap();
+    let mut drive =
+        Drive::new(display.gl(), &board, &stark_theme_with("buildings = false")).unwrap();
+    drive.renderer_mut().set_terrain(Some(&terrain)).unwrap();
+    drive.set_map(&Map::open(data("maps/andorra.omt.mbtiles")).unwrap()).unwrap();
+    drive.set_route(Some(&route));
+    drive.set_source(PositionSource::simulation(17.0));
+
+    let mut glances = std::collections::VecDeque::<(f64, Shot, f64)>::new();
+    let (mut least_clearance_m, mut last_in_rock_m) = (f64::MAX, f64::MIN);
+    let (mut checked, mut buried_at_m) = (0, Vec::new());
+    for now in (0..)
+        .map(|frame| Duration::from_millis(1500) * frame)
+        .take_while(|now| now.as_secs() < 6000)
+    {
+        drive.update(now);
+        drive.wait_until_loaded();
+        drive.draw();
+        display.present().unwrap();
+        let (camera, altitude_m) = drive.renderer().viewpoint();
+        let shot = Shot { image: display.picture().clone(), camera, site: HOME };
+        if let Ok(dir) = std::env::var("DUMP") {
+            shot.image.save_png(format!("{dir}/{:05}.png", now.as_millis() / 1500)).unwrap();
+            println!(
+                "F {} {:.0} {:.1} {:.2} {:.0} {} {} {}",
+                now.as_millis() / 1500,
+                drive.guidance().progress.unwrap().along_m,
+                camera.pitch_deg,
+                camera.zoom,
+                altitude_m,
+                drive.renderer().stats().draw_calls,
+                drive.renderer().stats().triangles,
+                drive.renderer().stats().shed
+            );
+        }
+        let (eye, height_m) = eye_of(&shot);
+        least_clearance_m =
+            least_clearance_m.min(altitude_m + height_m - terrain.height_m(eye).unwrap());
+
+        // Where the vehicle is now was the road ahead a few frames ago.
+        let along_m = drive.guidance().progress.unwrap().along_m;
+        let (place, elevation_m) =
+            (route.position_at(along_m), drive.renderer().elevation_m().unwrap());
+        if terrain.height_m(place).unwrap() > elevation_m + 12.0 {
+            last_in_rock_m = along_m;
+        }
+        glances.retain(|(from_m, ..)| along_m - from_m < 110.0);
+        for (from_m, earlier, altitude_m) in
+            glances.iter().filter(|_| along_m > last_in_rock_m + 100.0)
+        {
+            let pixel = earlier.project(place, elevation_m - altitude_m);
+            if let Some(is_solid) =
+                shows_route_solid(earlier, pixel).filter(|_| along_m - from_m > 35.0)
+            {
+                checked += 1;
+                buried_at_m.extend((!is_solid).then_some([*from_m as u32, along_m as u32]));
+            }
+        }
+        glances.push_back((along_m, shot, altitude_m));
+        if drive.has_source_ended() {
+            break;
+        }
+    }
+    println!(
+        "{least_clearance_m:.0} m over the ground at least; {checked} points of the road ahead"
+    );
+    assert!(least_clearance_m > 15.0 && checked > 2000);
+    assert!(buried_at_m.is_empty(), "{buried_at_m:?}");
+}
+
+/// Whether the route line or the turn arrow is at about a pixel. `None` outside the picture.
+fn shows_route_solid(shot: &Shot, [x, y]: [f64; 2]) -> Option<bool> {
+    let is_solid =
+        |[red, green, blue, _]: [u8; 4]| green.min(blue) > 225 && !(60..230).contains(&red);
+    let around = |at: f64| at as u32 - 3..=at as u32 + 3;
+    ((4.0..796.0).contains(&x) && (4.0..440.0).contains(&y))
+        .then(|| around(x).any(|x| around(y).any(|y| is_solid(shot.image.pixel(x, y)))))
 }

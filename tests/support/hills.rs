@@ -5,12 +5,16 @@ use fogline::{Camera, LonLat, Terrain};
 use super::archives::write_mbtiles;
 use super::pictures::png;
 use super::rig::{MapFile, Rig, Shot};
-use super::site::{HOME, Metres, metres_per_world, to_world};
+use super::site::{HOME, Metres, Site, from_world, metres_per_world, to_world};
 
 /// Terrarium tiles: two by two or more at each zoom from 8 to 13, whose pixels are 12.5 m.
 pub fn terrain_file(height_m: impl Fn(Metres) -> f64) -> MapFile {
-    let [home_x, home_y] = HOME.world([0.0; 2]);
-    let scale = metres_per_world(HOME.place([0.0; 2]));
+    terrain_at(HOME, height_m)
+}
+
+pub fn terrain_at(site: Site, height_m: impl Fn(Metres) -> f64) -> MapFile {
+    let [home_x, home_y] = site.world([0.0; 2]);
+    let scale = metres_per_world(site.place([0.0; 2]));
     let mut tiles = Vec::new();
     for z in 8..=13 {
         let across = f64::from(1 << z);
@@ -77,5 +81,5 @@ pub fn along_ray(shot: &Shot, [x, y]: [f64; 2], depth_m: f64) -> (LonLat, f64) {
         centre_x + (right_m * cos + ahead_m * sin) / scale,
         centre_y - (ahead_m * cos - right_m * sin) / scale,
     ];
-    (super::site::from_world(world), height_m)
+    (from_world(world), height_m)
 }

@@ -18,6 +18,11 @@ pub struct Site(pub u32, pub u32);
 pub const HOME: Site = Site(8301, 5637);
 
 impl Site {
+    pub fn holding(place: LonLat) -> Self {
+        let [x, y] = to_world(place).map(|world| (world * TILES) as u32);
+        Self(x, y)
+    }
+
     pub fn address(self) -> (u8, u32, u32) {
         (14, self.0, self.1)
     }

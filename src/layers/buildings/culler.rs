@@ -11,7 +11,8 @@ use super::mesh::{BLOCKS, Block, FaceRange, GRAIN_STEPS, GRID_TEXEL_UNITS, WallK
 use super::sinking::SunkBuilding;
 use crate::draw::DrawList;
 use crate::geo::{BoundingBox, Rect};
-use crate::view::{CellOcclusion, Frustum, OcclusionMask, View};
+use crate::layers::cell_layer::CullContext;
+use crate::view::{CellOcclusion, Frustum};
 
 /// A texture has faded to its mean colour when its grain is this small on screen.
 pub(crate) const GRAIN_GONE_PX: f32 = 5.0;
@@ -83,19 +84,18 @@ pub(crate) struct BuildingCuller<'a> {
 }
 
 impl<'a> BuildingCuller<'a> {
-    pub fn new(
-        cell: &'a BuildingCell,
-        sunk: &'a [SunkBuilding],
-        view: &View,
-        occlusion: Option<&'a OcclusionMask>,
-    ) -> Self {
+    pub fn new(cell: &'a BuildingCell, sunk: &'a [SunkBuilding], context: &'a CullContext) -> Self {
+        let CullContext { view, occlusion, ridges, .. } = *context;
         let placement = cell.instance.placement();
         let unit_world = placement.unit_world;
         let frustum = view.frustum(placement, rising_depths(view).start);
         let in_cell = cell.instance.eye_in_cell(view);
         let gap_px = unit_world * GRID_TEXEL_UNITS / view.camera.world_per_px();
+        let ridges = ridges.map(|ridges| ridges.in_cell(placement));
+        let may_show =
+            |bbox| frustum.meets(bbox) && !ridges.as_ref().is_some_and(|ridges| ridges.hide(bbox));
         let mut blocks =
-            heapless::Vec::from_iter(cell.blocks().filter(|b| frustum.meets(b.bounding_box())));
+            heapless::Vec::from_iter(cell.blocks().filter(|b| may_show(b.bounding_box())));
         let eye = in_cell.eye.truncate().as_dvec2();
         blocks.sort_unstable_by_key(|block| block.bounds().centre().distance_squared(eye) as u64);
         let sunk_bounds =

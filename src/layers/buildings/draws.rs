@@ -63,7 +63,7 @@ impl BuildingDraws {
         context: &CullContext,
         list: &mut DrawList,
     ) {
-        let culler = BuildingCuller::new(cell, sunk, context.view, context.occlusion);
+        let culler = BuildingCuller::new(cell, sunk, context);
         let stride = cell.header.vertex_stride.into();
         let vertices = VertexSource { offset: cell.resident.vertex_offset, stride };
         let mut start = list.end();

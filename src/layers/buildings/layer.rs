@@ -134,7 +134,7 @@ impl CellLayer for BuildingLayer {
         let max_depth = rising_depths(mask.view).end;
         for cell in self.cells(cache) {
             let placed = cell.instance.placed;
-            let to_eye = mask.to_eye_space(placed.placement());
+            let to_eye = mask.view.to_eye_space(placed.placement());
             for block in cell.blocks() {
                 let top_m = f64::from(block.top_dm) / 10.0;
                 if !mask.is_tall(block.top_dm)

@@ -1,4 +1,4 @@
-//! Which triangles of a ground cell may show: those in the picture, and not behind tall buildings.
+//! Which triangles of a ground cell may show: those in the picture, and not behind tall buildings or ridges.
 
 use std::ops::Range;
 
@@ -8,7 +8,8 @@ use super::clusters::TriangleCluster;
 use crate::cache::Resident;
 use crate::draw::DrawList;
 use crate::geo::{BoundingBox, Rect};
-use crate::view::{CellOcclusion, Frustum, OcclusionMask, Placement, View};
+use crate::layers::cell_layer::CullContext;
+use crate::view::{CellOcclusion, CellRidges, Frustum, Placement};
 
 const MAX_COVERS: usize = 16;
 /// A cluster that ends on a cell's edge is still within it.
@@ -18,6 +19,7 @@ pub(crate) struct GroundCuller<'a> {
     resident: Resident<'a>,
     frustum: Frustum,
     occlusion: Option<CellOcclusion<'a>>,
+    ridges: Option<CellRidges<'a>>,
     units_per_px: f32,
     /// On terrain, the parts of a stand-in that finer cells have taken over. On flat ground the depth
     /// test is enough for that.
@@ -30,9 +32,9 @@ impl<'a> GroundCuller<'a> {
         placement: Placement,
         covered: impl Iterator<Item = Rect>,
         resident: Resident<'a>,
-        view: &View,
-        occlusion: Option<&'a OcclusionMask>,
+        context: &'a CullContext,
     ) -> Self {
+        let CullContext { view, occlusion, ridges, .. } = *context;
         Self {
             resident,
             covered: covered
@@ -41,6 +43,7 @@ impl<'a> GroundCuller<'a> {
                 .collect(),
             frustum: view.frustum(placement, view.far),
             occlusion: occlusion.and_then(|occlusion| occlusion.in_cell(placement)),
+            ridges: ridges.map(|ridges| ridges.in_cell(placement)),
             units_per_px: (view.camera.world_per_px() / placement.unit_world) as f32,
         }
     }
@@ -58,6 +61,7 @@ impl<'a> GroundCuller<'a> {
             self.frustum.meets(bbox)
                 && !self.is_covered(cluster.bbox)
                 && !self.occlusion.as_ref().is_some_and(|occlusion| occlusion.hides_ground(bbox))
+                && !self.ridges.as_ref().is_some_and(|ridges| ridges.hide(bbox))
         })
     }
 

@@ -84,7 +84,7 @@ impl DrawLister<'_> {
     }
 
     fn cell(&self, stack_index: usize) -> Option<Cell<'_>> {
-        let CullContext { view, cache, occlusion, .. } = *self.context;
+        let CullContext { cache, occlusion, .. } = *self.context;
         let placed = &self.cells[stack_index].placed;
         let window = match occlusion {
             Some(occlusion) => occlusion.window_on(placed.rect())?,
@@ -96,8 +96,7 @@ impl DrawLister<'_> {
             .finer_on_terrain(stack_index)
             .filter(|it| it.opacity == 1.0)
             .map(|it| it.placed.rect());
-        let culler =
-            GroundCuller::new(header.placement(placed), covered, resident, view, occlusion);
+        let culler = GroundCuller::new(header.placement(placed), covered, resident, self.context);
         Some(Cell { stack_index, window, header, vertex_offset: resident.vertex_offset, culler })
     }
 

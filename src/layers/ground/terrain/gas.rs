@@ -22,7 +22,7 @@ impl GasDrapePass {
     pub fn draw(&self, frame: &Frame, gas: &GasUniforms, draws: &[GroundDraw]) {
         frame.mesh_pool.bind();
         gas.set_on(self.0.select());
-        for draw in draws {
+        for draw in draws.iter().filter(|draw| !draw.plain.is_empty()) {
             let once =
                 DrawState { depth_write: true, depth_test: DepthTest::Less, ..DrawState::DRAPED };
             draw.place_on_terrain(frame, &self.0, once);

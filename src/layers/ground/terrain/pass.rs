@@ -38,9 +38,9 @@ impl TerrainPass {
                 .select(program)
                 .set(Uniform::Light, (shade, 0.0))
                 .set(Uniform::Tint, (shine, 0.0));
-            for draw in
-                draws.clone().into_iter().filter(|draw| fade.shows(frame, draw) == has_pattern)
-            {
+            for draw in draws.clone().into_iter().filter(|draw| {
+                draw.patterned.start < draw.plain.end && fade.shows(frame, draw) == has_pattern
+            }) {
                 let blend = if draw.opacity < 1.0 { Blend::Premultiplied } else { Blend::Replace };
                 draw.place_on_terrain(frame, program, DrawState { blend, ..DrawState::OPAQUE });
                 program
