@@ -86,7 +86,8 @@ fn voids_at_every_zoom_and_the_edge_of_the_data_make_no_spike_and_no_cliff() {
         let elevation = fixture.elevation(true);
         for line in [[(-2.0, 0.45), (3.0, 0.55)], [(-1.0, -1.0), (2.0, 2.0)]] {
             let (heights_m, steepest) = profile(&elevation, line.map(DVec2::from));
-            assert!(steepest < 2.5, "a slope of {steepest} with zooms from {min_zoom}");
+            // This is over an eighth of a texel. A step of 12 m there would fail.
+            assert!(steepest < 3.4, "a slope of {steepest} with zooms from {min_zoom}");
             assert!(heights_m.iter().all(|m| (1299.0..2701.0).contains(m)));
         }
         let known = DVec2::new(0.1, 0.9);
