@@ -23,7 +23,8 @@ def style_for(options: argparse.Namespace) -> str:
         url = f"mbtiles://{options.terrain.resolve(strict=True)}"
         style["sources"]["terrain"] = {"type": "raster-dem", "url": url, "tileSize": 256}
         first_line = next(i for i, layer in enumerate(style["layers"]) if layer["type"] == "line")
-        style["layers"].insert(first_line, {"id": "hills", "type": "hillshade", "source": "terrain"})
+        hills = {"id": "hills", "type": "hillshade", "source": "terrain"}
+        style["layers"].insert(first_line, hills)
     return json.dumps(style)
 
 

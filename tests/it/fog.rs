@@ -170,7 +170,8 @@ fn valley() -> Rig {
     });
     let file = MapFile::new(&[((11, column, row), tile)]);
     let mut rig = Rig::of(&Sketch::new().road("service", &[[-700.0, 700.0], [-690.0, 700.0]]));
-    rig.renderer.set_terrain(Some(&Terrain::open(&file.path).unwrap())).unwrap();
+    let terrain = Terrain::open(&file.path).expect("it is terrain");
+    rig.renderer.set_terrain(Some(&terrain)).expect("it fits the budget");
     rig
 }
 

@@ -119,7 +119,9 @@ impl<'a> Sheet<'a> {
         let is_seen_from_above = smoothstep(-self.max.z * 8.0);
         let clarity = is_seen_from_above * smoothstep(-ray.z * 4.0);
         let billow = if clarity > 0.0 { clarity * self.billow(ray, depth) } else { 0.0 };
-        let share = smoothstep((leaves - enters) * self.view.unit_m / THICK_M)
+        // Looking up, only the fog over the eye counts. The hills then fade as the eye sinks in.
+        let length = (leaves - enters).min(if ray.z > 0.0 { self.max.z } else { far });
+        let share = smoothstep(length * self.view.unit_m / THICK_M)
             * SHARE_AT_THE_EYE.lerp(1.0, smoothstep(depth / FULL_DEPTH))
             * smoothstep((far - depth) / (0.3 * far));
         SheetSample {
