@@ -35,8 +35,7 @@ varying vec4 v_colour;
 varying vec3 v_edge;
 
 #ifdef FOG
-uniform vec4 u_gas_share;
-varying vec2 v_gas;
+varying vec3 v_gas;
 #endif
 
 vec3 on_screen(vec4 clip) {
@@ -72,6 +71,6 @@ void main() {
     float opacity = a_shape.y * BYTE * OPACITY * clamp(clip.w * FADE_SCALE + FADE_OFFSET, 0.0, 1.0);
     v_colour = vec4(mix(colour, HAZE_COLOUR, haze_amount(through_haze(clip.w))), 1.0) * opacity;
 #ifdef FOG
-    v_gas = (vec2(0.5, -0.5) * clip.xy + 0.5 * clip.w) * vec2(1.0, u_gas_share.x);
+    v_gas = place_in_gas(clip);
 #endif
 }
