@@ -111,7 +111,8 @@ fn lay_terrain(renderer: &mut Renderer) {
 
 fn lay_imagery_on_terrain(renderer: &mut Renderer) {
     let Site(x, y) = Site::holding(LonLat::new(24.9400, 60.1690));
-    let picture = png(256, |column, row| [column as u8, row as u8, 90, 255]);
+    let picture =
+        png(256, |column, row| [column.abs_diff(128) as u8, row.abs_diff(128) as u8, 90, 255]);
     let tiles =
         Vec::from_iter((0..9).map(|at| ((14, x + at % 3 - 1, y + at / 3 - 1), picture.clone())));
     renderer

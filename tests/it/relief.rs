@@ -5,7 +5,7 @@ use std::time::Duration;
 use fogline::{Camera, Display, Fault, Imagery, LonLat, Map, Terrain, Theme};
 
 use crate::support::hills::{along_ray, bell, rugged_m, terrain};
-use crate::support::ink::{Ink, stark_theme, stark_theme_with};
+use crate::support::ink::{Ink, distance, stark_theme, stark_theme_with};
 use crate::support::pictures::{png, tiles};
 use crate::support::rig::{MapFile, Rig, Shot, board};
 use crate::support::shared::data;
@@ -151,7 +151,9 @@ fn a_plateau_at_3600_m_looks_like_one_at_sea_level_and_near_by_like_flat_ground(
         assert!(high.count(Ink::Water) > 200 && high.count(Ink::MainRoad) > 200);
         assert!(high.differences(&low, 8) < 20, "{}", high.differences(&low, 8));
         let flat = Rig::stark(&map).settled(camera);
-        assert!(high.differences(&flat, 40) < 1000, "{}", high.differences(&flat, 40));
+        // Far off, flat ground ends in haze sooner.
+        let near = high.map_pixels().iter().zip(flat.map_pixels()).skip(800 * 120);
+        assert!(near.filter(|&(&a, &b)| distance(a, b) > 24).count() < 300);
     }
 }
 
