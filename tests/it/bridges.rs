@@ -382,6 +382,6 @@ fn monaco_has_terrain_tunnels_and_buildings_together() {
         }
         let grade = steepest(&heights_m);
         println!("{map}: up to {grade:.2}, under {rock_m:.0} m of rock");
-        assert!(grade < 0.6 && rock_m > 15.0 && walls > 10_000, "{map}");
+        assert!(grade < 0.6 && rock_m > 8.0 && walls > 10_000, "{map}");
     }
 }

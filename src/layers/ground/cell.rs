@@ -105,7 +105,7 @@ pub(crate) fn area_tolerance(job: &Job) -> f64 {
 /// For the part of a way with a profile that is within `rect` and is lifted by `lifts_m`.
 pub(crate) fn way_window(job: &Job, rect: Rect, lifts_m: Range<f64>) -> TrackWindow {
     let tolerance = tolerance(job);
-    TrackWindow { rect, lifts_m, tolerance, tolerance_m: tolerance * job.space.unit_m }
+    TrackWindow { rect, lifts_m, tolerance, tolerance_m: 1.5 * tolerance * job.space.unit_m }
 }
 
 pub(crate) fn is_visible_area(job: &Job, feature: &Feature) -> bool {

@@ -237,6 +237,8 @@ fn write(samples: &[Sample], mesh: &mut Mesh) -> Result<(), Full> {
             (kept + 1..=index + 1).all(|at| {
                 let on_line_m = from.height_m + climb_m * (at - kept) as f32;
                 chosen(at).is_in_tunnel == from.is_in_tunnel
+                    // Flat ground stays at exactly zero, up to the toe of a ramp.
+                    && (chosen(at).height_m == 0.0) == (from.height_m == 0.0)
                     && (chosen(at).height_m - on_line_m).abs() < TOLERANCE_M
             })
         };

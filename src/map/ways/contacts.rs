@@ -7,7 +7,9 @@ use bytemuck::{Pod, Zeroable};
 use glam::{DVec2, Vec2};
 
 use super::scratch::{Crowded, List};
-use super::way::{JOINT_UNITS, MARGIN_UNITS, Segment, TILE, Way, is_on_edge, segments, trait_of};
+use super::way::{
+    JOINT_UNITS, MARGIN_UNITS, Mode, Segment, TILE, Way, is_on_edge, segments, trait_of,
+};
 use crate::map::tile::{EXTENT, Tile, to_vector};
 
 /// The side of a square of the grid, and the most that a piece is long.
@@ -138,11 +140,11 @@ impl Contacts<'_> {
             }
         }
         for piece in grid.pieces.iter() {
-            let level = ways[usize::from(piece.way)].level;
-            if level >= 0 {
+            let way = ways[usize::from(piece.way)];
+            if way.level >= 0 {
                 self.add_crossings(&grid, ways, piece)?;
             }
-            if level > 0 {
+            if way.level > 0 || way.has(trait_of::TRAM) {
                 self.tie(&grid, ways, piece, unit_m)?;
             }
         }
@@ -256,7 +258,7 @@ impl Contacts<'_> {
     }
 
     /// Joins the middle of a piece to the nearest bridge beside it, such as its road's other
-    /// carriageway. A pavement goes by the road rather than by another path.
+    /// carriageway. A pavement or a tram goes by the road, rather than by another of its kind.
     fn tie(
         &mut self,
         grid: &Grid,
@@ -270,6 +272,9 @@ impl Contacts<'_> {
         let beside = grid.near(middle).filter_map(|near| {
             let (other, alongside) = (&ways[usize::from(near.way)], near.segment());
             if near.way == piece.way || other.level != way.level || other.is_foot() {
+                return None;
+            }
+            if way.has(trait_of::TRAM) && other.mode != Mode::Road as u8 {
                 return None;
             }
             let share = alongside.share_nearest(middle);

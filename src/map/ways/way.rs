@@ -74,6 +74,8 @@ pub(super) mod trait_of {
     /// Its first point or its last is at a joint.
     pub const JOINED: [u8; 2] = [8, 16];
     pub const CROSSES_EDGE: u8 = 32;
+    /// It runs in a road, where there is one.
+    pub const TRAM: u8 = 64;
 }
 
 #[derive(Clone, Copy, Pod, Zeroable)]
@@ -101,6 +103,7 @@ impl Way {
             length: segments.last().map_or(0.0, |it| it.along + it.length()) as f32,
             level: line.level,
             mode: mode as u8,
+            traits: if line.class == LineClass::Tram { trait_of::TRAM } else { 0 },
             is_street: is_street.into(),
             ..Zeroable::zeroed()
         }

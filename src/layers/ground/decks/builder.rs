@@ -101,12 +101,15 @@ impl DeckWriter<'_> {
             })?;
         }
         if line.level > 0
+            && line.class != LineClass::Tram
             && job.space.level >= FIRST_LEVEL_WITH_PIERS
             && job.detail.simplification < 2
         {
             for (point, rise) in piers::places(job, profile).take(self.piers_left) {
                 self.piers_left -= 1;
-                if !piers::is_in_the_way(job, line, point) {
+                // On terrain a lifted deck may yet be in a cutting.
+                let is_clear = rise.height_m - job.ground_m(point) > pens.girder_m;
+                if is_clear && !piers::is_in_the_way(job, line, point) {
                     self.add_pier(&pens, point, rise)?;
                 }
             }
@@ -116,16 +119,22 @@ impl DeckWriter<'_> {
 
     fn add_strip(&mut self, line: Line, pens: &DeckPens, ribs: &[(Rib, f64)]) -> Result<(), Full> {
         let job = self.job;
-        if job.detail.simplification < 2
-            && ribs.iter().any(|&(_, lift_m)| lift_m > GROUNDED_M + TOE_M[0])
-        {
+        // A tram has its road's deck, and the toe of a ramp has nothing to stand on yet.
+        if line.class == LineClass::Tram || ribs.iter().all(|(rib, _)| rib.opacity == 0.0) {
+            return self.add_fill(line, pens, ribs);
+        }
+        let is_low = ribs.iter().all(|&(_, lift_m)| lift_m < GROUNDED_M + TOE_M[0]);
+        // A pavement's shadow would only thicken that of its road.
+        if job.detail.simplification < 2 && !is_low && line.class != LineClass::Path {
             let black = Colour(Vec3::ZERO);
             let pen = Pen { colour: DayNight { day: black, night: black }, ..pens.casing };
             let shadow = ribs.iter().map(|&(rib, lift_m)| {
                 let point =
                     rib.point + SHADOW_FALL * lift_m.min(MAX_SHADOW_LIFT_M) / job.space.unit_m;
-                let opacity = SHADOW_OPACITY * share_of([GROUNDED_M, MIN_SHADOW_LIFT_M], lift_m);
-                Rib { point, height_m: job.ground_m(point), opacity, ..rib }
+                let height_m = job.ground_m(point);
+                let clear_m = lift_m.min(rib.height_m - height_m);
+                let opacity = SHADOW_OPACITY * share_of([GROUNDED_M, MIN_SHADOW_LIFT_M], clear_m);
+                Rib { point, height_m, opacity, ..rib }
             });
             self.ribbons.add(Turn::Shadow, &pen, shadow)?;
         }
@@ -146,13 +155,18 @@ impl DeckWriter<'_> {
             self.ribbons.add(Turn::Wall, &pens.concrete, wall)?;
         }
         self.ribbons.add(Turn::Casing, &pens.casing, overlapping().map(|(rib, _)| rib))?;
+        self.add_fill(line, pens, ribs)
+    }
+
+    fn add_fill(&mut self, line: Line, pens: &DeckPens, ribs: &[(Rib, f64)]) -> Result<(), Full> {
         let filled = |&(rib, lift_m): &(Rib, f64)| Rib { opacity: share_of(TOE_M, lift_m), ..rib };
         // Round caps close the gaps at joints, at sharp turns and between cells.
         let [first, last] =
             [(0, -1), (ribs.len() - 1, 1)].map(|(at, end)| Rib { end, ..filled(&ribs[at]) });
         let rank = 2 * line.class as u8 + u8::from(!line.is_link);
+        let turn = if line.class == LineClass::Tram { Turn::Rails } else { Turn::Fill(rank) };
         self.ribbons.add(
-            Turn::Fill(rank),
+            turn,
             &pens.fill,
             [first].into_iter().chain(ribs.iter().map(filled)).chain([last]),
         )

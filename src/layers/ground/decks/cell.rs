@@ -56,4 +56,11 @@ impl DeckCluster {
             half: (max - min) / 2.0 + Vec3A::new(spread, spread, 0.0),
         }
     }
+
+    /// The same from flat ground up, as the occlusion mask takes it.
+    pub fn standing_box(&self, spread: f32) -> BoundingBox {
+        let BoundingBox { centre, half } = self.bounding_box(spread);
+        let half_dm = f32::from(self.max[2].max(0)) * (10.0 * HEIGHT_UNIT_M / 2.0) as f32;
+        BoundingBox { centre: centre.with_z(half_dm), half: half.with_z(half_dm) }
+    }
 }

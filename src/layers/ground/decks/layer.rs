@@ -15,6 +15,8 @@ use crate::view::{FadingCell, MAX_DRAWN, Placement};
 pub(super) struct DeckDraw {
     pub placement: Placement,
     pub opacity: f32,
+    /// From the eye to the nearest of its decks, in view units.
+    pub depth: f32,
     pub vertices: VertexSource,
     /// Shadows, and then from `solids_start` the rest.
     pub indices: Range<u32>,
@@ -36,7 +38,7 @@ impl Decks {
         context: &CullContext,
         list: &mut DrawList,
     ) -> usize {
-        let CullContext { view, cache, pixel_scale, .. } = *context;
+        let CullContext { view, cache, occlusion, pixel_scale, .. } = *context;
         let eye = view.eye_world().world;
         // A cell that is fading in comes before the one that it replaces, and so is drawn over it.
         let mut order = heapless::Vec::<u8, MAX_DRAWN>::from_iter(0..cells.len() as u8);
@@ -54,6 +56,10 @@ impl Decks {
             let placement = placed.placement().with_heights(header.base_m.into(), HEIGHT_UNIT_M);
             let frustum = view.frustum(placement, view.road_far);
             let units_per_px = (view.camera.world_per_px() / placement.unit_world) as f32;
+            let spread = header.spread_px * pixel_scale * units_per_px;
+            let mask = occlusion
+                .filter(|_| !view.surface.has_terrain())
+                .and_then(|it| it.in_cell(placed.placement()));
             let finer =
                 heapless::Vec::<Rect, MAX_DRAWN>::from_iter(cells.iter().filter_map(|other| {
                     let is_over = other.opacity == 1.0 && other.placed.cell.z > placed.cell.z;
@@ -63,7 +69,8 @@ impl Decks {
                 let [min, max] =
                     [cluster.min, cluster.max].map(|[x, y, _]| DVec2::new(x.into(), y.into()));
                 let own = || placed.to_world(Rect { min, max }.intersection(CELL.grown(-1.0)));
-                frustum.meets(cluster.bounding_box(header.spread_px * pixel_scale * units_per_px))
+                frustum.meets(cluster.bounding_box(spread))
+                    && !mask.as_ref().is_some_and(|mask| mask.hides(cluster.standing_box(spread)))
                     && (finer.is_empty() || !is_covered(own(), &finer))
             };
             let indices =
@@ -85,10 +92,20 @@ impl Decks {
                     .for_each(|it| list.add(&resident.indices[indices(it)]));
                 start
             });
+            let depths =
+                solids.iter().filter(may_show).map(|it| frustum.min_depth(it.bounding_box(spread)));
+            let depth = depths.fold(f32::MAX, f32::min);
             let offset = resident.vertex_offset + header.vertex_offset as usize;
             let vertices = VertexSource { offset, stride: size_of::<DeckVertex>() };
             let indices = start..list.end();
-            self.draws.extend([DeckDraw { placement, opacity, vertices, indices, solids_start }]);
+            self.draws.extend([DeckDraw {
+                placement,
+                opacity,
+                depth,
+                vertices,
+                indices,
+                solids_start,
+            }]);
         }
         shed
     }

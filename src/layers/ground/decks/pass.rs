@@ -38,7 +38,12 @@ pub(crate) const DECK_FORMAT: VertexFormat = vertex_format::<DeckVertex>(&[
 ]);
 
 /// Further off, a deck is too few pixels above the next for its depth to be worth a draw.
+const MAX_SOLID_DEPTH: f32 = 2.0;
 const MAX_DEPTH_DRAWS: usize = 4;
+/// A frame may have 56 draws, of which the route, the labels and the overlay may yet take 8.
+const LAST_DRAW: usize = 48;
+/// The nearest cells' decks are drawn even past that, since the road would have a gap without them.
+const MIN_DRAWS: usize = 4;
 /// How far behind a deck its depth is, at the centre of the picture: less than the next deck below,
 /// and more than the route or a merging ramp may be out by.
 const PUSH_M: f64 = 4.0;
@@ -62,13 +67,16 @@ impl DeckPass {
         if decks.draws.is_empty() {
             return;
         }
+        let room = LAST_DRAW.saturating_sub(frame.gl.counters().draw_calls as usize);
+        let draws = &decks.draws[..decks.draws.len().min(room.max(MIN_DRAWS))];
+        let depth_draws = room.saturating_sub(draws.len()).min(MAX_DEPTH_DRAWS);
         frame.mesh_pool.bind();
         let state = DrawState { depth_range: depth::BUILDINGS, ..DrawState::OPAQUE };
         frame.gl.set_state(DrawState { blend: Blend::DepthOnly, ..state });
         select(frame, &self.clear);
         let push = (PUSH_M / frame.view.unit_m).clamp(PUSH_SHARES[0], PUSH_SHARES[1]);
-        let solid = |draw: &&DeckDraw| draw.opacity == 1.0 && draw.solids_start < draw.indices.end;
-        for draw in decks.draws.iter().filter(solid).take(MAX_DEPTH_DRAWS) {
+        let solid = |draw: &&DeckDraw| draw.opacity == 1.0 && draw.depth < MAX_SOLID_DEPTH;
+        for draw in draws.iter().filter(solid).take(depth_draws) {
             // A smoothed edge must not hide what it is to be blended with.
             place(frame, &self.clear, draw, push, -FRINGE_PX);
             frame.draw_listed(DECK_FORMAT, draw.vertices, draw.solids_start..draw.indices.end);
@@ -87,7 +95,7 @@ impl DeckPass {
         if let Some((_, gas)) = in_fog {
             gas.set_on(program);
         }
-        for draw in decks.draws.iter().rev() {
+        for draw in draws.iter().rev() {
             place(frame, program, draw, 0.0, FRINGE_PX);
             frame.draw_listed(DECK_FORMAT, draw.vertices, draw.indices.clone());
         }

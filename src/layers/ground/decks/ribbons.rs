@@ -30,6 +30,8 @@ pub(super) enum Turn {
     Casing,
     /// With the way's rank. It waits for the casings of the storey above, so that ways merge on a slope.
     Fill(u8),
+    /// A tram's, which must stay on top of its road.
+    Rails,
 }
 
 /// One pair of a ribbon's vertices.
@@ -71,7 +73,7 @@ impl<'a> Ribbons<'a> {
             Turn::Shadow => (Part::Shadow, [-1, 1]),
             Turn::Pier => (Part::Pier, [-1, 1]),
             Turn::Wall => (Part::Wall, [0, 1]),
-            Turn::Casing | Turn::Fill(_) => (Part::Surface, [-1, 1]),
+            Turn::Casing | Turn::Fill(_) | Turn::Rails => (Part::Surface, [-1, 1]),
         };
         let spread_px = (pen.half_width_px + pen.casing_px) * (MAX_MITRE * MAX_REACH) as f32;
         self.header.spread_px = self.header.spread_px.max(spread_px);
@@ -158,12 +160,13 @@ impl<'a> Ribbons<'a> {
 }
 
 fn sort_key(turn: Turn, over_base_m: f64) -> u16 {
-    let storey = (over_base_m / STOREY_M + STOREYS / 2.0).clamp(1.0, STOREYS - 2.0) as u16;
+    let storey = (over_base_m / STOREY_M + STOREYS / 2.0).clamp(1.0, STOREYS - 3.0) as u16;
     match turn {
         Turn::Shadow => 0,
         Turn::Pier => 1,
         Turn::Wall => storey * RANKS,
         Turn::Casing => storey * RANKS + 1,
         Turn::Fill(rank) => (storey + 1) * RANKS + 2 + u16::from(rank),
+        Turn::Rails => (storey + 3) * RANKS - 1,
     }
 }

@@ -7,7 +7,7 @@ use crate::mesh::{CELL, Job};
 
 const MAX_WAYS: usize = 128;
 /// A name's line is the way's own, but simplified again.
-const SAME_LINE_M: f64 = 2.0;
+const SAME_LINE_M: f64 = 3.5;
 /// The cosine of 25°. A street that only passes under a deck crosses it more sharply.
 const MIN_PARALLEL_COSINE: f64 = 0.9;
 
