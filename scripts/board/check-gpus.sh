@@ -43,6 +43,10 @@ make_drive() {
         CREATE TABLE tiles (zoom_level, tile_column, tile_row, tile_data);
         INSERT INTO metadata VALUES ('format', 'png');
         INSERT INTO tiles VALUES (10, 582, 727, readfile('tile.png'));"
+    # A slope of 255 m, in Terrarium.
+    convert -size 256x256 'gradient:rgb(128,0,0)-rgb(128,255,0)' "PNG24:$WORK/slope.png"
+    cp "$WORK"/{imagery,terrain}.mbtiles
+    env -C "$WORK" sqlite3 terrain.mbtiles "UPDATE tiles SET tile_data = readfile('slope.png')"
 }
 
 has_gl_errors() {
@@ -62,6 +66,10 @@ check_driver() {
     # Each program is selected once as it is made. The three runs number them alike.
     expect_equal "$driver: the drive uses every program of the profile $3" \
         "$(grep -o 'glUseProgram([0-9]*)' "$log" | sort | uniq -c | awk '$1 > 3 { used++ } END { print NR - used, (NR > 10) }')" '0 1'
+
+    on_gpu "$driver" "${drive[@]}" --camera "$WORK/drive.csv" --imagery "$WORK/imagery.mbtiles" \
+        --terrain "$WORK/terrain.mbtiles" >"$log" 2>&1 || fail "the drive on terrain failed on $driver; see $log"
+    expect "$driver: nor has a drive on terrain" not has_gl_errors "$log"
 }
 
 # examine DRIVER NAME [OPTION]. A shim draws no pixels, so the doctor's own verdict is of no use.
@@ -89,7 +97,7 @@ check_instruction_counts() {
         ' "$CEILINGS" "$WORK/instructions.tsv")" ''
     # vc4 switches threads only at a texture fetch, so a shader with none always has one.
     expect_equal "vc4: the ground's and the buildings' fragment shaders that fetch keep two threads" \
-        "$(jq -c '[.gl.shaders[] | select(.name | test("^(building|fill) |^(imagery|gas_over)$")).messages[]
+        "$(jq -c '[.gl.shaders[] | select(.name | test("^(building|fill) .*(FACADES|FOG|PATTERNS)|^(imagery|gas_)")).messages[]
             | capture("FRAGMENT shader: .* (?<n>[0-9]) threads").n] | unique' "$WORK/vc4.json")" '["2"]'
 }
 

@@ -28,6 +28,7 @@ const SIGHT_HEIGHT_M: f64 = 6.0;
 const SIGHT_SAMPLES: u32 = 12;
 /// The view is backed away until the rock over a tunnel is no thicker than this, in view units.
 const MAX_OVERBURDEN: f64 = 0.4;
+const TUNNEL_PITCH_DEG: f64 = 47.0;
 /// How far a drag may leave the datum under the ground and over it, in view units.
 const HELD_RANGE: [f64; 2] = [-0.25, 0.8];
 /// In radians a second. The camera rises briskly, and comes down again slowly.
@@ -107,7 +108,9 @@ impl CameraRig {
         let camera = Camera { zoom: (asked.camera.zoom - zoom_out).max(0.0), ..asked.camera };
         let mount = Mount { asked, camera, pivot, altitude_m };
 
-        let wanted_deg = camera.pitch_deg - mount.wanted_pitch_deg(followed);
+        // One steady tilt for the whole tunnel is calmer than a new one for each fold of the mountain.
+        let tunnel_deg = (camera.pitch_deg - TUNNEL_PITCH_DEG).max(0.0) * zoom_out.min(1.0);
+        let wanted_deg = (camera.pitch_deg - mount.wanted_pitch_deg(followed)).max(tunnel_deg);
         let rate = if wanted_deg > self.tilt_deg.value { BRISK } else { GENTLE };
         let eased_deg =
             (camera.pitch_deg - self.tilt_deg.step(wanted_deg, rate, elapsed_s).max(0.0)).max(0.0);

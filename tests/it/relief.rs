@@ -275,10 +275,25 @@ fn terrain_that_could_not_be_read_comes_back_with_its_storage() {
 }
 
 #[test]
+fn coarse_terrain_that_stands_in_is_blurred() {
+    let (map, terrain) = (map_of(&village()), terrain(rugged_m));
+    let [sharp, blurred] = ["blur.samples=0", "blur.samples=5"].map(|key| {
+        let mut rig = Rig::new(&map, &board("pi3", &[key]), &stark_theme()).on(&terrain);
+        rig.settled(HOME.camera([0.0; 2], 12.9, 55.0));
+        let closer = HOME.camera([0.0; 2], 13.1, 55.0);
+        rig.renderer.set_camera(closer);
+        rig.renderer.wait_until_loaded();
+        rig.step(closer, Duration::from_millis(16))
+    });
+    assert!(blurred.differences(&sharp, 16) > 200);
+    assert!(blurred.count(Ink::Water) < sharp.count(Ink::Water));
+}
+
+#[test]
 fn a_finer_level_of_terrain_fades_in() {
     let (map, terrain) = (map_of(&village()), terrain(rugged_m));
-    let mut rig =
-        Rig::new(&map, &board("pi3", &["labels.enabled=false"]), &stark_theme()).on(&terrain);
+    let keys = ["labels.enabled=false", "blur.samples=0"];
+    let mut rig = Rig::new(&map, &board("pi3", &keys), &stark_theme()).on(&terrain);
     let at = |frame: u32| HOME.camera([0.0; 2], 12.9 + 0.002 * f64::from(frame), 55.0);
     let mut last = rig.settled(at(0));
     let mut triangles = std::collections::BTreeSet::new();

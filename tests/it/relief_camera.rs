@@ -1,8 +1,13 @@
 //! The camera over terrain.
 
+use std::ops::Range;
+use std::path::Path;
 use std::time::Duration;
 
-use fogline::{Camera, Display, Drive, Headless, Map, PositionSource, Route, Terrain, Vehicle};
+use fogline::{
+    Camera, Display, Drive, Headless, LonLat, Map, PositionSource, Route, Terrain, Vehicle,
+};
+use serde_json::Value;
 
 use crate::support::hills::{bell, eye_of, rugged_m, terrain};
 use crate::support::ink::{Ink, stark_theme_with};
@@ -77,7 +82,9 @@ fn dragging_keeps_the_place_under_the_finger() {
 #[ignore = "needs FOGLINE_TEST_DATA: see docs/test-data.md"]
 fn over_the_andorra_trip_the_camera_is_never_in_the_ground_nor_the_road_ahead_buried() {
     let terrain = Terrain::open(data("terrain/andorra.terrain-rgb.mbtiles")).unwrap();
-    let route = Route::open(data("trips/andorra.osrm.polyline6.json")).unwrap();
+    let trip = data("trips/andorra.osrm.polyline6.json");
+    let route = Route::open(&trip).unwrap();
+    let tunnels_m = tunnels_m(&trip, &route);
     let board = board("pi3", &["labels.enabled=false", "guidance.panel=false"]);
     let mut display = Headless::new(&board).unwrap();
     let mut drive =
@@ -88,7 +95,7 @@ fn over_the_andorra_trip_the_camera_is_never_in_the_ground_nor_the_road_ahead_bu
     drive.set_source(PositionSource::simulation(17.0));
 
     let mut glances = std::collections::VecDeque::<(f64, Shot, f64)>::new();
-    let (mut least_clearance_m, mut last_in_rock_m) = (f64::MAX, f64::MIN);
+    let mut least_clearance_m = f64::MAX;
     let (mut checked, mut buried_at_m) = (0, Vec::new());
     for now in (0..)
         .map(|frame| Duration::from_millis(1500) * frame)
@@ -100,20 +107,7 @@ fn over_the_andorra_trip_the_camera_is_never_in_the_ground_nor_the_road_ahead_bu
         display.present().unwrap();
         let (camera, altitude_m) = drive.renderer().viewpoint();
         let shot = Shot { image: display.picture().clone(), camera, site: HOME };
-        if let Ok(dir) = std::env::var("DUMP") {
-            shot.image.save_png(format!("{dir}/{:05}.png", now.as_millis() / 1500)).unwrap();
-            println!(
-                "F {} {:.0} {:.1} {:.2} {:.0} {} {} {}",
-                now.as_millis() / 1500,
-                drive.guidance().progress.unwrap().along_m,
-                camera.pitch_deg,
-                camera.zoom,
-                altitude_m,
-                drive.renderer().stats().draw_calls,
-                drive.renderer().stats().triangles,
-                drive.renderer().stats().shed
-            );
-        }
+
         let (eye, height_m) = eye_of(&shot);
         least_clearance_m =
             least_clearance_m.min(altitude_m + height_m - terrain.height_m(eye).unwrap());
@@ -122,13 +116,10 @@ fn over_the_andorra_trip_the_camera_is_never_in_the_ground_nor_the_road_ahead_bu
         let along_m = drive.guidance().progress.unwrap().along_m;
         let (place, elevation_m) =
             (route.position_at(along_m), drive.renderer().elevation_m().unwrap());
-        if terrain.height_m(place).unwrap() > elevation_m + 12.0 {
-            last_in_rock_m = along_m;
-        }
+        let is_in_the_open =
+            !tunnels_m.iter().any(|it| (it.start - 15.0..it.end + 110.0).contains(&along_m));
         glances.retain(|(from_m, ..)| along_m - from_m < 110.0);
-        for (from_m, earlier, altitude_m) in
-            glances.iter().filter(|_| along_m > last_in_rock_m + 100.0)
-        {
+        for (from_m, earlier, altitude_m) in glances.iter().filter(|_| is_in_the_open) {
             let pixel = earlier.project(place, elevation_m - altitude_m);
             if let Some(is_solid) =
                 shows_route_solid(earlier, pixel).filter(|_| along_m - from_m > 35.0)
@@ -147,6 +138,26 @@ fn over_the_andorra_trip_the_camera_is_never_in_the_ground_nor_the_road_ahead_bu
     );
     assert!(least_clearance_m > 15.0 && checked > 2000);
     assert!(buried_at_m.is_empty(), "{buried_at_m:?}");
+}
+
+/// The stretches that OSRM marks as tunnels.
+fn tunnels_m(response: &Path, route: &Route) -> Vec<Range<f64>> {
+    let text = std::fs::read(response).expect("it is readable");
+    let response: Value = serde_json::from_slice(&text).expect("it is JSON");
+    let items = |list: &Value| list.as_array().cloned().unwrap_or_default();
+    let steps =
+        items(&response["routes"][0]["legs"]).into_iter().flat_map(|leg| items(&leg["steps"]));
+    let nodes = Vec::from_iter(steps.flat_map(|step| items(&step["intersections"])));
+    let along_m = |node: &Value| {
+        let [lon, lat] =
+            [0, 1].map(|axis| node["location"][axis].as_f64().expect("it is a number"));
+        let off_m =
+            |&at_m: &u32| route.position_at(at_m.into()).distance_m(LonLat::new(lon, lat)) as u32;
+        f64::from((0..route.length_m() as u32).min_by_key(off_m).expect("it has a length"))
+    };
+    let tunnels =
+        nodes.windows(2).filter(|pair| items(&pair[0]["classes"]).contains(&"tunnel".into()));
+    tunnels.map(|pair| along_m(&pair[0])..along_m(&pair[1])).collect()
 }
 
 /// Whether the route line or the turn arrow is at about a pixel. `None` outside the picture.

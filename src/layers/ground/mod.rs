@@ -17,6 +17,7 @@ mod cell;
 mod clusters;
 mod culler;
 mod decks;
+mod drapes;
 mod draw_lister;
 mod draws;
 mod layer;
@@ -36,11 +37,12 @@ pub(crate) use clusters::TriangleCluster;
 pub(crate) use decks::DeckPass;
 #[cfg(feature = "headless")]
 pub(crate) use decks::{DECK_FORMAT, DECK_SHADER};
+pub(crate) use drapes::Drapes;
 pub(crate) use draws::GroundDraw;
 pub(crate) use layer::GroundLayer;
 pub(crate) use roads::draw_roads;
 #[cfg(feature = "headless")]
 pub(crate) use terrain::{DRAPE_FORMAT, GAS_DRAPE_SHADER, TERRAIN_FORMAT};
-pub(crate) use terrain::{Drapes, GasDrapePass, TerrainMesher, TerrainPass};
+pub(crate) use terrain::{GasDrapePass, TerrainMesher, TerrainPass};
 #[cfg(test)]
 pub(crate) use vertex::FillVertex;

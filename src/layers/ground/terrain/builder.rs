@@ -16,7 +16,7 @@ use crate::map::{AreaClass, Elevation, Importance, Kind};
 use crate::mesh::{CELL_UNITS, Full, Job, Mesh, Scratch, packed, unpacked};
 
 /// For the finest lattice. A coarser one strays as much more.
-const HEIGHT_TOLERANCE_PX: f64 = 0.9;
+const HEIGHT_TOLERANCE_PX: f64 = 0.7;
 const LIGHT_TOLERANCE: f64 = 0.06;
 
 /// A quarter of a pixel, in square units. Less than this of an area, or missing from one, does not show.

@@ -1,6 +1,6 @@
 //! Lays the frame's gas over terrain, at the terrain's own depth.
 
-use super::drapes::DRAPE_FORMAT;
+use super::pass::DRAPE_FORMAT;
 use crate::draw::{BEHIND, FALLOFF, Frame, GasUniforms, THICKENING, shader_files};
 use crate::gl::{DepthTest, DrawState, GlContext, GlError, Program, Shader};
 use crate::layers::ground::draws::GroundDraw;

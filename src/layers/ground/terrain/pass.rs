@@ -11,6 +11,9 @@ use crate::layers::ground::vertex::TerrainVertex;
 pub(crate) const TERRAIN_FORMAT: VertexFormat =
     vertex_format::<TerrainVertex>(&[POSITION, COLOUR, COLOUR, COLOUR]);
 
+/// For a drape: the position alone, which a terrain vertex starts with.
+pub(crate) const DRAPE_FORMAT: VertexFormat = vertex_format::<[i16; 4]>(&[POSITION]);
+
 /// The share of its colour that a slope loses in deep shade, and gains in full light, by day and by
 /// night. Shade is bluer. Day colours are pale and have little to gain, and night's the opposite.
 const SHADE: [Vec3; 2] = [Vec3::new(0.50, 0.45, 0.36), Vec3::new(0.62, 0.60, 0.54)];

@@ -2,19 +2,15 @@
 
 use std::ops::Range;
 
-use crate::draw::{
-    DrawList, Frame, GatherStream, POSITION, StreamFull, VertexSource, vertex_format,
-};
+use super::draw_lister::DrawLister;
+use super::draws::GroundDraw;
+use super::layer::GroundLayer;
+use super::terrain::DRAPE_FORMAT;
+use crate::draw::{DrawList, Frame, GatherStream, StreamFull, VertexSource};
 use crate::geo::Rect;
-use crate::gl::{DrawState, Program, Uniform, VertexFormat};
+use crate::gl::{DrawState, Program, Uniform};
 use crate::layers::cell_layer::CullContext;
-use crate::layers::ground::draw_lister::DrawLister;
-use crate::layers::ground::draws::GroundDraw;
-use crate::layers::ground::layer::GroundLayer;
 use crate::view::PlacedCell;
-
-/// The position alone, which a terrain vertex starts with.
-pub(crate) const DRAPE_FORMAT: VertexFormat = vertex_format::<[i16; 4]>(&[POSITION]);
 
 const MAX_DRAPES: usize = 256;
 
