@@ -174,7 +174,8 @@ impl Loaded {
                 TriangleCluster::each_in(resident.tables, 0..count).last().unwrap().indices.end
             };
             let fills_end = end_of(ground.fills_end);
-            assert_eq!(end_of(ground.lines_end), resident.indices.len());
+            let lines_end = end_of(ground.lines_end);
+            assert!(lines_end == resident.indices.len() || ground.decks.vertex_offset > 0);
             for (all, listed, offset, stride) in [
                 (
                     &resident.indices[..fills_end],
@@ -183,7 +184,7 @@ impl Loaded {
                     size_of::<FillVertex>(),
                 ),
                 (
-                    &resident.indices[end_of(ground.spare_land_end)..],
+                    &resident.indices[end_of(ground.spare_land_end)..lines_end],
                     draw.map(|draw| draw.lines.clone()),
                     ground.line_vertex_offset as usize,
                     size_of::<LineVertex>(),

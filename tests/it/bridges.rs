@@ -5,7 +5,7 @@ use std::time::Duration;
 use fogline::{Camera, LonLat, Map, Route, Schema, Terrain, TerrainEncoding, Theme, Vehicle};
 
 use crate::support::archives::write_mbtiles;
-use crate::support::ink::{Ink, LAND, distance};
+use crate::support::ink::{Ink, LAND, distance, stark_theme, stark_theme_with};
 use crate::support::pictures::png;
 use crate::support::rig::{MapFile, Rig, board};
 use crate::support::schemas::SCHEMAS;
@@ -128,6 +128,36 @@ fn the_route_is_solid_on_a_deck_and_shows_through_under_one() {
     assert_eq!(shot.ink([0.0, -20.0], 0.0), Ink::Route);
     let [red, _, blue, _] = shot.colour([0.0; 2], 5.5);
     assert!((100..160).contains(&red) && (100..160).contains(&blue), "{red} {blue}");
+}
+
+#[test]
+fn the_route_is_subdued_in_a_tunnel_and_not_where_it_strays_over_one() {
+    let sketch =
+        road_with_span(Sketch::of(OMT), OMT, &["brunnel=tunnel"], [-700.0, -400.0, 400.0, 700.0])
+            .way(OMT, "residential", &[], &[[-300.0, 7.0], [300.0, 7.0]]);
+    let (mut rig, camera) = (Rig::of(&sketch), HOME.camera([0.0; 2], 18.0, 0.0));
+    rig.renderer.set_route(Some(&route(&[[-600.0, 0.0], [600.0, 0.0]])));
+    let [red, _, blue, _] = rig.settled(camera).colour([0.0; 2], 0.0);
+    assert!(red > 50 && blue > red + 60, "{red} {blue}");
+    let straying =
+        [[-300.0, 7.0], [-40.0, 7.0], [-20.0, 1.0], [20.0, 1.0], [40.0, 7.0], [300.0, 7.0]];
+    rig.renderer.set_route(Some(&route(&straying)));
+    assert_eq!(rig.settled(camera).ink([0.0, 1.0], 0.0), Ink::Route);
+}
+
+#[test]
+fn a_bridge_is_there_in_every_frame_of_a_zoom_on_every_kind_of_board() {
+    let map = MapFile::new(&overpass(OMT).tiles(11..=14)).open();
+    for name in ["pi3", "mali400", "tiny"] {
+        let mut rig = Rig::new(&map, &board(name, &[]), &stark_theme());
+        let camera =
+            |step: u32| HOME.camera([0.0; 2], 14.0 + f64::from(step.min(80 - step)) / 10.0, 0.0);
+        rig.settled(camera(0));
+        for step in 0..80 {
+            let shot = rig.step(camera(step), Duration::from_millis(33));
+            assert_eq!(shot.ink([25.0, 0.0], 5.0), Ink::MainRoad, "{name} at step {step}");
+        }
+    }
 }
 
 #[test]
@@ -313,7 +343,7 @@ fn over_the_portland_trip_the_vehicle_is_always_on_its_own_deck() {
         rig.renderer.set_route(None);
         rig.renderer.set_vehicle(None);
         let theme = "lines.motorway.fill.day = '#ffff00'\nlines.trunk.fill.day = '#ffff00'";
-        rig.renderer.set_theme(&crate::support::ink::stark_theme_with(theme)).unwrap();
+        rig.renderer.set_theme(&stark_theme_with(theme)).unwrap();
         for (step, &height_m) in (0..).zip(&heights_m).step_by(40).filter(|(_, m)| **m > 3.0) {
             let vehicle = vehicle_at(&trip, f64::from(step) * STEP_M);
             let shot =
@@ -368,7 +398,7 @@ fn monaco_has_terrain_tunnels_and_buildings_together() {
     for map in ["monaco.omt.mbtiles", "monaco.shortbread.mbtiles"] {
         let mut rig = real_rig(map, Some("monaco.terrarium.pmtiles"));
         let heights_m = guided_heights_m(&mut rig, &trip);
-        rig.renderer.set_theme(&crate::support::ink::stark_theme()).unwrap();
+        rig.renderer.set_theme(&stark_theme()).unwrap();
         let (mut rock_m, mut walls): (f64, _) = (0.0, 0);
         for along_m in (0..trip.length_m() as u32).step_by(200).map(f64::from) {
             let height_m = elevation_m(&mut rig, &trip, along_m);

@@ -12,7 +12,10 @@ const SAME_HEIGHT_M: f32 = 2.0;
 const STRAY_M: f64 = 3.0;
 const CROSSWISE_COST: f64 = 8.0;
 pub(super) const NO_ROAD_COST: f32 = 30.0;
+/// For going into a tunnel or out of it at one of its ends, and anywhere else. On flat ground only this
+/// keeps a route that strays from dropping into a tunnel under its street.
 const PORTAL_COST: f32 = 1.5;
+const NO_PORTAL_COST: f32 = 150.0;
 /// For each metre of a step's climb beyond the steepest.
 const LEAP_COST: f32 = 40.0;
 /// Any leap is better than a long way on no road.
@@ -25,13 +28,15 @@ pub(super) struct Candidate {
     /// Its own, and later that of the best sequence that ends in it.
     pub cost: f32,
     pub is_in_tunnel: bool,
+    /// Whether it is in a tunnel and known to be far from both its ends.
+    pub is_deep: bool,
     /// Its predecessor in that sequence.
     pub previous: u8,
 }
 
 impl Candidate {
     pub fn new(height_m: f64, is_in_tunnel: bool, cost: f32) -> Self {
-        Self { height_m: height_m as f32, cost, is_in_tunnel, previous: 0 }
+        Self { height_m: height_m as f32, cost, is_in_tunnel, is_deep: false, previous: 0 }
     }
 }
 
@@ -68,8 +73,11 @@ impl Candidates {
         for candidate in &mut self.0 {
             let costs = (0..).zip(&last.0).map(|(index, last)| {
                 let leap_m = ((candidate.height_m - last.height_m).abs() - climb_m).max(0.0);
-                let portal =
-                    if candidate.is_in_tunnel == last.is_in_tunnel { 0.0 } else { PORTAL_COST };
+                let portal = match candidate.is_in_tunnel == last.is_in_tunnel {
+                    true => 0.0,
+                    false if candidate.is_deep || last.is_deep => NO_PORTAL_COST,
+                    false => PORTAL_COST,
+                };
                 (index, last.cost + (leap_m * LEAP_COST).min(MAX_LEAP_COST) + portal)
             });
             let (previous, cost) = costs.min_by(|a, b| a.1.total_cmp(&b.1)).unwrap_or_default();

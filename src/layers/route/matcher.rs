@@ -41,6 +41,9 @@ const BLOCK_SAMPLES: usize = 24;
 /// The cost of being in the open where the router says that there is a tunnel.
 const MISSED_TUNNEL_COST: f32 = 2.0;
 const UNMAPPED_TUNNEL_COST: f32 = 12.0;
+/// The cost of being in a tunnel where it does not say so, which some routers never do.
+const UNMARKED_TUNNEL_COST: f32 = 0.3;
+const PORTAL_M: f64 = 25.0;
 
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
@@ -185,6 +188,7 @@ fn offer_roads(job: &Job, samples: &mut [Sample]) {
         if !line.class.is_road() {
             continue;
         }
+        let ends = [tile.line(feature).next(), tile.line(feature).next_back()];
         let (profile, mut end) = (tile.profile(feature), 0.0);
         for (from, to) in tile.line(feature).zip(tile.line(feature).skip(1)) {
             let (start, length) = (end, from.distance(to));
@@ -202,10 +206,22 @@ fn offer_roads(job: &Job, samples: &mut [Sample]) {
                         Some(profile) => profile.at(start + along).height_m,
                         None => job.ground_m(job.space.point(nearest)),
                     };
-                    let is_missed = sample.is_marked_as_tunnel && line.level >= 0;
-                    let cost = road_cost(stray_m, direction, sample.heading)
-                        + if is_missed { MISSED_TUNNEL_COST } else { 0.0 };
-                    sample.candidates.offer(Candidate::new(height_m, line.level < 0, cost));
+                    let is_in_tunnel = line.level < 0;
+                    let doubt = match (is_in_tunnel, sample.is_marked_as_tunnel) {
+                        (false, true) => MISSED_TUNNEL_COST,
+                        (true, false) => UNMARKED_TUNNEL_COST,
+                        _ => 0.0,
+                    };
+                    let cost = road_cost(stray_m, direction, sample.heading) + doubt;
+                    let is_deep = is_in_tunnel
+                        && ends
+                            .iter()
+                            .flatten()
+                            .all(|end| end.distance(nearest) * unit_m > PORTAL_M);
+                    sample.candidates.offer(Candidate {
+                        is_deep,
+                        ..Candidate::new(height_m, is_in_tunnel, cost)
+                    });
                 }
             }
         }

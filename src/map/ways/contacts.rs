@@ -196,7 +196,7 @@ impl Contacts<'_> {
                 is_joined = true;
                 self.join(ways, here, there)?;
             } else {
-                let gap = other.level.abs_diff(way.level);
+                let gap = (other.level.abs_diff(way.level), segment.point(share).distance(point));
                 other_level = other_level.filter(|&(least, _)| least <= gap).or(Some((gap, there)));
             }
         }

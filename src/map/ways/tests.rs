@@ -98,7 +98,11 @@ impl Survey {
                             (height_m(other, it.along_at(share)) - height_m(road, along)).abs()
                         })
                     });
-                self.joints_m.extend(steps.reduce(f64::min));
+                let Some(step_m) = steps.reduce(f64::min) else { continue };
+                if step_m > 0.3 {
+                    println!("a step of {step_m:.1} m in {} at {end}, on level {level}", tile.id);
+                }
+                self.joints_m.push(step_m);
             }
 
             let Some(profile) = profile else { continue };
@@ -176,7 +180,7 @@ fn no_deck_has_a_step_at_a_joint_or_a_tiles_edge_and_few_are_steep() {
         let [lifted_m, steep_m] = survey.lifted_m;
         println!("{name}: {steep_m} of {lifted_m} lifted metres are steep");
         survey.assert_has_no_step(name, 0.3);
-        assert!(lifted_m > 0.0 && steep_m < 0.1 * lifted_m, "{name}");
+        assert!(lifted_m > 0.0 && steep_m < 0.02 * lifted_m, "{name}");
     }
 }
 
@@ -190,7 +194,7 @@ fn roads_on_terrain_are_whole_unburied_and_smoother_than_the_ground() {
         let survey = Survey::of(name, Some(terrain));
         let (buried_m, roughness) = (survey.buried_m, survey.roughness[0] / survey.roughness[1]);
         println!("{name}: at most {buried_m:.1} m under the ground, and {roughness:.2} as rough");
-        survey.assert_has_no_step(name, 1.5);
-        assert!(buried_m < 12.0 && roughness < 0.7, "{name}");
+        survey.assert_has_no_step(name, 0.5);
+        assert!(buried_m < 10.0 && roughness < 0.5, "{name}");
     }
 }

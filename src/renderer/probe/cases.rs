@@ -221,10 +221,13 @@ fn terrain() -> Vec<Case> {
         ]);
         Some(case)
     };
-    let road =
-        ground().into_iter().find(|case| case.shader.name == LINE_SHADER.name).map(|mut road| {
+    let road = ground()
+        .into_iter()
+        .find(|case| case.shader.name == LINE_SHADER.name)
+        .into_iter()
+        .flat_map(|mut road| {
             road.uniforms.push((Uniform::Rise, [0.0, 1.0, 0.0, 0.0]));
-            road.with(&["RAISED", "DRAPED"])
+            [road.clone().with(&["RAISED"]), road.with(&["RAISED", "DRAPED"])]
         });
     let gas = Case::new(GAS_DRAPE_SHADER, DRAPE_FORMAT, |x, y| vec![[x, y, 0.0, 0.0]], fog())
         .with(&["TERRAIN", "FOG"])
