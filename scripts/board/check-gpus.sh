@@ -33,10 +33,13 @@ check_gpus() {
     check_cycle_counts
 }
 
-# In fog and out of it, near and far, over imagery and by night; and then a map that is slow to come, and so is blurred.
+# In fog and out of it, near and far, over imagery and by night; a map that is slow to come, and so is blurred;
+# and a route over a bridge.
 make_drive() {
     printf '%s\n' lon,lat,zoom,bearing,pitch 24.94,60.169,{14.5,14.5,18,18},0,60 24.955,60.177,{15,15,18,18},0,60 >"$WORK/drive.csv"
     printf '%s\n' lon,lat,zoom,bearing,pitch 24.94,60.169,16,{1..240},60 >"$WORK/slow.csv"
+    printf '%s\n' lon,lat,zoom,bearing,pitch 24.95,60.1765,17,{60..62},60 >"$WORK/bridge.csv"
+    echo '{"type": "LineString", "coordinates": [[24.95025, 60.1752], [24.95, 60.1778]]}' >"$WORK/bridge.json"
     convert -size 256x256 pattern:checkerboard -alpha set -channel A -evaluate set 30% "PNG32:$WORK/tile.png"
     env -C "$WORK" sqlite3 imagery.mbtiles "
         CREATE TABLE metadata (name, value);
@@ -60,12 +63,13 @@ check_driver() {
     {
         MESA_GLSL=useprog on_gpu "$driver" "${drive[@]}" --camera "$WORK/drive.csv" --imagery "$WORK/imagery.mbtiles" &&
             MESA_GLSL=useprog on_gpu "$driver" "${drive[@]}" --camera "$WORK/drive.csv" --theme night &&
-            MESA_GLSL=useprog on_gpu "$driver" "${drive[@]}" --camera "$WORK/slow.csv" --paced --set storage.delay_ms=300
+            MESA_GLSL=useprog on_gpu "$driver" "${drive[@]}" --camera "$WORK/slow.csv" --paced --set storage.delay_ms=300 &&
+            MESA_GLSL=useprog on_gpu "$driver" bench --board "$3" --camera "$WORK/bridge.csv" --route "$WORK/bridge.json"
     } >"$log" 2>&1 || fail "the drive failed on $driver; see $log"
     expect "$driver: a drive has no GL or compile error" not has_gl_errors "$log"
-    # Each program is selected once as it is made. The three runs number them alike.
+    # Each program is selected once as it is made. The four runs number them alike.
     expect_equal "$driver: the drive uses every program of the profile $3" \
-        "$(grep -o 'glUseProgram([0-9]*)' "$log" | sort | uniq -c | awk '$1 > 3 { used++ } END { print NR - used, (NR > 10) }')" '0 1'
+        "$(grep -o 'glUseProgram([0-9]*)' "$log" | sort | uniq -c | awk '$1 > 4 { used++ } END { print NR - used, (NR > 10) }')" '0 1'
 
     on_gpu "$driver" "${drive[@]}" --camera "$WORK/drive.csv" --imagery "$WORK/imagery.mbtiles" \
         --terrain "$WORK/terrain.mbtiles" >"$log" 2>&1 || fail "the drive on terrain failed on $driver; see $log"
