@@ -26,8 +26,10 @@ const MIN_SHADOW_LIFT_M: f64 = 2.3;
 /// A higher deck's shadow would be lost among other things.
 const MAX_SHADOW_LIFT_M: f64 = 30.0;
 const SHADOW_OPACITY: f64 = 0.15;
-/// Further off, piers are under a pixel wide and only speckle.
-const FIRST_LEVEL_WITH_PIERS: u8 = 14;
+/// Further off than these levels, a part is under a pixel and only costs triangles. The first is for piers,
+/// shadows and the walls of embankments.
+const FIRST_LEVEL_WITH_SUPPORTS: u8 = 14;
+const FIRST_LEVEL_WITH_GIRDERS: u8 = 15;
 
 type Ribs = heapless::Vec<(Rib, f64), 128>;
 
@@ -102,7 +104,7 @@ impl DeckWriter<'_> {
         }
         if line.level > 0
             && line.class != LineClass::Tram
-            && job.space.level >= FIRST_LEVEL_WITH_PIERS
+            && job.space.level >= FIRST_LEVEL_WITH_SUPPORTS
             && job.detail.simplification < 2
         {
             for (point, rise) in piers::places(job, profile).take(self.piers_left) {
@@ -124,8 +126,10 @@ impl DeckWriter<'_> {
             return self.add_fill(line, pens, ribs);
         }
         let is_low = ribs.iter().all(|&(_, lift_m)| lift_m < GROUNDED_M + TOE_M[0]);
+        let has_supports =
+            job.space.level >= FIRST_LEVEL_WITH_SUPPORTS && job.detail.simplification < 2;
         // A pavement's shadow would only thicken that of its road.
-        if job.detail.simplification < 2 && !is_low && line.class != LineClass::Path {
+        if has_supports && !is_low && line.class != LineClass::Path {
             let black = Colour(Vec3::ZERO);
             let pen = Pen { colour: DayNight { day: black, night: black }, ..pens.casing };
             let shadow = ribs.iter().map(|&(rib, lift_m)| {
@@ -145,7 +149,9 @@ impl DeckWriter<'_> {
                 (Rib { point, ..rib }, lift_m)
             })
         };
-        for side in [-1.0, 1.0].into_iter().filter(|_| job.detail.simplification < 3) {
+        let has_walls =
+            has_supports && (line.level == 0 || job.space.level >= FIRST_LEVEL_WITH_GIRDERS);
+        for side in [-1.0, 1.0].into_iter().filter(|_| has_walls) {
             let wall = overlapping().map(|(rib, lift_m)| {
                 let wall_m = if line.level > 0 { lift_m.min(pens.girder_m) } else { lift_m };
                 // The two sides are alike, since the far one is drawn too and may show at an edge.

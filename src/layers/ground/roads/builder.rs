@@ -20,6 +20,7 @@ const PATH_SLACK: f64 = 2.0;
 /// Up to this level, a road's two carriageways and a railway's tracks fall on the same pixels.
 const LAST_MERGED_LEVEL: u8 = 10;
 const UNCASED_SIMPLIFICATION: u8 = 4;
+const MAX_UNDERPASS_M: f64 = 80.0;
 const DASH_UNITS: f64 = 12.0 * PIXEL_UNITS;
 const GAP_UNITS: f64 = 10.0 * PIXEL_UNITS;
 /// A line's sort key is its layer, then its rank in the layer, and then how short it is.
@@ -95,10 +96,12 @@ struct LineWriter<'a> {
 impl LineWriter<'_> {
     fn shown_line(&self, feature: &Feature) -> Option<Line> {
         let Kind::Line(line) = feature.kind else { return None };
-        // On terrain a tunnel is under the ground, and not across it.
-        let is_shown = (line.level >= 0 || self.job.elevation.is_none())
-            && self.job.space.bounds(feature).meets(self.reach)
-            && self.style.lines[&line.class].from_zoom <= self.job.space.level;
+        // On terrain a tunnel is under the ground, and not across it. An underpass would leave a gap.
+        let length_m = || self.job.space.bounds(feature).size().length() * self.job.space.unit_m;
+        let is_shown =
+            (line.level >= 0 || self.job.elevation.is_none() || length_m() < MAX_UNDERPASS_M)
+                && self.job.space.bounds(feature).meets(self.reach)
+                && self.style.lines[&line.class].from_zoom <= self.job.space.level;
         is_shown.then_some(line)
     }
 
