@@ -4,6 +4,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 
+use super::outage::TerrainOutage;
 use crate::map::{Elevation, RetryEpoch, SourceTile, Storage, Tile, TileStore};
 use crate::mesh::{CellKey, CellKind, Mesh, MeshOptions, Mesher};
 
@@ -57,11 +58,17 @@ pub(crate) struct GuardedBuilder {
     mesher: Option<Mesher>,
     /// Cells that have panicked once. One that does so again is left empty.
     suspects: heapless::HistoryBuf<CellKey, 64>,
+    outage: TerrainOutage,
 }
 
 impl GuardedBuilder {
     pub fn new(source: CellSource) -> Self {
-        Self { mesher: Some(source.new_mesher()), suspects: heapless::HistoryBuf::new(), source }
+        Self {
+            mesher: Some(source.new_mesher()),
+            suspects: heapless::HistoryBuf::new(),
+            outage: TerrainOutage::default(),
+            source,
+        }
     }
 
     pub fn build(&mut self, request: BuildRequest, mut mesh: Mesh) -> BuiltCell {
@@ -110,7 +117,9 @@ impl GuardedBuilder {
         let elevation = self.source.elevation.as_ref();
         let tile = source_tile.tile.unwrap_or(Tile::empty(key.cell));
         mesher.build(key, tile, elevation, max_bytes, mesh);
+        let is_rejected = self.outage.rejects(elevation.is_some_and(Elevation::take_outage), epoch);
         match (elevation.is_some_and(Elevation::take_failure), source_tile.is_fallback) {
+            _ if is_rejected => Outcome::Failed(epoch),
             (true, _) if has_fallback => Outcome::Failed(epoch),
             (false, false) => Outcome::Final,
             _ => Outcome::Fallback(epoch),

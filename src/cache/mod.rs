@@ -9,6 +9,7 @@
 mod batch;
 mod builder;
 mod cell_cache;
+mod outage;
 mod pool;
 mod pool_share;
 mod residents;

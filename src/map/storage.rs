@@ -19,6 +19,10 @@ impl RetryEpoch {
     pub fn at(now: Duration) -> Self {
         Self((now.as_secs() / Self::LENGTH_S) as u32)
     }
+
+    pub fn seconds_since(self, earlier: Self) -> u64 {
+        u64::from(self.0.saturating_sub(earlier.0)) * Self::LENGTH_S
+    }
 }
 
 /// The faults to inject into reads, and counts of what went wrong. The frame thread shares it with

@@ -31,6 +31,8 @@ pub(crate) const FOREVER_S: f64 = 1000.0;
 /// The panel's plates, the credit, the marker, and the pieces of the turn arrow.
 const MAX_RESERVED: usize = Layout::MAX_PLATES + 2 + SPINE_POINTS - 1;
 
+const NEAR_CELLS: usize = 6;
+
 /// For each of the [`CellLayers`].
 type Covers = [TileCover; CellLayers::COUNT];
 
@@ -252,12 +254,18 @@ impl Scene {
             self.layers.each().map(|layer| layer.cover(&soon, map.bounds, &ground))
         });
         map.ask_index();
-        let heights = self.terrain.iter().flat_map(|terrain| terrain.heights.wanted());
+        let heights = self.terrain.as_ref().map(|terrain| terrain.heights.wanted().into());
+        let (first_heights, other_heights) = heights.unzip();
         let ways = self.route.profile.wanted().chain(self.free_drive.wanted());
+        // On slow storage, the near ground must not wait for the heights of all the country round.
+        let near_ground =
+            keys(kinds, &self.covers).take(if self.terrain.is_some() { NEAR_CELLS } else { 0 });
+        let first =
+            first_heights.into_iter().flatten().chain(previews.into_iter().flatten()).chain(ways);
         cache.want(
-            heights
-                .chain(previews.into_iter().flatten())
-                .chain(ways)
+            first
+                .chain(near_ground)
+                .chain(other_heights.into_iter().flatten())
                 .chain(keys(kinds, &self.covers)),
             ahead.iter().flat_map(|covers| keys(kinds, covers)),
         );

@@ -81,13 +81,17 @@ impl TerrainScene {
     /// The camera that has the ground that was under one pixel of `view` under another.
     pub fn dragged(&mut self, view: &View, from: DVec2, to: DVec2) -> Camera {
         let Some(grabbed) = view.surface.terrain_under(from) else {
-            return view.camera.dragged(view.size_px.as_uvec2().into(), from.into(), to.into());
+            let camera =
+                view.camera.dragged(view.size_px.as_uvec2().into(), from.into(), to.into());
+            self.rig.hold(view, camera);
+            return camera;
         };
         let (mut camera, mut view) = (view.camera, view.clone());
+        self.rig.hold(&view, camera);
         for _ in 0..DRAG_ROUNDS {
             let Some(under) = view.surface.level_under(to, grabbed.height_m) else { break };
             camera = view.camera.centred_on(view.centre + view.nearest_copy(grabbed.world) - under);
-            self.rig.hold(camera);
+            self.rig.hold(&view, camera);
             view = self.aim(camera, &view, None, 0.0);
         }
         camera

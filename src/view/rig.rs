@@ -55,6 +55,8 @@ pub(crate) struct CameraRig {
     zoom_out: Spring<f64>,
     /// The centre that a drag has left the camera at. The datum stays where it is until that moves.
     held_at: Option<DVec2>,
+    /// How far over the ground the datum was when that drag took it, in view units.
+    held_height: f64,
 }
 
 /// The point of the datum that keeps its pixel when the camera is tilted or backed away.
@@ -65,9 +67,13 @@ struct Pivot {
 
 impl CameraRig {
     /// Takes over the view that a drag is moving, which is no longer tilted or backed away.
-    pub fn hold(&mut self, camera: Camera) {
-        let altitude_m = self.altitude_m.map(|it| Spring::at(it.value));
-        *self = Self { altitude_m, held_at: Some(camera.centre.to_world()), ..Self::default() };
+    pub fn hold(&mut self, view: &View, moved: Camera) {
+        *self = Self {
+            altitude_m: self.altitude_m.map(|_| Spring::at(view.altitude_m)),
+            held_at: Some(moved.centre.to_world()),
+            held_height: (view.altitude_m - view.surface.height_m(view.centre)) / view.unit_m,
+            ..Self::default()
+        };
     }
 
     /// The camera to draw with, and the height of its datum. `asked` is the view of the host's camera,
@@ -95,7 +101,8 @@ impl CameraRig {
 
         let altitude = self.altitude_m.get_or_insert_default();
         if self.held_at.is_some() {
-            let [low_m, high_m] = HELD_RANGE.map(|share| ground_m + share * asked.unit_m);
+            let range = [HELD_RANGE[0].min(self.held_height), HELD_RANGE[1].max(self.held_height)];
+            let [low_m, high_m] = range.map(|share| ground_m + share * asked.unit_m);
             *altitude = Spring::at(altitude.value.clamp(low_m, high_m));
         } else {
             altitude.step(followed.map_or(ground_m, |it| it.vehicle.height_m), BRISK, elapsed_s);

@@ -275,6 +275,19 @@ fn terrain_that_could_not_be_read_comes_back_with_its_storage() {
 }
 
 #[test]
+fn a_map_with_only_deep_tiles_keeps_its_near_roads_and_has_mountains_behind_them() {
+    let corners = [[-9000.0; 2], [9000.0; 2]];
+    let map = MapFile::new(&village().road("service", &corners).tiles(14..=14)).open();
+    let mut rig =
+        Rig::new(&map, &board("pi3", &[]), &stark_theme()).on(&terrain(|at| rugged_m(at) / 2.0));
+    for (zoom, pitch_deg) in [(14.5, 73.0), (12.5, 60.0)] {
+        let shot = rig.settled(HOME.camera([0.0; 2], zoom, pitch_deg));
+        assert!(shot.count(Ink::MainRoad) > 40, "{} at {zoom}", shot.count(Ink::MainRoad));
+        assert_eq!(rig.renderer.stats().shed, 0);
+    }
+}
+
+#[test]
 fn coarse_terrain_that_stands_in_is_blurred() {
     let (map, terrain) = (map_of(&village()), terrain(rugged_m));
     let [sharp, blurred] = ["blur.samples=0", "blur.samples=5"].map(|key| {

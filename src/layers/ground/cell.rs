@@ -99,7 +99,7 @@ pub(crate) fn lattice_coarsening(job: &Job) -> f64 {
 
 /// As [`tolerance`], for an area. On terrain each of its edges is cut many times, and costs more.
 pub(crate) fn area_tolerance(job: &Job) -> f64 {
-    tolerance(job) * job.elevation.map_or(1.0, |_| 2.0 * lattice_coarsening(job))
+    tolerance(job) * job.elevation.map_or(1.0, |_| 2.0 * lattice_coarsening(job).sqrt())
 }
 
 /// For the part of a way with a profile that is within `rect` and is lifted by `lifts_m`.

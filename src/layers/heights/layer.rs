@@ -20,6 +20,7 @@ pub(crate) struct HeightLayer {
     field: Rc<RefCell<HeightField>>,
     /// The most needed first.
     wanted: heapless::Vec<TileId, MAX_PATCHES>,
+    middle_count: usize,
     /// The level whose nodes fall on the middles and the corners of the deepest tiles' pixels.
     finest_level: u8,
     distance_m: f64,
@@ -37,6 +38,7 @@ impl HeightLayer {
         Self {
             field: Rc::new(HeightField::new(side as usize).into()),
             wanted: heapless::Vec::new(),
+            middle_count: 0,
             finest_level: finest.round().min(DEEPEST_LEVEL) as u8,
             distance_m: 1000.0 * quality.terrain_distance_km,
         }
@@ -47,8 +49,10 @@ impl HeightLayer {
         Relief { field: self.field.clone(), altitude_m: 0.0, distance_m: self.distance_m }
     }
 
-    pub fn wanted(&self) -> impl Iterator<Item = CellKey> {
-        self.wanted.iter().map(|&cell| HEIGHT_CELLS.key(cell))
+    /// Those under the centre, without which nothing can be drawn, and the rest.
+    pub fn wanted(&self) -> [impl Iterator<Item = CellKey>; 2] {
+        let parts: [&[TileId]; 2] = self.wanted.split_at(self.middle_count).into();
+        parts.map(|cells| cells.iter().map(|&cell| HEIGHT_CELLS.key(cell)))
     }
 
     /// Chooses the patches round a view, and takes in those that the cache has. Returns whether the
@@ -71,6 +75,8 @@ impl HeightLayer {
                 square_beside(view.centre, z, step).filter(|cell| !self.wanted.contains(cell));
             self.wanted.extend(cell);
         }
+
+        self.middle_count = usize::from(finest - coarsest + 1).min(self.wanted.len());
 
         let mut field = self.field.borrow_mut();
         let mut has_changed = field.retain(&self.wanted);

@@ -56,8 +56,8 @@ pub(super) struct BlockCache {
     recent: Vec<Option<(BlockId, Answer)>>,
     missing: Box<heapless::HistoryBuf<(TileId, Answer), MAX_MISSING_TILES>>,
     use_count: u64,
-    /// Set whenever a block is asked for whose tile has failed.
-    pub has_failed: bool,
+    /// Goes up whenever a block is asked for whose tile has failed.
+    pub failures: u64,
 }
 
 impl BlockCache {
@@ -77,7 +77,7 @@ impl BlockCache {
             recent: vec![None; RECENT_ANSWERS],
             missing: Box::default(),
             use_count: 0,
-            has_failed: false,
+            failures: 0,
         }
     }
 
@@ -97,7 +97,7 @@ impl BlockCache {
             _ => self.find(id, reads_ahead),
         };
         let Answer::Held { slot } = answer else {
-            self.has_failed |= answer != Answer::Absent;
+            self.failures += u64::from(answer != Answer::Absent);
             return None;
         };
         self.use_count += 1;
@@ -136,11 +136,12 @@ impl BlockCache {
             }
         };
         let tile = TileHeights { raster, encoding: self.encoding, side_px: id.side_px };
-        // What is read ahead takes no more than a fifth of the room.
-        let reach = if reads_ahead {
-            (self.slots.len() as i32 / 5).isqrt().saturating_sub(1) / 2
-        } else {
-            0
+        // What is read ahead takes no more than a third of the room.
+        let (across, room) = (id.side_px.div_ceil(BLOCK_PX) as i32, self.slots.len() as i32 / 3);
+        let reach = match reads_ahead {
+            true if across * across <= room => across,
+            true => (room * 3 / 5).isqrt().saturating_sub(1) / 2,
+            false => 0,
         };
         let mut keep = |id: BlockId| {
             let oldest = (0..self.slots.len()).min_by_key(|&slot| self.slots[slot].last_use);
@@ -154,7 +155,7 @@ impl BlockCache {
             self.slots[slot] = Slot { id: Some(id), last_use: self.use_count };
             slot as u16
         };
-        let last = IVec2::splat(id.side_px.div_ceil(BLOCK_PX) as i32 - 1);
+        let last = IVec2::splat(across - 1);
         let [min, max] = [-reach, reach]
             .map(|by| (id.place.as_ivec2() + by).clamp(IVec2::ZERO, last).as_uvec2());
         for (x, y) in (min.y..=max.y).flat_map(|y| (min.x..=max.x).map(move |x| (x, y))) {

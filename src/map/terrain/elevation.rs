@@ -91,7 +91,12 @@ impl Elevation {
     /// Whether a height since the last call lacked a tile that failed, and may be read in a later
     /// epoch.
     pub fn take_failure(&self) -> bool {
-        std::mem::take(&mut self.sampler.borrow_mut().blocks.has_failed)
+        std::mem::take(&mut self.sampler.borrow_mut().blocks.failures) > 0
+    }
+
+    /// Whether one since the last call lacked that tile's parent too, and so may be far out.
+    pub fn take_outage(&self) -> bool {
+        std::mem::take(&mut self.sampler.borrow_mut().has_outage)
     }
 
     /// Forgets its decoded tiles.

@@ -22,13 +22,15 @@ pub(super) struct Blend {
 
 pub(super) struct HeightSampler {
     pub blocks: BlockCache,
+    /// Set when a tile and its parent have both failed, which says that the storage has.
+    pub has_outage: bool,
     min_zoom: i32,
     tile_px: u32,
 }
 
 impl HeightSampler {
     pub fn new(blocks: BlockCache, min_zoom: u8, tile_px: u32) -> Self {
-        Self { blocks, min_zoom: min_zoom.into(), tile_px }
+        Self { blocks, has_outage: false, min_zoom: min_zoom.into(), tile_px }
     }
 
     /// The zoom of the last overview, in which a tile is one texel.
@@ -41,8 +43,12 @@ impl HeightSampler {
     #[inline]
     pub fn blend(&mut self, world: DVec2, zooms: RangeInclusive<i32>, gain: f64) -> Blend {
         let mut total = Blend::default();
+        let mut child_has_failed = false;
         for zoom in zooms.clone().rev() {
+            let failures = self.blocks.failures;
             let own = self.bilinear(world, zoom, zoom == *zooms.end());
+            let has_failed = self.blocks.failures > failures && zoom >= self.min_zoom;
+            self.has_outage |= std::mem::replace(&mut child_has_failed, has_failed) && has_failed;
             if own.weight > 0.0 {
                 let share = (gain * own.weight).min(1.0);
                 let weight = (1.0 - total.weight) * share;

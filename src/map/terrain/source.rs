@@ -32,7 +32,7 @@ pub(super) struct SamplerRoom {
 
 impl SamplerRoom {
     pub const SMALL: Self = Self { blocks: 48, file_bytes_per_pixel: 3 };
-    pub const LARGE: Self = Self { blocks: 160, file_bytes_per_pixel: 4 };
+    pub const LARGE: Self = Self { blocks: 256, file_bytes_per_pixel: 4 };
 }
 
 /// What answers [`Terrain::height_m`]. It has its own clock, by which failed tiles are retried.

@@ -13,18 +13,30 @@ const MAX_CELL_PX: f64 = 1023.0;
 /// Beyond the map's last zoom, smaller cells bring no detail and only cull better.
 const MAX_OVERZOOMED_CELL_PX: f64 = 1400.0;
 
+/// A cell of terrain has thousands of triangles, however small it is on screen.
+const MAX_DEEP_ON_TERRAIN: usize = 16;
+
 /// With no `index`, the bounds are believed.
 pub(crate) fn ground_cover(
     view: &View,
     map: SourceBounds,
     index: Option<&TileIndex>,
 ) -> (TileCover, CoverStatus) {
-    tile_cover(&CoverRule {
+    let rule = CoverRule {
         index,
         max_overzoomed_px: MAX_OVERZOOMED_CELL_PX,
         builds_from_ancestors: true,
         ..CoverRule::new(view, map, 0..=DEEPEST_GROUND_LEVEL, MAX_CELL_PX)
-    })
+    };
+    if view.surface.has_terrain() {
+        // Terrain has cells above the map's first zoom too, with nothing on them.
+        return tile_cover(&CoverRule {
+            first_level: 0,
+            max_deep_cells: MAX_DEEP_ON_TERRAIN,
+            ..rule
+        });
+    }
+    tile_cover(&rule)
 }
 
 pub(crate) struct MapCover {

@@ -4,7 +4,7 @@ use std::ops::RangeInclusive;
 
 use glam::DVec2;
 
-use super::cell::PlacedCell;
+use super::cell::{MAX_CELLS, PlacedCell};
 use crate::cache::TileIndex;
 use crate::geo::{Rect, TileId};
 use crate::map::Map;
@@ -61,6 +61,8 @@ pub(crate) struct CoverRule<'a> {
     pub ends_at_bounds: bool,
     /// Whether a search for deeper tiles leaves out the squares that have none.
     pub skips_empty_squares: bool,
+    /// The most cells that such a search may add.
+    pub max_deep_cells: usize,
 }
 
 impl<'a> CoverRule<'a> {
@@ -88,6 +90,7 @@ impl<'a> CoverRule<'a> {
             builds_from_ancestors: false,
             ends_at_bounds: false,
             skips_empty_squares: true,
+            max_deep_cells: MAX_CELLS,
         }
     }
 

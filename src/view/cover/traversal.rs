@@ -49,6 +49,7 @@ struct Traversal<'a> {
     cells: TileCover,
     open: heapless::Vec<Node, { 2 * MAX_CELLS }>,
     search_splits: usize,
+    deep_cells: usize,
     is_outside_bounds: bool,
     status: CoverStatus,
 }
@@ -61,6 +62,7 @@ pub(crate) fn tile_cover(rule: &CoverRule) -> (TileCover, CoverStatus) {
         cells: TileCover::new(),
         open: heapless::Vec::new(),
         search_splits: 0,
+        deep_cells: 0,
         is_outside_bounds: !rule.source.meets(seen),
         status: CoverStatus::default(),
     };
@@ -137,6 +139,9 @@ impl Traversal<'_> {
     }
 
     fn visit_deep_region(&mut self, placed: PlacedCell) {
+        if self.deep_cells == self.rule.max_deep_cells {
+            return;
+        }
         let own_zoom = self.rule.square_of(placed.cell).z;
         if self.look_up(placed.cell).is_some_and(|known| known.first_zoom != Some(own_zoom)) {
             return self.split(placed, Reason::DeepRegion);
@@ -144,6 +149,7 @@ impl Traversal<'_> {
         // What the view itself asks for keeps its room.
         let reserved = self.open.iter().filter(|node| node.reason == Reason::View).count();
         if self.cells.len() + reserved < MAX_CELLS {
+            self.deep_cells += 1;
             self.add(placed);
         }
     }

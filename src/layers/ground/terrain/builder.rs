@@ -3,7 +3,7 @@
 use glam::{DVec2, UVec2};
 
 use super::bintree::{Bintree, Tolerance, Triangle};
-use super::cutter::{Cutter, Rings};
+use super::cutter::Cutter;
 use super::decal::Decal;
 use super::lattice::{Lattice, Sample};
 use crate::layers::ground::areas::{area_fill, for_each_piece, plain_fill, select_areas};
@@ -38,6 +38,31 @@ struct Leaf {
     /// Of its lowest decal so far.
     last_decal: Option<AreaClass>,
     rank: u8,
+}
+
+impl Leaf {
+    /// Takes the next area down, given how much of the leaf that covers and leaves bare. Returns the rank
+    /// of its decal, if it needs one. With no `max_rank` it can have none.
+    fn take(
+        &mut self,
+        class: AreaClass,
+        [covered, bare]: [f64; 2],
+        max_rank: Option<u8>,
+    ) -> Option<u8> {
+        if covered > bare {
+            self.mostly.get_or_insert(class);
+        }
+        if bare < SPECK || (max_rank.is_none() && covered > bare) {
+            self.cover = Some(class);
+            return None;
+        }
+        let max_rank = max_rank.filter(|_| covered >= SPECK)?;
+        // Decals of one colour may fight over a pixel, and nobody sees it.
+        if self.last_decal.replace(class) != Some(class) {
+            self.rank = (self.rank + 1).min(max_rank);
+        }
+        Some(self.rank)
+    }
 }
 
 /// A vertex that has been written, by its position and its other attributes.
@@ -101,19 +126,29 @@ impl TerrainMesher {
             mesh,
         };
         let mut clusters = ClusterBuilder::of_terrain();
-        select_areas(job, order)?;
+        let max_rank = if job.space.level >= FIRST_NEAR_LEVEL { MAX_RANK } else { MAX_RANK / 2 };
+        // An area that has no room for decals still colours the triangles that it mostly covers.
+        let mut every_area = Job { ..*job };
+        every_area.detail.min_importance = Importance::LEAST;
+        select_areas(&every_area, order)?;
         for (_, feature) in order.iter(&job.tile) {
             let Kind::Area(area) = feature.kind else { continue };
             clusters.set_tag(ClusterTag::at(job.importance(feature)), writer.mesh)?;
+            let has_decals = job.keeps(feature);
             for_each_piece(outline, job, feature, &mut |outline| {
                 self.cutter.cut(outline, &self.tree, &mut |triangle, rings| {
-                    writer.add_part(
-                        triangle,
-                        rings,
-                        area.class,
-                        &mut self.leaves[triangle.id],
-                        &mut self.decal,
-                    )
+                    let leaf = &mut self.leaves[triangle.id];
+                    if leaf.cover.is_some() {
+                        return Ok(());
+                    }
+                    let areas = self.decal.load(self.tree.in_units(triangle), rings)?;
+                    let Some(rank) = leaf.take(area.class, areas, has_decals.then_some(max_rank))
+                    else {
+                        return Ok(());
+                    };
+                    self.decal.triangulate(rings, |points, triangles| {
+                        writer.add_decal(triangle, points, triangles, area.class, rank)
+                    })
                 })
             })?;
         }
@@ -139,49 +174,24 @@ struct Writer<'a> {
 }
 
 impl Writer<'_> {
-    /// Gives a leaf to an area that covers it, or a decal of one that covers it in part.
-    fn add_part(
+    fn add_decal(
         &mut self,
-        triangle: Triangle,
-        rings: Rings,
+        on: Triangle,
+        points: &[DVec2],
+        triangles: &[u16],
         class: AreaClass,
-        leaf: &mut Leaf,
-        decal: &mut Decal,
+        rank: u8,
     ) -> Result<(), Full> {
-        if leaf.cover.is_some() {
-            return Ok(());
-        }
-        let [covered, bare] = decal.load(self.tree.in_units(triangle), rings)?;
-        if covered > bare {
-            leaf.mostly.get_or_insert(class);
-        }
-        if bare < SPECK {
-            leaf.cover = Some(class);
-        }
-        if bare < SPECK || covered < SPECK {
-            return Ok(());
-        }
-        // Decals of one colour may fight over a pixel, and nobody sees it.
-        if leaf.last_decal.replace(class) != Some(class) {
-            let max_rank =
-                if self.job.space.level >= FIRST_NEAR_LEVEL { MAX_RANK } else { MAX_RANK / 2 };
-            leaf.rank = (leaf.rank + 1).min(max_rank);
-        }
-        decal.triangulate(rings, |points, triangles| {
-            for &corners in triangles.as_chunks::<3>().0 {
-                let [a, b, c] = corners.map(|index| packed(points[usize::from(index)]));
-                if a != b && b != c && c != a {
-                    let mut corner = |at| {
-                        self.vertex(at, Some(class), leaf.rank, |it| {
-                            it.ground_in(triangle, unpacked(at))
-                        })
-                    };
-                    let indices = [corner(a)?, corner(b)?, corner(c)?];
-                    self.mesh.triangles(indices.into_iter())?;
-                }
+        for &corners in triangles.as_chunks::<3>().0 {
+            let [a, b, c] = corners.map(|index| packed(points[usize::from(index)]));
+            if a != b && b != c && c != a {
+                let mut corner =
+                    |at| self.vertex(at, Some(class), rank, |it| it.ground_in(on, unpacked(at)));
+                let indices = [corner(a)?, corner(b)?, corner(c)?];
+                self.mesh.triangles(indices.into_iter())?;
             }
-            Ok(())
-        })
+        }
+        Ok(())
     }
 
     /// The height and the light in a triangle's plane.

@@ -3,6 +3,7 @@
 use glam::DVec2;
 
 use super::bintree::{Bintree, Halves, Triangle};
+use crate::geo::ring_edges;
 use crate::mesh::{Full, Outline};
 
 /// What is kept reaches this far past a triangle. The edges that clipping adds are then never in it.
@@ -11,7 +12,7 @@ const MARGIN_UNITS: f64 = 0.5;
 const MAX_POINTS: usize = 14_000;
 const RING_END: DVec2 = DVec2::INFINITY;
 
-/// Rings, one after another, each followed by [`RING_END`].
+/// Rings, one after another, each followed by [`RING_END`]. The outer one runs clockwise, and holes do not.
 #[derive(Clone, Copy)]
 pub(crate) struct Rings<'a>(&'a [DVec2]);
 
@@ -41,8 +42,14 @@ impl Cutter {
         visit: &mut impl FnMut(Triangle, Rings) -> Result<(), Full>,
     ) -> Result<(), Full> {
         self.points.clear();
-        for ring in outline.rings() {
-            self.points.extend(ring.iter().chain(&[RING_END]));
+        for (number, ring) in outline.rings().enumerate() {
+            let start = self.points.len();
+            self.points.extend(ring);
+            // Simplifying may have turned a thin ring inside out.
+            if (signed_area(ring) > 0.0) != (number == 0) {
+                self.points[start..].reverse();
+            }
+            self.points.push(RING_END);
         }
         self.descend(0, tree.roots(), tree, visit)
     }
@@ -97,4 +104,9 @@ impl Cutter {
         }
         Ok(())
     }
+}
+
+/// Positive for a ring that runs clockwise.
+pub(crate) fn signed_area(ring: &[DVec2]) -> f64 {
+    ring_edges(ring).map(|(from, to)| from.perp_dot(to)).sum::<f64>() / 2.0
 }

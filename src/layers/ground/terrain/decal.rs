@@ -1,15 +1,16 @@
 //! The part of a polygon that is in one triangle of the surface (Weiler-Atherton).
 //!
-//! The polygon's edges cross the triangle in *chains*. Where one leaves, the outline follows the
-//! triangle's sides clockwise to where the next comes in. A decal has no vertex but those of the polygon,
-//! the crossings and the corners.
+//! The polygon's edges cross the triangle in *chains*. From the end of one, the outline follows the
+//! triangle's sides to the end of another. A decal has no vertex but those of the polygon, the crossings
+//! and the corners. The even-odd rule says which stretches of the sides to follow, since a simplified
+//! polygon may cross itself, and then its winding misleads.
 
 use std::ops::Range;
 
 use earcut::Earcut;
 use glam::DVec2;
 
-use super::cutter::Rings;
+use super::cutter::{Rings, signed_area};
 use crate::geo::{encloses, ring_edges};
 use crate::mesh::Full;
 
@@ -21,15 +22,22 @@ const MAX_CHAINS: usize = 128;
 
 struct Chain {
     points: Range<usize>,
-    /// How far round the triangle it comes in and leaves, from 0 to 3.
-    entry: f64,
-    exit: f64,
     is_used: bool,
+}
+
+/// Where one end of a chain is on the triangle's sides.
+#[derive(Clone, Copy)]
+struct Crossing {
+    /// How far round it is, from 0 to 3.
+    way_round: f64,
+    chain: usize,
+    is_start: bool,
 }
 
 pub(crate) struct Decal {
     corners: [DVec2; 3],
     chains: heapless::Vec<Chain, MAX_CHAINS>,
+    crossings: heapless::Vec<Crossing, { 2 * MAX_CHAINS }>,
     chain_points: Vec<DVec2>,
     /// Its outer rings, one after another, and where each ends.
     outer_points: Vec<DVec2>,
@@ -49,6 +57,7 @@ impl Decal {
         Self {
             corners: [DVec2::ZERO; 3],
             chains: heapless::Vec::new(),
+            crossings: heapless::Vec::new(),
             chain_points: Vec::with_capacity(MAX_POINTS),
             outer_points: Vec::with_capacity(MAX_POINTS + 3 * MAX_CHAINS),
             outer_ends: heapless::Vec::new(),
@@ -67,6 +76,7 @@ impl Decal {
         }
         self.corners = corners.map(|corner| corner + NUDGE_UNITS);
         self.chains.clear();
+        self.crossings.clear();
         self.chain_points.clear();
         self.outer_points.clear();
         self.outer_ends.clear();
@@ -79,15 +89,20 @@ impl Decal {
                 None => self.add_outer(ring)?,
             }
         }
-        if self.chains.is_empty() && encloses(rings.iter().flat_map(ring_edges), self.corners[0]) {
+        let holds_first_corner = encloses(rings.iter().flat_map(ring_edges), self.corners[0]);
+        if self.chains.is_empty() && holds_first_corner {
             let corners = self.corners;
             self.add_outer(&corners)?;
         }
-        while let Some(first) = self.chains.iter().position(|chain| !chain.is_used) {
-            self.link_chains(first)?;
+        self.crossings.sort_unstable_by(|a, b| a.way_round.total_cmp(&b.way_round));
+        for first in 0..self.crossings.len() {
+            if !self.chains[self.crossings[first].chain].is_used {
+                self.link_chains(first, holds_first_corner)?;
+            }
         }
-        let covered =
-            outers(&self.outer_points, &self.outer_ends).map(signed_area).sum::<f64>() - hole_area;
+        let outer_areas =
+            outers(&self.outer_points, &self.outer_ends).map(|ring| signed_area(ring).abs());
+        let covered = outer_areas.sum::<f64>() - hole_area;
         Ok([covered, signed_area(&self.corners) - covered])
     }
 
@@ -160,13 +175,16 @@ impl Decal {
             let end = leave.map_or(to, |(share, _)| from.lerp(to, share));
             self.chain_points.push(end);
             if let Some(((start, entry), (_, side))) = open.zip(leave) {
-                let chain = Chain {
-                    points: start..self.chain_points.len(),
-                    entry,
-                    exit: self.way_round(end, side),
-                    is_used: false,
-                };
-                self.chains.push(chain).map_err(|_| Full)?;
+                let ends = [(entry, true), (self.way_round(end, side), false)];
+                let chain = self.chains.len();
+                self.chains
+                    .push(Chain { points: start..self.chain_points.len(), is_used: false })
+                    .map_err(|_| Full)?;
+                self.crossings.extend(ends.map(|(way_round, is_start)| Crossing {
+                    way_round,
+                    chain,
+                    is_start,
+                }));
             }
         }
         Ok(())
@@ -177,25 +195,34 @@ impl Decal {
         side as f64 + (start.distance(point) / start.distance(end)).min(1.0 - 1e-12)
     }
 
-    /// Makes one outer ring. Chains of a polygon that crosses itself may not take turns, but it still ends.
-    fn link_chains(&mut self, first: usize) -> Result<(), Full> {
-        let mut index = first;
-        loop {
-            let chain = &mut self.chains[index];
-            chain.is_used = true;
-            self.outer_points.extend(&self.chain_points[chain.points.clone()]);
-            let exit = chain.exit;
-            let open =
-                self.chains.iter().enumerate().filter(|&(at, it)| at == first || !it.is_used);
-            let gaps = open.map(|(at, it)| (at, (it.entry - exit).rem_euclid(3.0)));
-            let (next, gap) = gaps.min_by(|a, b| a.1.total_cmp(&b.1)).unwrap_or((first, 0.0));
-            let passed = exit as usize + 1..=(exit + gap) as usize;
-            self.outer_points.extend(passed.map(|corner| self.corners[corner % 3]));
-            if next == first {
-                return self.outer_ends.push(self.outer_points.len()).map_err(|_| Full);
+    /// Makes one outer ring, which starts along the chain of the crossing `first`.
+    fn link_chains(&mut self, first: usize, holds_first_corner: bool) -> Result<(), Full> {
+        let (count, mut at) = (self.crossings.len(), first);
+        while !std::mem::replace(&mut self.chains[self.crossings[at].chain].is_used, true) {
+            let Crossing { chain, is_start, .. } = self.crossings[at];
+            let points = self.chain_points[self.chains[chain].points.clone()].iter();
+            if is_start {
+                self.outer_points.extend(points);
+            } else {
+                self.outer_points.extend(points.rev());
             }
-            index = next;
+
+            let is_far_end = |it: &Crossing| it.chain == chain && it.is_start != is_start;
+            let end = self.crossings.iter().position(is_far_end).unwrap_or(at);
+            // Each crossing turns the sides from inside the polygon to outside, or back.
+            let goes_clockwise = end.is_multiple_of(2) != holds_first_corner;
+            at = (end + if goes_clockwise { 1 } else { count - 1 }) % count;
+            let [from, to] = if goes_clockwise { [end, at] } else { [at, end] };
+            let last_side = self.crossings[to].way_round as usize + if to < from { 3 } else { 0 };
+            let passed = (self.crossings[from].way_round as usize + 1..=last_side)
+                .map(|it| self.corners[it % 3]);
+            if goes_clockwise {
+                self.outer_points.extend(passed);
+            } else {
+                self.outer_points.extend(passed.rev());
+            }
         }
+        self.outer_ends.push(self.outer_points.len()).map_err(|_| Full)
     }
 
     fn add_outer(&mut self, ring: &[DVec2]) -> Result<(), Full> {
@@ -208,7 +235,56 @@ fn outers<'a>(points: &'a [DVec2], ends: &'a [usize]) -> impl Iterator<Item = &'
     [&0].into_iter().chain(ends).zip(ends).map(|(&start, &end)| &points[start..end])
 }
 
-/// Positive for a ring that runs clockwise.
-fn signed_area(ring: &[DVec2]) -> f64 {
-    ring_edges(ring).map(|(from, to)| from.perp_dot(to)).sum::<f64>() / 2.0
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::super::bintree::{Bintree, Tolerance};
+    use super::super::cutter::Cutter;
+    use super::*;
+    use crate::mesh::{CELL, Outline};
+
+    /// The area of the triangles that a ring is cut into, on level ground.
+    fn area_when_cut(ring: &[DVec2]) -> f64 {
+        let (mut outline, mut tree) = (Outline::new(), Bintree::new(16));
+        tree.refine(Tolerance { height_m: 1.0, light: 1.0 });
+        outline
+            .load_polygon([ring.iter().copied()].into_iter(), CELL, CELL.grown(8.0), 0.0)
+            .unwrap();
+        let (mut decal, mut total) = (Decal::new(), 0.0);
+        let mut add = |triangle, rings: Rings| {
+            decal.load(tree.in_units(triangle), rings)?;
+            decal.triangulate(rings, |points, triangles| {
+                let corners = triangles.as_chunks::<3>().0.iter();
+                total += corners
+                    .map(|it| signed_area(&it.map(|at| points[usize::from(at)])))
+                    .sum::<f64>();
+                Ok(())
+            })
+        };
+        Cutter::new().cut(&outline, &tree, &mut add).unwrap();
+        total
+    }
+
+    proptest! {
+        #![proptest_config(crate::seeded_cases(64))]
+
+        #[test]
+        fn the_decals_of_a_star_add_up_to_it_whichever_way_it_winds(
+            radii in prop::collection::vec(300.0..8000.0, 5..40),
+            winding in prop::sample::select(vec![-1.0, 1.0]),
+        ) {
+            let step = winding * std::f64::consts::TAU / radii.len() as f64;
+            let point = |(index, &radius): (usize, &f64)| (DVec2::from_angle(step * index as f64) * radius + 8192.0).round();
+            let star = Vec::from_iter(radii.iter().enumerate().map(point));
+            prop_assert!((area_when_cut(&star) - signed_area(&star).abs()).abs() < 1.0);
+        }
+    }
+
+    #[test]
+    fn a_thin_river_that_crosses_itself_floods_nothing() {
+        let banks = [[100.0, 5000.0], [16_000.0, 5300.0], [16_000.0, 5240.0], [100.0, 5200.0]];
+        let area = area_when_cut(&banks.map(DVec2::from));
+        assert!((1_200_000.0..1_500_000.0).contains(&area), "{area}");
+    }
 }
