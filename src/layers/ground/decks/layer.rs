@@ -12,10 +12,13 @@ use crate::layers::ground::cell::GroundHeader;
 use crate::mesh::{CELL, CellKind};
 use crate::view::{FadingCell, MAX_DRAWN, Placement};
 
+/// Nothing passes under a lower deck, so it needs no depth.
+const MIN_OVERHEAD_M: f64 = 4.0;
+
 pub(super) struct DeckDraw {
     pub placement: Placement,
     pub opacity: f32,
-    /// From the eye to the nearest of its decks, in view units.
+    /// From the eye to the nearest of its decks that could hide another way, in view units.
     pub depth: f32,
     pub vertices: VertexSource,
     /// Shadows, and then from `solids_start` the rest.
@@ -92,8 +95,15 @@ impl Decks {
                     .for_each(|it| list.add(&resident.indices[indices(it)]));
                 start
             });
-            let depths =
-                solids.iter().filter(may_show).map(|it| frustum.min_depth(it.bounding_box(spread)));
+            let is_high = |cluster: &&DeckCluster| {
+                view.surface.has_terrain()
+                    || f64::from(cluster.max[2]) * HEIGHT_UNIT_M > MIN_OVERHEAD_M
+            };
+            let depths = solids
+                .iter()
+                .filter(is_high)
+                .filter(may_show)
+                .map(|it| frustum.min_depth(it.bounding_box(spread)));
             let depth = depths.fold(f32::MAX, f32::min);
             let offset = resident.vertex_offset + header.vertex_offset as usize;
             let vertices = VertexSource { offset, stride: size_of::<DeckVertex>() };
