@@ -18,7 +18,8 @@ const OMT: Schema = Schema::OpenMapTiles;
 const STEP_M: f64 = 5.0;
 
 fn route(places: &[Metres]) -> Route {
-    Route::from_points(places.iter().map(|&place| HOME.place(place))).unwrap()
+    Route::from_points(places.iter().map(|&place| HOME.place(place)))
+        .expect("the places make a route")
 }
 
 /// A road from west to east, with a span between the two middle eastings.
@@ -88,8 +89,9 @@ fn set_terrain(rig: &mut Rig, height_m: impl Fn(f64) -> f64) {
         )
     });
     let file = MapFile::written(|path| write_mbtiles(path, &Vec::from_iter(tiles)));
-    let terrain = Terrain::open_with_encoding(&file.path, TerrainEncoding::Terrarium).unwrap();
-    rig.renderer.set_terrain(Some(&terrain)).unwrap();
+    let terrain = Terrain::open_with_encoding(&file.path, TerrainEncoding::Terrarium)
+        .expect("the terrain opens");
+    rig.renderer.set_terrain(Some(&terrain)).expect("the terrain fits the budget");
 }
 
 #[test]
@@ -313,10 +315,12 @@ fn a_tangle_of_bridges_is_drawn_without_a_fault() {
 }
 
 fn real_rig(map: &str, terrain: Option<&str>) -> Rig {
-    let map = Map::open(data(&format!("maps/{map}"))).unwrap();
-    let mut rig = Rig::new(&map, &board("pi3", &[]), &Theme::load("day").unwrap());
-    let terrain = terrain.map(|name| Terrain::open(data(&format!("terrain/{name}"))).unwrap());
-    rig.renderer.set_terrain(terrain.as_ref()).unwrap();
+    let map = Map::open(data(&format!("maps/{map}"))).expect("the map opens");
+    let mut rig =
+        Rig::new(&map, &board("pi3", &[]), &Theme::load("day").expect("the theme is built in"));
+    let terrain = terrain
+        .map(|name| Terrain::open(data(&format!("terrain/{name}"))).expect("the terrain opens"));
+    rig.renderer.set_terrain(terrain.as_ref()).expect("the terrain fits the budget");
     rig
 }
 
