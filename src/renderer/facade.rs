@@ -115,17 +115,10 @@ impl Renderer {
         self.scene.imagery = None;
         self.claim_context();
         if self.gpu.passes.has_terrain() != self.terrain.is_some() {
-            self.gpu.set_terrain(&self.board, self.terrain.is_some())?;
-            self.scene.route.invalidate();
+            self.gpu.passes.set_terrain(&self.gpu.gl, &self.board, self.terrain.is_some())?;
         }
         self.options.terrain_grid = self.terrain.as_ref().map(|_| quality.terrain_grid as usize);
         self.scene.set_terrain(None);
-        let has_blur = self.board.profile.blur.samples > 0;
-        self.scene.set_terrain(
-            self.terrain
-                .as_ref()
-                .map(|terrain| Box::new(TerrainScene::new(terrain, &quality, has_blur))),
-        );
         // The old worker's pools must be free before the new ones are reserved.
         self.cache.stop();
         let (storage, options) = (self.storage.clone(), self.options.clone());
@@ -149,6 +142,10 @@ impl Renderer {
             self.scene.resize_draw_list(budget.list_bytes());
         }
 
+        let has_blur = self.board.profile.blur.samples > 0;
+        let terrain = self.terrain.as_ref().map(|it| TerrainScene::new(it, &quality, has_blur));
+        self.scene.set_terrain(terrain.map(Box::new));
+        self.scene.route.invalidate();
         self.scene.set_map(SourceBounds::of(map));
         let indexed = map.clone();
         let index = TileIndex::new(move |square| indexed.availability(square))

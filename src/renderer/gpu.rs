@@ -19,7 +19,7 @@ impl Gpu {
     pub fn new(gl: &GlContext, board: &Board, budget: &Budget) -> Result<Self, GlError> {
         gl.make_current();
         let atlas = Texture::new(gl, budget.atlas_px, board.profile.atlas.filter)?;
-        let passes = Passes::new(gl, board, false)?;
+        let passes = Passes::new(gl, board)?;
         gl.release_compiler();
         Ok(Self {
             gl: gl.clone(),
@@ -29,13 +29,6 @@ impl Gpu {
             mesh_pool: MeshPool::new(gl, budget)?,
             quad: UnitQuad::new(gl)?,
         })
-    }
-
-    /// Terrain has shaders of its own.
-    pub fn set_terrain(&mut self, board: &Board, has_terrain: bool) -> Result<(), GlError> {
-        self.passes = Passes::new(&self.gl, board, has_terrain)?;
-        self.gl.release_compiler();
-        Ok(())
     }
 
     pub fn is_lost(&self) -> bool {

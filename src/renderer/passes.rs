@@ -44,21 +44,15 @@ struct TerrainPasses {
 }
 
 impl Passes {
-    pub fn new(gl: &GlContext, board: &Board, has_terrain: bool) -> Result<Self, GlError> {
+    /// They start out for flat ground.
+    pub fn new(gl: &GlContext, board: &Board) -> Result<Self, GlError> {
         let profile = &board.profile;
-        let blur = || BlurPass::new(gl, board.screen_px(), profile.blur, has_terrain);
-        let terrain = || {
-            Ok(TerrainPasses {
-                surface: TerrainPass::new(gl)?,
-                roads: LineProgram::draped(gl)?,
-                gas: GasDrapePass::new(gl)?,
-            })
-        };
+        let blur = || BlurPass::new(gl, board.screen_px(), profile.blur);
         Ok(Self {
-            buildings: BuildingPass::new(gl, profile.gas_size().is_some(), has_terrain)?,
+            buildings: BuildingPass::new(gl, profile.gas_size().is_some(), false)?,
             areas: AreaPass::new(gl)?,
             backdrop: BackdropPass::new(gl)?,
-            imagery: ImageryPass::new(gl, has_terrain)?,
+            imagery: ImageryPass::new(gl, false)?,
             lines: LineProgram::new(gl)?,
             blur: (profile.blur.samples > 0).then(blur).transpose()?,
             fog: profile.gas_size().map(|size| FogPass::new(gl, size)).transpose()?,
@@ -66,8 +60,36 @@ impl Passes {
             route: RoutePass::new(gl)?,
             labels: LabelPass::new(gl)?,
             overlay: SpritePass::new(gl)?,
-            terrain: has_terrain.then(terrain).transpose()?,
+            terrain: None,
         })
+    }
+
+    /// Changes to the shaders for terrain, or back. On error nothing has changed.
+    pub fn set_terrain(
+        &mut self,
+        gl: &GlContext,
+        board: &Board,
+        has_terrain: bool,
+    ) -> Result<(), GlError> {
+        let profile = &board.profile;
+        let terrain = || {
+            Ok(TerrainPasses {
+                surface: TerrainPass::new(gl)?,
+                roads: LineProgram::draped(gl)?,
+                gas: GasDrapePass::new(gl)?,
+            })
+        };
+        let terrain = has_terrain.then(terrain).transpose()?;
+        let buildings = BuildingPass::new(gl, profile.gas_size().is_some(), has_terrain)?;
+        let imagery = ImageryPass::new(gl, has_terrain)?;
+        if let Some(blur) = &mut self.blur {
+            blur.program = BlurPass::program(gl, profile.blur, has_terrain)?;
+        }
+        self.terrain = terrain;
+        self.buildings = buildings;
+        self.imagery = imagery;
+        gl.release_compiler();
+        Ok(())
     }
 
     pub fn has_terrain(&self) -> bool {

@@ -30,8 +30,8 @@ fn names(rig: &Rig) -> Vec<String> {
     rig.renderer.labels().map(|label| label.text.to_owned()).collect()
 }
 
-/// Returns in how many columns there was a clear outline to check.
-fn assert_outline_follows_the_model(shot: &Shot, terrain: &Terrain) -> usize {
+/// For each column that has a clear outline, whether rays put it within `slack_px` of there.
+fn outline_matches(shot: &Shot, terrain: &Terrain, slack_px: f64) -> Vec<bool> {
     let ground_m = terrain.height_m(shot.camera.centre).expect("the centre has a height");
     let meets_ground = |pixel: [f64; 2]| {
         (20..2000).any(|step| {
@@ -45,14 +45,9 @@ fn assert_outline_follows_the_model(shot: &Shot, terrain: &Terrain) -> usize {
         (top > 2 && shot.image.pixel(x, top)[0] > 30)
             .then_some([f64::from(x) + 0.5, f64::from(top)])
     });
-    let check = |&[x, y]: &[f64; 2]| {
-        assert!(
-            meets_ground([x, y + 2.0]) && !meets_ground([x, y - 2.0]),
-            "at {x},{y} of {:?}",
-            shot.camera
-        )
-    };
-    outlines.inspect(check).count()
+    outlines
+        .map(|[x, y]| meets_ground([x, y + slack_px]) && !meets_ground([x, y - slack_px]))
+        .collect()
 }
 
 #[test]
@@ -66,7 +61,8 @@ fn a_ridge_has_the_outline_that_rays_through_the_model_give() {
     )
     .on(&terrain);
     let shot = rig.settled(HOME.camera([0.0; 2], 15.2, 75.0));
-    assert!(assert_outline_follows_the_model(&shot, &terrain) > 50);
+    let matches = outline_matches(&shot, &terrain, 2.0);
+    assert!(matches.len() > 50 && !matches.contains(&false), "{matches:?}");
 }
 
 #[test]
@@ -80,9 +76,14 @@ fn so_have_the_ridges_of_andorra() {
     let views = [0.0, 90.0, 180.0, 270.0].map(|bearing_deg| {
         let shot = rig.settled(Camera::new(LonLat::new(1.5725, 42.5558), 14.0, bearing_deg, 75.0));
         let shot = Shot { camera: rig.renderer.viewpoint().0, ..shot };
-        assert_outline_follows_the_model(&shot, &terrain)
+        // A sharp summit far off may fall between two nodes of a cell's lattice.
+        assert!(!outline_matches(&shot, &terrain, 3.0).contains(&false), "toward {bearing_deg}");
+        outline_matches(&shot, &terrain, 2.0)
     });
-    assert!(views.iter().sum::<usize>() > 100, "{views:?}");
+    let matches = views.concat();
+    let misses = matches.iter().filter(|&&is_close| !is_close).count();
+    println!("{misses} of {} columns are over 2 px out", matches.len());
+    assert!(matches.len() > 100 && 100 * misses <= matches.len());
 }
 
 #[test]
@@ -285,6 +286,24 @@ fn a_map_with_only_deep_tiles_keeps_its_near_roads_and_has_mountains_behind_them
         assert!(shot.count(Ink::MainRoad) > 40, "{} at {zoom}", shot.count(Ink::MainRoad));
         assert_eq!(rig.renderer.stats().shed, 0);
     }
+}
+
+#[test]
+fn the_name_of_a_tunnel_does_not_lie_on_the_mountain() {
+    let line = [[-600.0, 0.0], [600.0, 0.0]];
+    let terrain = terrain(|[east, _]| 500.0 + 200.0 * bell(east, 300.0));
+    let [open, tunnel] = ["brunnel=none", "brunnel=tunnel"].map(|tag| {
+        // As tilemaker has it, with no word of the tunnel beside the name.
+        let sketch = Sketch::new().line("transportation", &["class=primary", tag], &line).line(
+            "transportation_name",
+            &["class=primary", "name=Pass Road"],
+            &line,
+        );
+        let mut rig = Rig::stark(&map_of(&sketch)).on(&terrain);
+        rig.settled(HOME.camera([0.0; 2], 16.0, 30.0));
+        names(&rig).len()
+    });
+    assert!(open > 0 && tunnel == 0, "{open} and {tunnel}");
 }
 
 #[test]

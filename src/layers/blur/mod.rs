@@ -19,27 +19,25 @@ pub(crate) const BLUR_SHADER: Shader =
     Shader { attributes: &["a_corner"], ..shader_files!("blur") };
 
 pub(crate) struct BlurPass {
-    program: Program,
+    pub program: Program,
     pub copy: EffectTexture,
     screen_px: Vec2,
     max_px: f32,
 }
 
 impl BlurPass {
-    pub fn new(
-        gl: &GlContext,
-        screen_px: [u32; 2],
-        keys: BlurKeys,
-        has_terrain: bool,
-    ) -> Result<Self, GlError> {
-        let defines = ["TERRAIN", &format!("SAMPLES {}", keys.samples)];
-        let program = Program::new(gl, BLUR_SHADER, &defines[usize::from(!has_terrain)..])?;
+    pub fn new(gl: &GlContext, screen_px: [u32; 2], keys: BlurKeys) -> Result<Self, GlError> {
         Ok(Self {
-            program,
+            program: Self::program(gl, keys, false)?,
             copy: EffectTexture::new(gl, TextureUnit::SceneCopy, screen_px)?,
             screen_px: UVec2::from(screen_px).as_vec2(),
             max_px: keys.most_px,
         })
+    }
+
+    pub fn program(gl: &GlContext, keys: BlurKeys, has_terrain: bool) -> Result<Program, GlError> {
+        let defines = ["TERRAIN", &format!("SAMPLES {}", keys.samples)];
+        Program::new(gl, BLUR_SHADER, &defines[usize::from(!has_terrain)..])
     }
 
     /// `texels` is the side of a cell in its source's pixels. On terrain, `draped` has a square for each

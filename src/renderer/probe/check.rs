@@ -140,7 +140,7 @@ mod tests {
             let display = Headless::new(&board).unwrap();
             let mut renderer =
                 Renderer::new(display.gl(), &board, &Theme::load("day").unwrap()).unwrap();
-            renderer.gpu.set_terrain(&board, true).unwrap();
+            renderer.gpu.passes.set_terrain(display.gl(), &board, true).unwrap();
         }
         let used = COMPILED.take();
         let checks = GlReport::gather(true).unwrap().shaders;

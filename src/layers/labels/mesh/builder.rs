@@ -135,12 +135,15 @@ fn add_all(
                         path: run,
                         height_dm: 0,
                     };
-                    let anchors = anchors_along(run).map(|(point, segment)| {
+                    let anchors = anchors_along(run).filter_map(|(point, segment)| {
                         let direction = (run[segment + 1] - run[segment]).normalize_or_zero();
                         let is_road = label.class.is_street() || label.class.is_shield();
-                        let lift_m =
-                            is_road.then(|| decks.height_m(point, direction, PATH_TOLERANCE_UNITS));
-                        (point, segment, lift_m.unwrap_or(0.0))
+                        let lift_m = if is_road {
+                            decks.height_m(point, direction, PATH_TOLERANCE_UNITS)?
+                        } else {
+                            0.0
+                        };
+                        Some((point, segment, lift_m))
                     });
                     entry.write(anchors, mesh)
                 })

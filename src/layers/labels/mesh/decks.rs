@@ -1,4 +1,4 @@
-//! How high a street's name is, where the street is on a deck.
+//! How high a street's name is, where the street is on a deck or under a mountain.
 
 use glam::DVec2;
 
@@ -14,24 +14,29 @@ const MIN_PARALLEL_COSINE: f64 = 0.9;
 /// The roads of a cell that leave the ground.
 pub(crate) struct LiftedRoads<'a> {
     job: &'a Job<'a>,
-    ways: heapless::Vec<(&'a Feature, Profile<'a>), MAX_WAYS>,
+    /// A tunnel has no profile here.
+    ways: heapless::Vec<(&'a Feature, Option<Profile<'a>>), MAX_WAYS>,
 }
 
 impl<'a> LiftedRoads<'a> {
     pub fn new(job: &'a Job<'a>) -> Self {
-        let features = if job.tile.has_profiles() { job.tile.features } else { &[] };
+        let is_on_terrain = job.elevation.is_some();
+        let features =
+            if job.tile.has_profiles() || is_on_terrain { job.tile.features } else { &[] };
         let roads = features.iter().filter(|feature| {
             matches!(feature.kind, Kind::Line(line) if line.class.is_road())
                 && job.space.bounds(feature).meets(CELL)
         });
-        let lifted = roads
-            .filter_map(|road| Some((road, job.tile.profile(road).filter(Profile::is_lifted)?)));
+        let lifted = roads.filter_map(|road| match road.kind {
+            Kind::Line(line) if line.level < 0 && is_on_terrain => Some((road, None)),
+            _ => Some((road, Some(job.tile.profile(road).filter(Profile::is_lifted)?))),
+        });
         Self { job, ways: lifted.take(MAX_WAYS).collect() }
     }
 
-    /// The height over the ground of the deck that runs through a point in this direction, or 0. `slack`
-    /// is how far the point may have been moved, in cell units as it is.
-    pub fn height_m(&self, point: DVec2, direction: DVec2, slack: f64) -> f64 {
+    /// The height over the ground of the deck that runs through a point in this direction, or 0.
+    /// `None` in a tunnel under terrain. `slack` is how far the point may have been moved, in cell units.
+    pub fn height_m(&self, point: DVec2, direction: DVec2, slack: f64) -> Option<f64> {
         let space = &self.job.space;
         let reach = SAME_LINE_M / space.unit_m + slack;
         let near =
@@ -45,11 +50,14 @@ impl<'a> LiftedRoads<'a> {
                 let heading = (to - from).try_normalize()?;
                 let along = (point - from).dot(heading).clamp(0.0, from.distance(to));
                 let stray = point.distance(from + heading * along);
-                (stray < reach && heading.dot(direction).abs() > MIN_PARALLEL_COSINE)
-                    .then(|| (stray, profile.at((start + along) / space.units_per_tile_unit())))
+                (stray < reach && heading.dot(direction).abs() > MIN_PARALLEL_COSINE).then(|| {
+                    (stray, profile.map(|it| it.at((start + along) / space.units_per_tile_unit())))
+                })
             })
         });
         let nearest = passing.min_by(|a, b| a.0.total_cmp(&b.0));
-        nearest.map_or(0.0, |(_, rise)| (rise.height_m - self.job.ground_m(point)).max(0.0))
+        nearest.map_or(Some(0.0), |(_, rise)| {
+            Some((rise?.height_m - self.job.ground_m(point)).max(0.0))
+        })
     }
 }
