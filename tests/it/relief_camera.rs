@@ -9,11 +9,12 @@ use fogline::{
 };
 use serde_json::Value;
 
-use crate::support::hills::{bell, eye_of, rugged_m, terrain};
+use crate::command::Folder;
+use crate::support::hills::{bell, eye_of, rugged_m, terrain, terrain_at};
 use crate::support::ink::{Ink, stark_theme_with};
 use crate::support::rig::{Rig, Shot, board};
 use crate::support::shared::data;
-use crate::support::site::HOME;
+use crate::support::site::{HOME, Site};
 use crate::support::tiles::{Sketch, rect};
 
 /// The last frame, with the camera that it was really drawn with, and the height that looked at.
@@ -167,4 +168,24 @@ fn shows_route_solid(shot: &Shot, [x, y]: [f64; 2]) -> Option<bool> {
     let around = |at: f64| at as u32 - 3..=at as u32 + 3;
     ((4.0..796.0).contains(&x) && (4.0..440.0).contains(&y))
         .then(|| around(x).any(|x| around(y).any(|y| is_solid(shot.image.pixel(x, y)))))
+}
+
+#[test]
+fn a_scenario_drives_on_terrain_through_faults_and_reads_the_elevation() {
+    let hills = terrain_at(Site::holding(Route::demo().start()), |[east, _]| 2000.0 + 0.01 * east);
+    let folder = Folder::new();
+    folder.write("hills.mbtiles", std::fs::read(&hills.path).unwrap());
+    let scenario = |least_m: u32| {
+        format!(
+            "version = 1\nalways.elevation_m = {{ min = {least_m}, max = 2020 }}\n\
+             [[step]]\nroute = 'demo'\npath = 'demo'\ndrive_s = 10\nexpect.triangles.min = 4000\n\
+             [[step]]\nfault = {{ kind = 'worker_panic' }}\ndrive_s = 20\nframes = 2\n\
+             expect = {{ worker_restarts = 1, triangles.min = 4000 }}\n"
+        )
+    };
+    let line = "hil drive.toml --terrain hills.mbtiles";
+    folder.write("drive.toml", scenario(1980));
+    folder.run(line).succeeded();
+    folder.write("drive.toml", scenario(2019));
+    assert!(folder.run(line).stdout.contains("elevation_m"));
 }
