@@ -31,7 +31,10 @@ pub(crate) const FOREVER_S: f64 = 1000.0;
 /// The panel's plates, the credit, the marker, and the pieces of the turn arrow.
 const MAX_RESERVED: usize = Layout::MAX_PLATES + 2 + SPINE_POINTS - 1;
 
+/// On terrain, this many cells of ground are loaded before the heights further off.
 const NEAR_CELLS: usize = 6;
+/// What is needed a second from now hardly changes from one frame to the next.
+const PREFETCH_PERIOD: Duration = Duration::from_millis(90);
 
 /// For each of the [`CellLayers`].
 type Covers = [TileCover; CellLayers::COUNT];
@@ -56,6 +59,8 @@ pub(crate) struct Scene {
     pub shed: usize,
     pub(super) map: Option<MapCover>,
     covers: Covers,
+    /// Those to prefetch, and when they were chosen.
+    ahead: Option<(Duration, Covers)>,
     predictor: CameraPredictor,
     last_time: Option<Duration>,
     fade: FadeKeys,
@@ -86,6 +91,7 @@ impl Scene {
             shed: 0,
             map: None,
             covers: Covers::default(),
+            ahead: None,
             predictor: CameraPredictor::default(),
             last_time: None,
             fade: profile.fade,
@@ -249,10 +255,15 @@ impl Scene {
         let kinds = self.layers.kinds();
         let Some(map) = &mut self.map else { return };
         let previews = wants_preview.then(|| GroundLayer::previews(map, cache));
-        let ahead = soon.map(|soon| {
-            let ground = map.cells_of(&soon);
-            self.layers.each().map(|layer| layer.cover(&soon, map.bounds, &ground))
-        });
+        let now = self.last_time.unwrap_or_default();
+        let is_stale =
+            self.ahead.as_ref().is_none_or(|(at, _)| now.abs_diff(*at) >= PREFETCH_PERIOD);
+        if is_stale || soon.is_none() {
+            self.ahead = soon.map(|soon| {
+                let ground = map.cells_of(&soon);
+                (now, self.layers.each().map(|layer| layer.cover(&soon, map.bounds, &ground)))
+            });
+        }
         map.ask_index();
         let heights = self.terrain.as_ref().map(|terrain| terrain.heights.wanted().into());
         let (first_heights, other_heights) = heights.unzip();
@@ -267,7 +278,7 @@ impl Scene {
                 .chain(near_ground)
                 .chain(other_heights.into_iter().flatten())
                 .chain(keys(kinds, &self.covers)),
-            ahead.iter().flat_map(|covers| keys(kinds, covers)),
+            self.ahead.iter().flat_map(|(_, covers)| keys(kinds, covers)),
         );
         self.for_each_drawn_cell(|key| cache.keep_as_stand_in(key));
     }

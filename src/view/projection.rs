@@ -147,10 +147,12 @@ impl View {
     }
 
     /// The point that is `above_ground_m` over a place, in view units.
+    #[inline]
     pub fn point_over(&self, world: DVec2, above_ground_m: f64) -> DVec3 {
         self.in_view_units(self.surface.point_over(world, above_ground_m))
     }
 
+    #[inline]
     pub fn in_view_units(&self, point: WorldPoint) -> DVec3 {
         self.to_view(point.world).extend((point.height_m - self.altitude_m) / self.unit_m)
     }
@@ -175,6 +177,7 @@ impl View {
     }
 
     /// The pixel of a point over the ground times its depth, and that depth.
+    #[inline]
     pub fn project(&self, world: DVec2, above_ground_m: f64) -> Vec3 {
         self.in_pixels(self.point_over(world, above_ground_m).extend(1.0))
     }
@@ -257,9 +260,11 @@ impl View {
     /// From the eye to the nearest point of a rectangle of ground, in view units.
     pub fn distance_to(&self, world: Rect) -> f64 {
         let across = world.distance_to(self.eye_world().world) / self.unit_world;
-        let (ground, eye_m) = (self.surface.heights(world), self.eye_world().height_m);
-        let down =
-            self.eye.z - (eye_m.clamp(ground.min_m, ground.max_m) - self.altitude_m) / self.unit_m;
+        let mut down = self.eye.z;
+        if self.surface.has_terrain() {
+            let (ground, eye_m) = (self.surface.heights(world), self.eye_world().height_m);
+            down = (eye_m - eye_m.clamp(ground.min_m, ground.max_m)) / self.unit_m;
+        }
         (across * across + down * down).sqrt()
     }
 }

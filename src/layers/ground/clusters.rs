@@ -68,17 +68,20 @@ pub(crate) struct TriangleCluster {
 }
 
 impl TriangleCluster {
+    #[inline]
     pub fn each_in(tables: Tables<'_>, numbers: Range<u32>) -> impl Iterator<Item = Self> {
         let all = tables.get::<Record>(CLUSTER_TABLE);
         let numbers = numbers.start as usize..numbers.end as usize;
         let mut start = all[..numbers.start].last().map_or(0, |before| before.end() as usize);
-        let mut heights = tables.get::<[i16; 2]>(HEIGHT_TABLE).iter().skip(numbers.start);
+        let mut heights =
+            tables.get::<[i16; 2]>(HEIGHT_TABLE).get(numbers.clone()).unwrap_or_default().iter();
         all[numbers].iter().map(move |record| {
             let end = record.end() as usize;
             Self {
-                bbox: record
-                    .bounds
-                    .box_between(heights.next().map_or([0.0; 2], |it| it.map(f32::from))),
+                bbox: heights.next().map_or_else(
+                    || record.bounds.bounding_box(0),
+                    |it| record.bounds.box_between(it.map(f32::from)),
+                ),
                 tag: ClusterTag((record.tag_and_end >> END_BITS) as u8),
                 indices: std::mem::replace(&mut start, end)..end,
             }

@@ -19,11 +19,29 @@ pub(crate) struct GroundCuller<'a> {
     resident: Resident<'a>,
     frustum: Frustum,
     occlusion: Option<CellOcclusion<'a>>,
-    ridges: Option<CellRidges<'a>>,
+    terrain: Option<TerrainTests<'a>>,
     units_per_px: f32,
-    /// On terrain, the parts of a stand-in that finer cells have taken over. On flat ground the depth
-    /// test is enough for that.
+}
+
+/// Kept apart, so that flat ground pays one branch for them.
+struct TerrainTests<'a> {
+    ridges: Option<CellRidges<'a>>,
+    /// The parts of a stand-in that finer cells have taken over. On flat ground the depth test does that.
     covered: heapless::Vec<Rect, MAX_COVERS>,
+}
+
+impl TerrainTests<'_> {
+    #[inline(never)]
+    fn hide(&self, bbox: BoundingBox, widened: BoundingBox) -> bool {
+        let corner = |x: f32, y: f32| {
+            (bbox.centre + bbox.half * Vec3A::new(x, y, 0.0)).truncate().as_dvec2()
+        };
+        let is_inside =
+            |point| self.covered.iter().any(|rect| rect.grown(COVER_SLACK_UNITS).contains(point));
+        let steps = [-1.0, 0.0, 1.0];
+        steps.into_iter().all(|x| steps.into_iter().all(|y| is_inside(corner(x, y))))
+            || self.ridges.as_ref().is_some_and(|ridges| ridges.hide(widened))
+    }
 }
 
 impl<'a> GroundCuller<'a> {
@@ -37,13 +55,15 @@ impl<'a> GroundCuller<'a> {
         let CullContext { view, occlusion, ridges, .. } = *context;
         Self {
             resident,
-            covered: covered
-                .take(MAX_COVERS)
-                .map(|it| Rect::around([it.min, it.max].map(|at| placement.to_mesh(at))))
-                .collect(),
+            terrain: view.surface.has_terrain().then(|| TerrainTests {
+                ridges: ridges.map(|ridges| ridges.in_cell(placement)),
+                covered: covered
+                    .take(MAX_COVERS)
+                    .map(|it| Rect::around([it.min, it.max].map(|at| placement.to_mesh(at))))
+                    .collect(),
+            }),
             frustum: view.frustum(placement, view.far),
             occlusion: occlusion.and_then(|occlusion| occlusion.in_cell(placement)),
-            ridges: ridges.map(|ridges| ridges.in_cell(placement)),
             units_per_px: (view.camera.world_per_px() / placement.unit_world) as f32,
         }
     }
@@ -55,32 +75,24 @@ impl<'a> GroundCuller<'a> {
         spread_px: f32,
     ) -> impl Iterator<Item = TriangleCluster> {
         let spread = Vec3A::new(1.0, 1.0, 0.0) * (spread_px * self.units_per_px);
-        TriangleCluster::each_in(self.resident.tables, clusters).filter(move |cluster| {
-            let mut bbox = cluster.bbox;
-            bbox.half += spread;
-            self.frustum.meets(bbox)
-                && !self.is_covered(cluster.bbox)
-                && !self.occlusion.as_ref().is_some_and(|occlusion| occlusion.hides_ground(bbox))
-                && !self.ridges.as_ref().is_some_and(|ridges| ridges.hide(bbox))
-        })
+        TriangleCluster::each_in(self.resident.tables, clusters)
+            .filter(move |cluster| self.may_show(cluster.bbox, spread))
+    }
+
+    #[inline(always)]
+    fn may_show(&self, bbox: BoundingBox, spread: Vec3A) -> bool {
+        let widened = BoundingBox { half: bbox.half + spread, ..bbox };
+        self.frustum.meets(widened)
+            && match (&self.occlusion, &self.terrain) {
+                (Some(occlusion), _) => !occlusion.hides_ground(widened),
+                (_, Some(terrain)) => !terrain.hide(bbox, widened),
+                _ => true,
+            }
     }
 
     /// Whether any of a box is nearer than a depth.
     pub fn is_within(&self, bbox: BoundingBox, depth: f64) -> bool {
         f64::from(self.frustum.min_depth(bbox)) < depth
-    }
-
-    #[inline]
-    fn is_covered(&self, bbox: BoundingBox) -> bool {
-        let corner = |x: f32, y: f32| {
-            (bbox.centre + bbox.half * Vec3A::new(x, y, 0.0)).truncate().as_dvec2()
-        };
-        let is_inside =
-            |point| self.covered.iter().any(|rect| rect.grown(COVER_SLACK_UNITS).contains(point));
-        !self.covered.is_empty()
-            && [-1.0, 0.0, 1.0]
-                .into_iter()
-                .all(|x| [-1.0, 0.0, 1.0].into_iter().all(|y| is_inside(corner(x, y))))
     }
 
     /// Appends their indices to the list, and returns the range that they take there.

@@ -58,7 +58,11 @@ impl Sweep {
             let [x, y, up, zero] = context.view.projection_from(placement);
             for (index, anchor) in (0..).zip(table.anchors) {
                 let (record, point) = (table.record(anchor), anchor.point().as_vec2());
-                let ground_dm = 10.0 * surface.height_m(placement.to_world(anchor.point())) as f32;
+                let ground_dm = if surface.has_terrain() {
+                    10.0 * surface.height_m(placement.to_world(anchor.point())) as f32
+                } else {
+                    0.0
+                };
                 let height_dm = ground_dm + 10.0 * anchor.height_m(record) as f32;
                 let projected = x * point.x + y * point.y + up * height_dm + zero;
                 let pixel = on_screen(projected).xy();

@@ -23,6 +23,8 @@ const MIN_HEIGHT_UNIT_M: f64 = 0.1;
 /// this near the line.
 const GUIDED_REACH_M: f64 = 40.0;
 const UNGUIDED_REACH_M: f64 = 12.0;
+const NEXT_STRETCH_M: f64 = 10.0;
+const ON_THE_LINE_M: f64 = 3.0;
 const MAX_COARSENINGS: i32 = 8;
 /// The vehicle's marker hides a split that is this far from its middle.
 const SPLIT_SLACK_PX: f64 = 4.0;
@@ -128,7 +130,15 @@ impl RouteLayer {
         };
         let guided_m =
             self.progress.map(|it| it.along_m).filter(|it| is_within(it, GUIDED_REACH_M));
-        guided_m.or_else(|| {
+        // Most often it has only just moved on, and a search of that stretch is far quicker.
+        let moved_on = || {
+            route.nearest(
+                vehicle,
+                self.vehicle_m - NEXT_STRETCH_M..self.vehicle_m + NEXT_STRETCH_M,
+                ON_THE_LINE_M,
+            )
+        };
+        guided_m.or_else(|| Some(moved_on()?.along_m)).or_else(|| {
             Some(route.locate(vehicle, self.vehicle_m)).filter(|it| is_within(it, UNGUIDED_REACH_M))
         })
     }

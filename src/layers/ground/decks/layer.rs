@@ -44,17 +44,25 @@ impl Decks {
         let CullContext { view, cache, occlusion, pixel_scale, .. } = *context;
         let eye = view.eye_world().world;
         // A cell that is fading in comes before the one that it replaces, and so is drawn over it.
-        let mut order = heapless::Vec::<u8, MAX_DRAWN>::from_iter(0..cells.len() as u8);
-        let distance = |index: u8| cells[usize::from(index)].placed.rect().distance_to(eye);
-        order.sort_unstable_by(|&a, &b| distance(a).total_cmp(&distance(b)).then(a.cmp(&b)));
+        let has_decks = |cell: &FadingCell| {
+            cache
+                .get(kind.key(cell.placed.cell))
+                .is_some_and(|it| !it.tables.get::<DeckCluster>(CLUSTER_TABLE).is_empty())
+        };
+        let with_decks = (0_u8..).zip(cells).filter(|(_, cell)| has_decks(cell));
+        let mut order = heapless::Vec::<_, MAX_DRAWN>::from_iter(
+            with_decks.map(|(index, cell)| (cell.placed.rect().distance_to(eye), index)),
+        );
+        order.sort_unstable_by(|a, b| a.0.total_cmp(&b.0).then(a.1.cmp(&b.1)));
 
         self.draws.clear();
         let (least_room, mut shed) = (list.room() / 3 * 2, 0);
-        for FadingCell { placed, opacity, .. } in order.into_iter().map(|at| cells[usize::from(at)])
+        for FadingCell { placed, opacity, .. } in
+            order.into_iter().map(|(_, at)| cells[usize::from(at)])
         {
             let Some(resident) = cache.get(kind.key(placed.cell)) else { continue };
             let clusters = resident.tables.get::<DeckCluster>(CLUSTER_TABLE);
-            let header = resident.header::<GroundHeader>().filter(|_| !clusters.is_empty());
+            let header = resident.header::<GroundHeader>();
             let Some(GroundHeader { decks: header, .. }) = header else { continue };
             let placement = placed.placement().with_heights(header.base_m.into(), HEIGHT_UNIT_M);
             let frustum = view.frustum(placement, view.road_far);
@@ -79,32 +87,35 @@ impl Decks {
             let indices =
                 |cluster: &DeckCluster| cluster.first_index as usize..cluster.end_index as usize;
             let (shadows, solids) = clusters.split_at(header.shadows_end as usize);
-            let [shadow_count, solid_count] = [shadows, solids].map(|part| {
-                part.iter().filter(may_show).map(|it| indices(it).len()).sum::<usize>()
-            });
-            let room = list.room().saturating_sub(least_room);
-            shed += usize::from(shadow_count + solid_count > room);
-            if solid_count > room || shadow_count + solid_count == 0 {
-                continue;
-            }
-            let shadows = if shadow_count + solid_count > room { &[] } else { shadows };
-            let [start, solids_start] = [shadows, solids].map(|part| {
-                let start = list.end();
-                part.iter()
-                    .filter(may_show)
-                    .for_each(|it| list.add(&resident.indices[indices(it)]));
-                start
-            });
-            let is_high = |cluster: &&DeckCluster| {
+            let is_high = |cluster: &DeckCluster| {
                 view.surface.has_terrain()
                     || f64::from(cluster.max[2]) * HEIGHT_UNIT_M > MIN_OVERHEAD_M
             };
-            let depths = solids
-                .iter()
-                .filter(is_high)
-                .filter(may_show)
-                .map(|it| frustum.min_depth(it.bounding_box(spread)));
-            let depth = depths.fold(f32::MAX, f32::min);
+            let (start, room) = (list.end(), list.room().saturating_sub(least_room));
+            let fits = |list: &DrawList| !list.is_full() && (list.end() - start) as usize <= room;
+            let (mut solids_start, mut depth) = (start, f32::MAX);
+            // Shadows are the first to go.
+            for (attempt, shadows) in [shadows, &[]].into_iter().enumerate() {
+                shadows
+                    .iter()
+                    .filter(may_show)
+                    .for_each(|it| list.add(&resident.indices[indices(it)]));
+                solids_start = list.end();
+                for cluster in solids.iter().filter(may_show) {
+                    list.add(&resident.indices[indices(cluster)]);
+                    if is_high(cluster) {
+                        depth = depth.min(frustum.min_depth(cluster.bounding_box(spread)));
+                    }
+                }
+                if fits(list) {
+                    break;
+                }
+                list.truncate(start);
+                shed += usize::from(attempt == 0);
+            }
+            if list.end() == start {
+                continue;
+            }
             let offset = resident.vertex_offset + header.vertex_offset as usize;
             let vertices = VertexSource { offset, stride: size_of::<DeckVertex>() };
             let indices = start..list.end();
