@@ -171,7 +171,11 @@ impl Loaded {
             let ground: &GroundHeader = resident.header().unwrap();
             let draw = culled.ground.iter().find(|draw| draw.stack_index == layer);
             let end_of = |count| {
-                TriangleCluster::each_in(resident.tables, 0..count).last().unwrap().indices.end
+                TriangleCluster::each_in::<false>(resident.tables, 0..count)
+                    .last()
+                    .unwrap()
+                    .indices
+                    .end
             };
             let fills_end = end_of(ground.fills_end);
             let lines_end = end_of(ground.lines_end);
@@ -283,16 +287,20 @@ fn a_list_too_short_for_the_ground_keeps_the_greatest_roads_of_every_cell() {
         let cell = loaded.scene.layers.ground.stack.drawn[all.stack_index].placed.cell;
         let resident = loaded.cache.get(GROUND_CELLS.key(cell)).unwrap();
         let ground: &GroundHeader = resident.header().unwrap();
-        let lines =
-            TriangleCluster::each_in(resident.tables, ground.spare_land_end..ground.lines_end);
+        let lines = TriangleCluster::each_in::<false>(
+            resident.tables,
+            ground.spare_land_end..ground.lines_end,
+        );
         for cluster in lines.filter(|cluster| cluster.tag.tier() >= main_roads) {
             let first = resident.indices[cluster.indices].first_chunk().unwrap();
             let is_in_sight = triangles(&whole, &all.lines).contains(first);
             assert_eq!(triangles(&short, &few.lines).contains(first), is_in_sight);
             checked += usize::from(is_in_sight);
         }
-        let land =
-            TriangleCluster::each_in(resident.tables, ground.fills_end..ground.spare_land_end);
+        let land = TriangleCluster::each_in::<false>(
+            resident.tables,
+            ground.fills_end..ground.spare_land_end,
+        );
         let land = &resident.indices[land.last().unwrap().indices];
         assert!(triangles(&short, &few.plain).as_flattened().ends_with(land));
     }

@@ -68,8 +68,12 @@ pub(crate) struct TriangleCluster {
 }
 
 impl TriangleCluster {
+    /// Without `HAS_HEIGHTS` their boxes are flat, and quicker to test.
     #[inline]
-    pub fn each_in(tables: Tables<'_>, numbers: Range<u32>) -> impl Iterator<Item = Self> {
+    pub fn each_in<const HAS_HEIGHTS: bool>(
+        tables: Tables<'_>,
+        numbers: Range<u32>,
+    ) -> impl Iterator<Item = Self> {
         let all = tables.get::<Record>(CLUSTER_TABLE);
         let numbers = numbers.start as usize..numbers.end as usize;
         let mut start = all[..numbers.start].last().map_or(0, |before| before.end() as usize);
@@ -78,7 +82,7 @@ impl TriangleCluster {
         all[numbers].iter().map(move |record| {
             let end = record.end() as usize;
             Self {
-                bbox: heights.next().map_or_else(
+                bbox: heights.next().filter(|_| HAS_HEIGHTS).map_or_else(
                     || record.bounds.bounding_box(0),
                     |it| record.bounds.box_between(it.map(f32::from)),
                 ),

@@ -15,7 +15,8 @@ const MAX_COVERS: usize = 16;
 /// A cluster that ends on a cell's edge is still within it.
 const COVER_SLACK_UNITS: f64 = 1.0;
 
-pub(crate) struct GroundCuller<'a> {
+/// It is compiled twice, so that flat ground pays nothing for terrain in a frame's longest loop.
+pub(crate) struct GroundCuller<'a, const ON_TERRAIN: bool> {
     resident: Resident<'a>,
     frustum: Frustum,
     occlusion: Option<CellOcclusion<'a>>,
@@ -23,7 +24,6 @@ pub(crate) struct GroundCuller<'a> {
     units_per_px: f32,
 }
 
-/// Kept apart, so that flat ground pays one branch for them.
 struct TerrainTests<'a> {
     ridges: Option<CellRidges<'a>>,
     /// The parts of a stand-in that finer cells have taken over. On flat ground the depth test does that.
@@ -31,7 +31,6 @@ struct TerrainTests<'a> {
 }
 
 impl TerrainTests<'_> {
-    #[inline(never)]
     fn hide(&self, bbox: BoundingBox, widened: BoundingBox) -> bool {
         let corner = |x: f32, y: f32| {
             (bbox.centre + bbox.half * Vec3A::new(x, y, 0.0)).truncate().as_dvec2()
@@ -44,7 +43,7 @@ impl TerrainTests<'_> {
     }
 }
 
-impl<'a> GroundCuller<'a> {
+impl<'a, const ON_TERRAIN: bool> GroundCuller<'a, ON_TERRAIN> {
     /// `covered` is in the world.
     pub fn new(
         placement: Placement,
@@ -55,7 +54,7 @@ impl<'a> GroundCuller<'a> {
         let CullContext { view, occlusion, ridges, .. } = *context;
         Self {
             resident,
-            terrain: view.surface.has_terrain().then(|| TerrainTests {
+            terrain: ON_TERRAIN.then(|| TerrainTests {
                 ridges: ridges.map(|ridges| ridges.in_cell(placement)),
                 covered: covered
                     .take(MAX_COVERS)
@@ -75,7 +74,7 @@ impl<'a> GroundCuller<'a> {
         spread_px: f32,
     ) -> impl Iterator<Item = TriangleCluster> {
         let spread = Vec3A::new(1.0, 1.0, 0.0) * (spread_px * self.units_per_px);
-        TriangleCluster::each_in(self.resident.tables, clusters)
+        TriangleCluster::each_in::<ON_TERRAIN>(self.resident.tables, clusters)
             .filter(move |cluster| self.may_show(cluster.bbox, spread))
     }
 
@@ -83,10 +82,10 @@ impl<'a> GroundCuller<'a> {
     fn may_show(&self, bbox: BoundingBox, spread: Vec3A) -> bool {
         let widened = BoundingBox { half: bbox.half + spread, ..bbox };
         self.frustum.meets(widened)
-            && match (&self.occlusion, &self.terrain) {
-                (Some(occlusion), _) => !occlusion.hides_ground(widened),
-                (_, Some(terrain)) => !terrain.hide(bbox, widened),
-                _ => true,
+            && if ON_TERRAIN {
+                !self.terrain.as_ref().is_some_and(|terrain| terrain.hide(bbox, widened))
+            } else {
+                !self.occlusion.as_ref().is_some_and(|occlusion| occlusion.hides_ground(widened))
             }
     }
 

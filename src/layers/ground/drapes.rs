@@ -57,7 +57,7 @@ impl Drapes {
         context: &CullContext,
         list: &mut DrawList,
     ) -> bool {
-        let lister = DrawLister { cells: &layer.stack.drawn, context };
+        let lister = DrawLister::<true> { cells: &layer.stack.drawn, context };
         self.0.clear();
         for (square, placed) in squares.enumerate() {
             for draw in layer.draws.iter().filter(|it| it.placed.overlaps(&placed)) {

@@ -16,7 +16,7 @@ use crate::geo::Rect;
 use crate::layers::cell_layer::CullContext;
 use crate::map::Importance;
 use crate::mesh::LineVertex;
-use crate::view::{FadingCell, View};
+use crate::view::FadingCell;
 
 /// The indices of a cell's spare land.
 const SPARE_LAND_INDICES: usize = 6;
@@ -24,20 +24,20 @@ const SPARE_LAND_INDICES: usize = 6;
 /// The indices that may show, by tier. The last is the land's.
 type Demand = [usize; Importance::TIERS + 1];
 
-pub(crate) struct DrawLister<'a> {
+pub(crate) struct DrawLister<'a, const ON_TERRAIN: bool> {
     pub cells: &'a [FadingCell],
     pub context: &'a CullContext<'a>,
 }
 
-struct Cell<'a> {
+struct Cell<'a, const ON_TERRAIN: bool> {
     stack_index: usize,
     window: Rect,
     header: &'a GroundHeader,
     vertex_offset: usize,
-    culler: GroundCuller<'a>,
+    culler: GroundCuller<'a, ON_TERRAIN>,
 }
 
-impl DrawLister<'_> {
+impl<const ON_TERRAIN: bool> DrawLister<'_, ON_TERRAIN> {
     /// Appends to the list, and returns how many cells lost something.
     pub fn list(&self, draws: &mut GroundDraws, list: &mut DrawList) -> usize {
         let start = list.end();
@@ -79,11 +79,11 @@ impl DrawLister<'_> {
         culler.list(surface.filter(|cluster| cluster.bbox.plan().meets(wanted)), list)
     }
 
-    fn cells(&self) -> impl Iterator<Item = Cell<'_>> {
+    fn cells(&self) -> impl Iterator<Item = Cell<'_, ON_TERRAIN>> {
         (0..self.cells.len()).filter_map(|stack_index| self.cell(stack_index))
     }
 
-    fn cell(&self, stack_index: usize) -> Option<Cell<'_>> {
+    fn cell(&self, stack_index: usize) -> Option<Cell<'_, ON_TERRAIN>> {
         let CullContext { cache, occlusion, .. } = *self.context;
         let placed = &self.cells[stack_index].placed;
         let window = match occlusion {
@@ -102,23 +102,25 @@ impl DrawLister<'_> {
 
     /// The cells that lie on one, the finest first. On flat ground they do not matter.
     fn finer_on_terrain(&self, stack_index: usize) -> impl Iterator<Item = &FadingCell> {
-        let finer =
-            &self.cells[..if self.context.view.surface.has_terrain() { stack_index } else { 0 }];
+        let finer = &self.cells[..if ON_TERRAIN { stack_index } else { 0 }];
         finer.iter().filter(move |it| self.cells[stack_index].placed.holds(&it.placed))
     }
 
-    fn visible_lines<'a>(&self, cell: &'a Cell) -> impl Iterator<Item = TriangleCluster> + use<'a> {
+    fn visible_lines<'a>(
+        &self,
+        cell: &'a Cell<ON_TERRAIN>,
+    ) -> impl Iterator<Item = TriangleCluster> + use<'a, ON_TERRAIN> {
         let (header, has_imagery) = (cell.header, self.context.has_imagery);
         let spread_px = header.spread_px * self.context.pixel_scale;
         let lines = cell.culler.visible(header.spare_land_end..header.lines_end, spread_px);
-        let View { road_far, far, .. } = *self.context.view;
+        let road_far = self.context.view.road_far;
         lines.filter(move |cluster| {
             !(has_imagery && cluster.tag.is_under_imagery())
-                && (road_far == far || cell.culler.is_within(cluster.bbox, road_far))
+                && (!ON_TERRAIN || cell.culler.is_within(cluster.bbox, road_far))
         })
     }
 
-    fn demand(&self, cell: &Cell) -> Demand {
+    fn demand(&self, cell: &Cell<ON_TERRAIN>) -> Demand {
         let mut demand = Demand::default();
         let areas = cell.culler.visible(0..cell.header.fills_end, 0.0);
         for cluster in areas.chain(self.visible_lines(cell)) {
@@ -127,7 +129,12 @@ impl DrawLister<'_> {
         demand
     }
 
-    fn list_cell(&self, cell: &Cell, min_tier: usize, list: &mut DrawList) -> GroundDraw {
+    fn list_cell(
+        &self,
+        cell: &Cell<ON_TERRAIN>,
+        min_tier: usize,
+        list: &mut DrawList,
+    ) -> GroundDraw {
         let (header, culler) = (cell.header, &cell.culler);
         let is_kept = |cluster: &TriangleCluster| cluster.tag.tier() >= min_tier;
         let areas = |clusters| culler.visible(clusters, 0.0).filter(is_kept);
@@ -139,7 +146,7 @@ impl DrawLister<'_> {
             culler.list(areas(header.patterned_end..header.fills_end).chain(spare_land), list);
         let FadingCell { placed, opacity, .. } = self.cells[cell.stack_index];
         let finest = self.finer_on_terrain(cell.stack_index).next();
-        let is_on_terrain = self.context.view.surface.has_terrain();
+
         GroundDraw {
             placed,
             placement: header.placement(&placed),
@@ -149,7 +156,7 @@ impl DrawLister<'_> {
             window: cell.window,
             area_vertices: VertexSource {
                 offset: cell.vertex_offset,
-                stride: if is_on_terrain {
+                stride: if ON_TERRAIN {
                     size_of::<TerrainVertex>()
                 } else {
                     size_of::<FillVertex>()

@@ -78,7 +78,13 @@ impl CellLayer for GroundLayer {
     fn cull(&mut self, context: &CullContext, list: &mut DrawList) -> usize {
         self.draws.clear();
         let shed_decks = self.decks.cull(&GROUND_CELLS, &self.stack.drawn, context, list);
-        shed_decks + DrawLister { cells: &self.stack.drawn, context }.list(&mut self.draws, list)
+        shed_decks
+            + match context.view.surface.has_terrain() {
+                true => DrawLister::<true> { cells: &self.stack.drawn, context }
+                    .list(&mut self.draws, list),
+                false => DrawLister::<false> { cells: &self.stack.drawn, context }
+                    .list(&mut self.draws, list),
+            }
     }
 
     fn gather(&mut self, stream: &mut GatherStream) -> Result<(), StreamFull> {

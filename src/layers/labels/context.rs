@@ -2,7 +2,7 @@
 
 use super::route_ahead::RouteAhead;
 use crate::map::LabelClass;
-use crate::theme::Style;
+use crate::theme::{LabelStyle, Style};
 use crate::view::{View, turn_deg};
 
 pub(crate) const MAX_LABELS: usize = 64;
@@ -48,11 +48,11 @@ impl LayoutContext<'_> {
     }
 
     /// Whether the scale at `depth` is one that a class is shown at. `slack` is up to 1.
-    pub fn shows(&self, class: LabelClass, depth: f32, slack: f32) -> bool {
+    pub fn shows(&self, class: LabelClass, style: &LabelStyle, depth: f32, slack: f32) -> bool {
         let is_landmark = class <= LabelClass::Village || class == LabelClass::Peak;
         let far =
             if is_landmark { landmark_far_depth(self.view) } else { label_far_depth(self.view) };
-        let style = &self.style.labels[&class];
+
         let (zoom, leeway) = (self.view.camera.zoom as f32, 0.3 * slack);
         let is_near_enough = depth <= far as f32 * (1.0 + leeway);
         is_near_enough

@@ -227,7 +227,7 @@ impl Label {
         // A road taken from a coarse cell strays from the finer one that is drawn later.
         let is_stale =
             self.follows_a_line() && context.view.camera.zoom - self.placed_at_zoom > 1.5;
-        context.shows(self.class, self.layout.depth, slack)
+        context.shows(self.class, &self.style, self.layout.depth, slack)
             && overhang <= 0.28 + 0.2 * slack
             && self.layout.straightness >= 0.83 - 0.16 * slack
             && !is_stale

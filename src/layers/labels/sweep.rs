@@ -68,7 +68,14 @@ impl Sweep {
                 let pixel = on_screen(projected).xy();
                 let is_in_view =
                     projected.z > 0.0 && pixel.min(size - pixel).min_element() > EDGE_PX;
-                if is_in_view && context.shows(record.class(), projected.z, 0.0) {
+                if is_in_view
+                    && context.shows(
+                        record.class(),
+                        &context.style.labels[&record.class()],
+                        projected.z,
+                        0.0,
+                    )
+                {
                     let priority = priority(&table, anchor, placed, pixel, context);
                     let is_vital = priority < OFF_ROUTE || record.class() <= LabelClass::Suburb;
                     let far_px = projected.z * size.y + pixel.distance(size / 2.0) / 4.0;

@@ -45,6 +45,7 @@ impl<'a> Site<'a> {
     }
 
     /// How far the ground at a point is above the low side.
+    #[inline(never)]
     pub fn rise_dm(&self, point: DVec2) -> f64 {
         (self.ground_dm(point) - f64::from(self.low_dm)).round().clamp(0.0, self.relief_dm.into())
     }

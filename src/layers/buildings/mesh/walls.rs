@@ -40,8 +40,9 @@ pub(crate) struct VertexWriter<'a> {
 
 impl VertexWriter<'_> {
     /// The height counts from the building's low side.
+    #[inline]
     pub fn write(
-        self,
+        &self,
         mut vertex: FacadeVertex,
         point: DVec2,
         height_dm: f64,
@@ -49,7 +50,7 @@ impl VertexWriter<'_> {
         mesh: &mut Mesh,
     ) -> Result<u16, Full> {
         let [x, y] = packed(point);
-        let rise_dm = self.rise_dm(point);
+        let rise_dm = self.site.as_ref().map_or(0.0, |site| site.rise_dm(point));
         vertex.plain.position = [x, y, (height_dm - rise_dm + 0.5) as i16, self.building_number];
         vertex.uv = packed(uv * UV_STEPS);
         let Some(site) = self.site else {
@@ -61,11 +62,6 @@ impl VertexWriter<'_> {
         } else {
             mesh.vertex_after(ground, vertex.plain)
         }
-    }
-
-    #[inline]
-    fn rise_dm(&self, point: DVec2) -> f64 {
-        self.site.map_or(0.0, |site| site.rise_dm(point))
     }
 }
 
@@ -171,7 +167,10 @@ impl WallWriter<'_> {
                 let mut write = |across: f64| {
                     let place = from.lerp(to, across);
                     // A wall ends at the ground, and its windows stay level.
-                    let down = down.min((top - self.writer.rise_dm(place)) / (top - base).max(1.0));
+                    let at_ground =
+                        |site: &Site| (top - site.rise_dm(place)) / (top - base).max(1.0);
+                    let down =
+                        self.writer.site.as_ref().map_or(down, |site| down.min(at_ground(site)));
                     let share = DVec2::new(across, down);
                     let uv = uv + span * share - whole_repeats;
                     self.writer.write(vertex, place, height_dm(down), uv, mesh)
