@@ -177,7 +177,7 @@ fn a_scenario_drives_on_terrain_through_faults_and_reads_the_elevation() {
     folder.write("hills.mbtiles", std::fs::read(&hills.path).unwrap());
     let scenario = |least_m: u32| {
         format!(
-            "version = 1\nalways.elevation_m = {{ min = {least_m}, max = 2020 }}\n\
+            "version = 1\ndata = 'own'\nalways.elevation_m = {{ min = {least_m}, max = 2020 }}\n\
              [[step]]\nroute = 'demo'\npath = 'demo'\ndrive_s = 10\nexpect.triangles.min = 4000\n\
              [[step]]\nfault = {{ kind = 'worker_panic' }}\ndrive_s = 20\nframes = 2\n\
              expect = {{ worker_restarts = 1, triangles.min = 4000 }}\n"

@@ -34,16 +34,22 @@ const PUSH_M: f64 = 25.0;
 const MAX_PUSH: f64 = 0.5;
 /// A stand-in goes behind all the ranks of the cell that takes its place, for up to this many levels.
 const MAX_LEVELS_UNDER: u8 = 2;
+/// One that is so much coarser cuts across valleys, so it goes back by a share of its own width.
+const STAND_IN_PUSH_SHARE: f64 = 1.0 / 8.0;
 
 impl GroundDraw {
     /// Sets the state and the uniforms for a selected shader that uses `on_terrain`.
     pub fn place_on_terrain(&self, frame: &Frame, program: &Program, state: DrawState) {
         frame.gl.set_state(DrawState { depth_range: depth::BUILDINGS, cull: Cull::Back, ..state });
-        let push = (PUSH_M / frame.view.unit_m).min(MAX_PUSH) as f32;
+        let mut push = (PUSH_M / frame.view.unit_m).min(MAX_PUSH);
+        if self.levels_under >= MAX_LEVELS_UNDER {
+            let cell = self.placed.rect();
+            push += STAND_IN_PUSH_SHARE * (cell.max.x - cell.min.x) / frame.view.unit_world;
+        }
         let first_rank = self.levels_under.min(MAX_LEVELS_UNDER) * RANKS_A_LEVEL;
         program.set_matrix(frame.view.matrix(self.placement)).set(
             Uniform::Push,
-            [View::Z_PER_NEARNESS as f32, push, first_rank.into(), SKIRT_RANK.into()],
+            [View::Z_PER_NEARNESS as f32, push as f32, first_rank.into(), SKIRT_RANK.into()],
         );
     }
 

@@ -44,10 +44,10 @@ const MAX_DEPTH_DRAWS: usize = 4;
 const LAST_DRAW: usize = 48;
 /// The nearest cells' decks are drawn even past that, since the road would have a gap without them.
 const MIN_DRAWS: usize = 4;
-/// How far behind a deck its depth is, at the centre of the picture: less than the next deck below,
+/// How far under a deck its depth is, at the centre of the picture: less than the next deck below,
 /// and more than the route or a merging ramp may be out by.
 const PUSH_M: f64 = 4.0;
-/// The same as shares of the depth. The least is a few steps of a 16-bit buffer.
+/// The same along the line of sight, as shares of the depth. The least is a few steps of a 16-bit buffer.
 const PUSH_SHARES: [f64; 2] = [0.006, 0.05];
 const FRINGE_PX: f32 = 0.7;
 
@@ -74,7 +74,8 @@ impl DeckPass {
         let state = DrawState { depth_range: depth::BUILDINGS, ..DrawState::OPAQUE };
         frame.gl.set_state(DrawState { blend: Blend::DepthOnly, ..state });
         select(frame, &self.clear);
-        let push = (PUSH_M / frame.view.unit_m).clamp(PUSH_SHARES[0], PUSH_SHARES[1]);
+        let along_sight_m = PUSH_M / frame.view.camera.pitch_deg.to_radians().cos();
+        let push = (along_sight_m / frame.view.unit_m).clamp(PUSH_SHARES[0], PUSH_SHARES[1]);
         let solid = |draw: &&DeckDraw| draw.opacity == 1.0 && draw.depth < MAX_SOLID_DEPTH;
         for draw in draws.iter().filter(solid).take(depth_draws) {
             // A smoothed edge must not hide what it is to be blended with.
