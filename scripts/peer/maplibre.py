@@ -21,8 +21,14 @@ def style_for(options: argparse.Namespace) -> str:
     if options.terrain:
         # MapLibre Native has no 3D terrain, so it shades the flat map.
         url = f"mbtiles://{options.terrain.resolve(strict=True)}"
-        style["sources"]["terrain"] = {"type": "raster-dem", "url": url, "tileSize": 256}
-        first_line = next(i for i, layer in enumerate(style["layers"]) if layer["type"] == "line")
+        style["sources"]["terrain"] = {
+            "type": "raster-dem",
+            "url": url,
+            "tileSize": 256,
+        }
+        first_line = next(
+            i for i, layer in enumerate(style["layers"]) if layer["type"] == "line"
+        )
         hills = {"id": "hills", "type": "hillshade", "source": "terrain"}
         style["layers"].insert(first_line, hills)
     return json.dumps(style)
